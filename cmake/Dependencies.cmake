@@ -1,0 +1,24 @@
+# scripts/packages installs all of these on Debian.
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(tl-expected REQUIRED)
+pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
+pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
+
+# Headers only: Csound itself is loaded at run time.
+function(orchard_find_headers name header)
+  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  add_library(${name} INTERFACE IMPORTED)
+  target_include_directories(${name} INTERFACE ${${name}_INCLUDE_DIR})
+endfunction()
+orchard_find_headers(csound_headers csound/csdl.h)
+orchard_find_headers(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
+
+if(ORCHARD_CLI)
+  find_package(CLI11 REQUIRED)
+  pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio)
+  pkg_check_modules(rtmidi REQUIRED IMPORTED_TARGET rtmidi)
+endif()

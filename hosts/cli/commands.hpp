@@ -1,0 +1,13 @@
+#pragma once
+
+#include "cli/options.hpp"
+#include "orchard/error.hpp"
+
+namespace orchard::cli {
+
+Result<void> render(const Options& options);
+Result<void> play(const Options& options);
+Result<void> inspect(const Options& options);
+void list_devices();
+
+}  // namespace orchard::cli

@@ -1,0 +1,118 @@
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <iostream>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.hpp"
+#include "core/errors.hpp"
+#include "core/ports.hpp"
+#include "live/audio_device.hpp"
+#include "live/midi_device.hpp"
+#include "orchard/engine.hpp"
+
+namespace orchard::cli {
+namespace {
+
+const char* direction_name(const Port& port) {
+  return std::array{"in", "out", "both"}[static_cast<std::size_t>(port.direction)];
+}
+
+const char* curve_name(const Port& port) {
+  return std::array{"linear", "exponential", "integer"}[static_cast<std::size_t>(port.curve)];
+}
+
+bool is_endless(const Info& info) { return info.seconds && std::isinf(*info.seconds); }
+
+nlohmann::ordered_json to_json(const Port& port) {
+  const std::size_t dot = port.name.find('.');
+  const bool is_event = port.type != PortType::audio && port.type != PortType::control;
+  nlohmann::ordered_json entry{{"address", port.name},
+                               {"name", port.name.substr(dot + 1)},
+                               {"kind", is_event ? "event" : name_of(port.type)},
+                               {"direction", direction_name(port)}};
+  if (is_event) entry["carries"] = name_of(port.type);
+  if (port.type == PortType::audio) entry["channels"] = port.channels;
+  if (port.type != PortType::control) return entry;
+  entry["default"] = port.default_value;
+  if (port.range) {
+    entry["min"] = port.range->min;
+    entry["max"] = port.range->max;
+  }
+  entry["curve"] = curve_name(port);
+  if (!port.unit.empty()) entry["unit"] = port.unit;
+  return entry;
+}
+
+void print_json(const Options& options, const Info& info) {
+  nlohmann::ordered_json report{
+      {"file", options.input},
+      {"rate", info.sample_rate},
+      {"period", info.period_frames},
+      {"latency", info.latency_frames},
+      {"channels", {{"in", info.input_channels}, {"out", info.output_channels}}},
+      {"seconds", nullptr},
+      {"endless", is_endless(info)},
+      {"ports", nlohmann::ordered_json::array()}};
+  if (info.seconds && !is_endless(info)) report["seconds"] = *info.seconds;
+  for (const Port& port : info.ports) report["ports"].push_back(to_json(port));
+  std::cout << report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
+}
+
+std::string details(const Port& port) {
+  if (port.type == PortType::audio) {
+    return fmt::format("{} channel{}", port.channels, port.channels == 1 ? "" : "s");
+  }
+  if (port.type != PortType::control) return {};
+  std::string text = port.is_input() ? fmt::format("default {}", port.default_value) : "";
+  if (port.range) {
+    text += fmt::format("{}{} to {}", text.empty() ? "" : ", ", port.range->min, port.range->max);
+  }
+  if (!port.unit.empty()) text += " " + port.unit;
+  if (port.curve != Curve::linear) text += fmt::format(", {}", curve_name(port));
+  return text;
+}
+
+void print_text(const Options& options, const Info& info) {
+  const std::string length = !info.seconds      ? "until it ends itself"
+                             : is_endless(info) ? "no end"
+                                                : fmt::format("{:g} s", *info.seconds);
+  fmt::print("{}\n  rate      {} Hz\n  period    {} frames\n  channels  {} in, {} out\n",
+             options.input, info.sample_rate, info.period_frames, info.input_channels,
+             info.output_channels);
+  fmt::print("  latency   {} frames{}\n  length    {}\n\nports\n", info.latency_frames,
+             info.latency_frames > 0 ? ", or none in blocks of whole periods" : "", length);
+  std::size_t width = 0;
+  for (const Port& port : info.ports) width = std::max(width, port.name.size());
+  for (const Port& port : info.ports) {
+    const std::string row = fmt::format("  {:{}}  {:7}  {:4}  {}", port.name, width,
+                                        name_of(port.type), direction_name(port), details(port));
+    fmt::print("{}\n", row.substr(0, row.find_last_not_of(' ') + 1));
+  }
+}
+
+}  // namespace
+
+Result<void> inspect(const Options& options) {
+  auto engine = Engine::create(
+      {.sample_rate = options.sample_rate, .offline = true, .allow_system = options.allow_system});
+  ORCHARD_TRY(engine);
+  ORCHARD_TRY((*engine)->load(options.input, options.values));
+  (options.json ? print_json : print_text)(options, (*engine)->info());
+  return {};
+}
+
+void list_devices() {
+  fmt::print("audio (--audio)\n");
+  for (const AudioDeviceInfo& device : list_audio_devices()) {
+    fmt::print("  {}  ({} in, {} out, {} Hz)\n", device.full_name(), device.inputs, device.outputs,
+               device.sample_rate);
+  }
+  fmt::print("  none  (a real-time clock with no device)\nMIDI sources (--midi-in)\n");
+  for (const std::string& name : list_midi_sources()) fmt::print("  {}\n", name);
+  fmt::print("MIDI destinations (--midi-out)\n");
+  for (const std::string& name : list_midi_destinations()) fmt::print("  {}\n", name);
+}
+
+}  // namespace orchard::cli

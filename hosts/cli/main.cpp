@@ -1,0 +1,151 @@
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+
+namespace orchard::cli {
+namespace {
+
+enum ExitStatus { done = 0, failed = 1, wrong_usage = 2 };
+
+CLI::Validator number_from(double min, double max) {
+  const auto check = [=](const std::string& text) -> std::string {
+    const auto number = parse_number(text);
+    if (number && *number >= min && *number <= max) return {};
+    return "needs a number from " + std::to_string(std::llround(min)) + " to " +
+           std::to_string(std::llround(max)) + ", not '" + text + "'";
+  };
+  return {check, ""};
+}
+
+CLI::Option* add_input(CLI::App& command, Options& options) {
+  const auto set = [&options](const std::vector<std::string>& pairs) {
+    for (const std::string& pair : pairs) {
+      const std::size_t equals = pair.find('=');
+      if (equals == std::string::npos || equals == 0) {
+        throw CLI::ValidationError("--set", "needs PORT=VALUE, not '" + pair + "'");
+      }
+      options.values[std::string(trim(pair.substr(0, equals)))] = pair.substr(equals + 1);
+    }
+  };
+  auto* input =
+      command.add_option("INPUT", options.input, "A .csd, or an .orc with its .sco beside it");
+  command
+      .add_option_function<std::vector<std::string>>("--set", set,
+                                                     "Set a control or a string before the start")
+      ->type_name("PORT=VALUE")
+      ->allow_extra_args(false);
+  command.add_option("--rate", options.sample_rate, "Sample rate")
+      ->type_name("HZ")
+      ->check(number_from(1000, 1536000));
+  command.add_flag("--allow-system", options.allow_system,
+                   "Let the document run commands, load native code and open sockets");
+  return input->type_name("FILE");
+}
+
+void add_performance(CLI::App& command, Options& options) {
+  const std::map<std::string, SampleFormat> formats{{"16", SampleFormat::int16},
+                                                    {"24", SampleFormat::int24},
+                                                    {"32", SampleFormat::int32},
+                                                    {"float", SampleFormat::float32}};
+  command.add_option("-i,--input", options.sound_input, "Sound file for the audio input")
+      ->type_name("FILE");
+  command.add_option("--events", options.events, "Timed commands, as JSON Lines")
+      ->type_name("FILE");
+  command.add_option("--midi", options.midi_file, "MIDI file to play")->type_name("FILE");
+  command.add_option("--seconds", options.seconds, "Stop after this long at most")
+      ->type_name("S")
+      ->check(number_from(0, 1e9));
+  command
+      .add_option("--tail", options.tail_seconds, "Go on for this long after the input has ended")
+      ->type_name("S")
+      ->check(number_from(0, 1e9));
+  command.add_option("--block", options.block_frames, "Frames in a block")
+      ->type_name("N")
+      ->check(number_from(1, 65536));
+  command
+      .add_option_function<std::string>(
+          "--bits",
+          [&options, formats](const std::string& name) { options.samples = formats.at(name); },
+          "Samples in the file; by default float in WAV, 24 in FLAC and AIFF")
+      ->type_name("")
+      ->check(CLI::IsMember({"16", "24", "32", "float"}));
+  command.add_flag("-v,--verbose", options.verbose, "Show everything that Csound says");
+}
+
+int run(int argc, char** argv) {
+  Options options;
+  bool wants_devices = false;
+  CLI::App app("Orchard runs Csound documents, live or to a file.", "orchard");
+  app.set_version_flag("--version", "orchard " ORCHARD_VERSION);
+  app.require_subcommand(0, 1);
+
+  CLI::App& render_command =
+      *app.add_subcommand("render", "Compute a sound and write it to a file");
+  add_input(render_command, options)->required();
+  render_command.add_option("-o,--output", options.output, "A .wav, .flac, .aiff or .ogg")
+      ->type_name("FILE")
+      ->required();
+  add_performance(render_command, options);
+
+  CLI::App& play_command = *app.add_subcommand("play", "Play a sound in real time");
+  add_input(play_command, options);
+  play_command.add_option("--audio", options.audio_device, "Part of a device's name, or 'none'")
+      ->type_name("DEVICE");
+  play_command.add_option("--midi-in", options.midi_source, "Listen to this MIDI port")
+      ->type_name("PORT");
+  play_command.add_option("--midi-out", options.midi_destination, "Send to this MIDI port")
+      ->type_name("PORT");
+  play_command.add_flag("--list-devices", wants_devices, "List audio devices and MIDI ports");
+  play_command.add_option("--record", options.output, "Also write the sound to this file")
+      ->type_name("FILE");
+  play_command.add_flag("--watch", options.watch, "Reload when a file is saved");
+  add_performance(play_command, options);
+
+  CLI::App& inspect_command = *app.add_subcommand("inspect", "Show a sound's format and ports");
+  add_input(inspect_command, options)->required();
+  inspect_command.add_flag("--json", options.json, "Print JSON");
+
+  try {
+    app.parse(argc, argv);
+    if (play_command.parsed() && options.input.empty() && !wants_devices)
+      throw CLI::RequiredError("INPUT");
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? done : wrong_usage;
+  }
+  if (app.get_subcommands().empty()) {
+    std::cerr << app.help();
+    return wrong_usage;
+  }
+  if (render_command.parsed() || !options.output.empty()) {
+    if (const auto named = check_sound_name(options.output, options.samples); !named) {
+      std::cerr << to_string(named.error()) << '\n';
+      return wrong_usage;
+    }
+  }
+  if (wants_devices) {
+    list_devices();
+    return done;
+  }
+  const auto result = (render_command.parsed() ? render
+                       : play_command.parsed() ? play
+                                               : inspect)(options);
+  if (result) return done;
+  std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
+            << '\n';
+  return failed;
+}
+
+}  // namespace
+}  // namespace orchard::cli
+
+int main(int argc, char** argv) {
+  try {
+    return orchard::cli::run(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << "orchard: " << error.what() << '\n';
+    return orchard::cli::failed;
+  }
+}

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "files/sound_writer.hpp"
+#include "orchard/settings.hpp"
+
+namespace orchard::cli {
+
+/// Everything that the command line can say. Each command reads its own part.
+struct Options {
+  std::string input;
+  Values values;
+  bool allow_system = false;
+  bool verbose = false;
+
+  // render and play
+  std::string sound_input;
+  std::string events;
+  std::string midi_file;
+  std::string output;  ///< -o, or --record
+  SampleFormat samples = SampleFormat::automatic;
+  std::optional<double> seconds;
+  std::optional<double> tail_seconds;
+  double sample_rate = 0;
+  int block_frames = 256;
+
+  // play
+  std::string audio_device;
+  std::string midi_source;
+  std::string midi_destination;
+  bool watch = false;
+
+  // inspect
+  bool json = false;
+};
+
+}  // namespace orchard::cli

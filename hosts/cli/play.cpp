@@ -1,0 +1,267 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <csignal>
+#include <limits>
+#include <thread>
+
+#include "cli/commands.hpp"
+#include "cli/output.hpp"
+#include "cli/player.hpp"
+#include "cli/timeline.hpp"
+#include "core/errors.hpp"
+#include "files/sound_reader.hpp"
+#include "live/audio_device.hpp"
+#include "live/file_watcher.hpp"
+
+namespace orchard::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+
+constexpr int file_chunk_frames = 4096;
+
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a handler reaches no other
+std::atomic<bool> interrupted = false;
+
+/// The first signal asks for a clean stop. A second one kills, in case the document hangs.
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { interrupted = true; };
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaction(number, &action, nullptr);
+}
+
+class Play {
+ public:
+  explicit Play(const Options& options) : options_(options), terminal_(options.verbose) {}
+
+  Result<void> run() {
+    ORCHARD_TRY(open_devices());
+    ORCHARD_TRY(load());
+    ORCHARD_TRY(open_files());
+    ORCHARD_TRY(move_files());
+    catch_interrupts();
+    ORCHARD_TRY(device_->start([this](auto inputs, auto outputs, int frames) {
+      player_->process(inputs, outputs, frames);
+    }));
+    terminal_.print(fmt::format("playing {} on {}, {} Hz, blocks of {}; Ctrl-C stops",
+                                options_.input, device_name_, format_.sample_rate,
+                                format_.block_frames));
+    auto outcome = attend();
+
+    const int dropouts = device_->dropouts();
+    device_.reset();
+    if (auto error = terminal_.show(engine_->pump()); error && outcome) outcome = fail(*error);
+    // Whatever went wrong, the recording so far is kept.
+    if (writer_) {
+      ORCHARD_TRY(move_files());
+      ORCHARD_TRY(commit_output(*writer_, options_, terminal_));
+    }
+    read_meters();
+    terminal_.print(fmt::format("played {}: peak level {:.1f} dBFS, peak load {:.0f}%, {} dropouts",
+                                played(), decibels(peak_), 100 * worst_load_, dropouts));
+    return outcome;
+  }
+
+ private:
+  static double decibels(float level) { return std::max(20 * std::log10(level), -99.9F); }
+
+  [[nodiscard]] std::string played() const {
+    return clock_time(static_cast<double>(std::min(engine_->now(), limit_)) / format_.sample_rate);
+  }
+
+  // The device must know the channels, and the engine the device's block, so a trial load comes
+  // first.
+  Result<void> open_devices() {
+    auto timeline = Timeline::read(options_);
+    ORCHARD_TRY(timeline);
+    timeline_ = std::move(*timeline);
+    auto trial = Engine::create({.offline = true, .allow_system = options_.allow_system});
+    ORCHARD_TRY(trial);
+    const auto loaded = (*trial)->load(options_.input, options_.values);
+    std::error_code ignored;
+    if (!loaded && !(options_.watch && std::filesystem::exists(options_.input, ignored)))
+      return loaded;
+    const Info info = loaded ? (*trial)->info() : Info{48000, 0, 0, 0, 2, {}, {}};
+    trial->reset();
+    channels_ = info.output_channels;
+
+    auto found = find_audio_device(options_.audio_device);
+    ORCHARD_TRY(found);
+    device_name_ = found->full_name();
+    const double own_rate = found->system == "none" ? info.sample_rate : found->sample_rate;
+    auto device = AudioDevice::open(
+        *found,
+        {options_.sound_input.empty() ? info.input_channels : 0, std::max(2, channels_),
+         options_.sample_rate > 0 ? options_.sample_rate : own_rate, options_.block_frames});
+    ORCHARD_TRY(device);
+    device_ = std::move(*device);
+    format_ = device_->format();
+    if (format_.outputs < channels_) {
+      terminal_.warn({fmt::format("only {} of its {} channels fit {}", format_.outputs, channels_,
+                                  device_name_),
+                      options_.input});
+    }
+    auto midi =
+        MidiDevice::open(options_.midi_source, options_.midi_destination, found->system == "jack");
+    ORCHARD_TRY(midi);
+    midi_ = std::move(*midi);
+    return {};
+  }
+
+  Result<void> load() {
+    if (!options_.sound_input.empty()) {
+      auto reader = SoundReader::open(options_.sound_input, format_.sample_rate);
+      ORCHARD_TRY(reader);
+      reader_ = std::move(*reader);
+    }
+    auto engine = Engine::create({.sample_rate = format_.sample_rate,
+                                  .max_block_frames = format_.block_frames,
+                                  .block_multiple = format_.block_frames,
+                                  .has_input = reader_ || format_.inputs > 0,
+                                  .allow_system = options_.allow_system,
+                                  .event_capacity = timeline_.capacity()});
+    ORCHARD_TRY(engine);
+    engine_ = std::move(*engine);
+    if (options_.seconds) limit_ = std::llround(*options_.seconds * format_.sample_rate);
+    player_ = std::make_unique<Player>(
+        *engine_, *midi_,
+        Player::Setup{format_.sample_rate, format_.block_frames, channels_,
+                      reader_ ? reader_->channels() : 0, !options_.output.empty(), limit_});
+
+    const auto loaded = reload();
+    if (!loaded && (!options_.watch || is_loaded_)) return loaded;
+    if (!loaded) terminal_.print(to_string(loaded.error()) + "\nwaiting for it to be corrected");
+    terminal_.show(engine_->pump());
+    return {};
+  }
+
+  /// `--set`, `--events` and `--midi` go to the first load that succeeds.
+  Result<void> reload() {
+    const auto loaded = engine_->load(options_.input, is_loaded_ ? Values() : options_.values);
+    watcher_.watch(engine_->files());
+    if (!loaded) return loaded;
+    player_->midi_port = engine_->find_port("midi").value_or(-1);
+    player_->stop_port = engine_->find_port("stop").value_or(-1);
+    if (std::exchange(is_loaded_, true)) return {};
+    warn_of_clamping(options_, engine_->info(), terminal_);
+    return timeline_.send(*engine_, terminal_);
+  }
+
+  Result<void> open_files() {
+    if (options_.output.empty()) return {};
+    // A recording of unknown length is ready to pass 4 GB.
+    auto writer = create_output(options_, *engine_, channels_, static_cast<double>(limit_));
+    ORCHARD_TRY(writer);
+    writer_ = std::move(*writer);
+    return {};
+  }
+
+  Result<void> move_files() {
+    if (reader_ && !input_end_) {
+      const AudioBuffer chunk(reader_->channels(), file_chunk_frames);
+      while (!input_end_ && player_->file_input.room() >= file_chunk_frames) {
+        auto count = reader_->read(chunk.channels(), file_chunk_frames);
+        ORCHARD_TRY(count);
+        player_->file_input.write(chunk.view(), *count);
+        input_frames_ += *count;
+        if (*count == file_chunk_frames) continue;
+        input_end_ =
+            input_frames_ + std::llround(options_.tail_seconds.value_or(0) * format_.sample_rate);
+      }
+    }
+    if (!writer_) return {};
+    const AudioBuffer chunk(channels_, file_chunk_frames);
+    while (const int count = player_->recording.read(chunk.channels(), file_chunk_frames)) {
+      ORCHARD_TRY(writer_->write(chunk.view(), 0, count));
+    }
+    return {};
+  }
+
+  /// The control thread's loop.
+  Result<void> attend() {
+    auto next_look = Clock::now();
+    while (!player_->has_ended()) {
+      std::this_thread::sleep_for(2ms);
+      if (!device_->is_alive()) return fail("the audio device " + device_name_ + " has gone");
+      if (auto error = terminal_.show(engine_->pump())) {
+        if (!options_.watch) return fail(std::move(*error));
+        terminal_.print(to_string(*error) + "\nsilent until it is corrected");
+      }
+      ORCHARD_TRY(move_files());
+      if (interrupted || is_over()) player_->fade_out();
+      if (options_.watch && Clock::now() >= next_look) {
+        next_look = Clock::now() + 50ms;
+        look_for_saves();
+      }
+      report();
+    }
+    return {};
+  }
+
+  [[nodiscard]] bool is_over() const {
+    const Frame now = engine_->now();
+    if (options_.watch || now <= timeline_.last_frame() + format_.block_frames) return false;
+    return !engine_->is_playing() || (input_end_ && now >= *input_end_);
+  }
+
+  void look_for_saves() {
+    if (!watcher_.poll()) return;
+    const bool was_loaded = is_loaded_;
+    if (const auto loaded = reload()) {
+      terminal_.print("reloaded " + options_.input);
+    } else {
+      terminal_.print(to_string(loaded.error()) + (was_loaded ? "\nthe old sound goes on" : ""));
+    }
+  }
+
+  std::pair<float, float> read_meters() {
+    const std::pair meters{player_->peak.exchange(0), player_->worst_load.exchange(0)};
+    peak_ = std::max(peak_, meters.first);
+    worst_load_ = std::max(worst_load_, meters.second);
+    return meters;
+  }
+
+  void report() {
+    if (const int count = midi_->take_dropped()) {
+      terminal_.warn({fmt::format("{} MIDI messages were dropped", count)});
+    }
+    if (const int count = player_->unrecorded_blocks.exchange(0)) {
+      terminal_.warn(
+          {fmt::format("the disk fell behind, and {} blocks are missing", count), options_.output});
+    }
+    if (!terminal_.wants_status()) return;
+    const auto [peak, load] = read_meters();
+    terminal_.set_status(fmt::format("{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}",
+                                     played(), bar(1 + decibels(peak) / 60, 20), decibels(peak),
+                                     100 * load, device_->dropouts()));
+  }
+
+  const Options& options_;
+  Terminal terminal_;
+  Timeline timeline_;
+  FileWatcher watcher_;
+  std::string device_name_;
+  AudioDevice::Request format_;
+  int channels_ = 0;
+  Frame limit_ = std::numeric_limits<Frame>::max();
+  bool is_loaded_ = false;
+  Frame input_frames_ = 0;
+  std::optional<Frame> input_end_;
+  float peak_ = 0;
+  float worst_load_ = 0;
+  std::unique_ptr<SoundReader> reader_;
+  std::unique_ptr<SoundWriter> writer_;
+  std::unique_ptr<MidiDevice> midi_;
+  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Player> player_;
+  std::unique_ptr<AudioDevice> device_;  // last, so that the audio thread stops first
+};
+
+}  // namespace
+
+Result<void> play(const Options& options) { return Play(options).run(); }
+
+}  // namespace orchard::cli

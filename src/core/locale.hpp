@@ -1,0 +1,32 @@
+#pragma once
+
+#include <clocale>
+#include <string>
+
+#include "core/pinned.hpp"
+
+namespace orchard {
+
+/// Puts this thread, and no other, in the C locale: Csound reads numbers and words its messages
+/// by the locale. The first use allocates, so the control thread makes it. [any]
+class ThreadCLocale : Pinned {
+ public:
+  ThreadCLocale() noexcept;
+  ~ThreadCLocale();
+
+ private:
+  locale_t saved_;
+};
+
+/// Some builds of Csound set the whole process's numeric locale to "C" and leave it so.
+/// This remembers the host's, and puts it back. [control]
+class HostLocale {
+ public:
+  HostLocale();
+  void restore() const;
+
+ private:
+  std::string numeric_;
+};
+
+}  // namespace orchard

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <string_view>
+
+#include "orchard/error.hpp"
+#include "orchard/event.hpp"
+#include "orchard/port.hpp"
+#include "orchard/settings.hpp"
+
+namespace orchard {
+
+/// The nearest value that a control port takes. [any]
+inline double constrain(const Port& port, double value) noexcept {
+  if (port.curve == Curve::integer) value = std::round(value);
+  return port.range ? std::clamp(value, port.range->min, port.range->max) : value;
+}
+
+/// Which of `from` channels feeds `channel` of a wire's far end, or -1: mono spreads, and
+/// otherwise channels pair in order. [any]
+constexpr int source_channel(int channel, int from) noexcept {
+  if (from == 1) return 0;
+  return channel < from ? channel : -1;
+}
+
+/// Channels of all audio ports that face `direction`. [any]
+int count_channels(std::span<const Port> ports, Direction direction) noexcept;
+
+/// [any]
+std::string_view name_of(PortType type) noexcept;
+
+/// Why `event` cannot go to `port`, or null if it can. [any]
+const char* event_fault(const Port& port, const Event& event) noexcept;
+
+/// The event that gives `port` this value, which it points into. A control also takes a number
+/// written as text. [control]
+Result<Event> event_for(const Port& port, PortId id, const Value& value);
+
+}  // namespace orchard

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "core/audio_buffer.hpp"
+#include "core/locale.hpp"
+#include "core/node.hpp"
+#include "csound/outputs.hpp"
+#include "csound/score_text.hpp"
+#include "csound/tables.hpp"
+
+namespace orchard::csound {
+
+/// Plays one Csound document, in blocks of any size.
+///
+/// With no audio input, each period is computed when its first frame is needed, and periods count
+/// from the Play. With input, periods count from frame 0, each is computed when its last frame has
+/// arrived, and every output is late by `latency_frames`.
+class CsdNode final : public Node {
+ public:
+  /// `values` are set before anything runs; those that fit no input are left out. `files` gains
+  /// every path that the result depends on, even on failure. [control]
+  static Result<std::unique_ptr<CsdNode>> load(const std::filesystem::path& path,
+                                               const Settings& settings, const Values& values,
+                                               std::vector<std::filesystem::path>& files);
+
+  [[nodiscard]] std::span<const Port> ports() const noexcept override { return layout_.ports; }
+  [[nodiscard]] int latency_frames() const noexcept override { return latency_; }
+  void process(const Block& block) noexcept override;
+  void service(std::vector<Message>& messages) override;
+
+  /// [any]
+  [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
+  [[nodiscard]] double value(PortId port) const noexcept { return outputs_.value(port); }
+  [[nodiscard]] int late_plays() const noexcept { return mishaps_.late_plays; }
+
+  /// From a Play until its `finished` has been sent. [any]
+  [[nodiscard]] bool is_playing() const noexcept { return is_playing_; }
+
+  /// Whether an endless score may still be ended by the orchestra or a MIDI file. [control]
+  [[nodiscard]] bool may_end_itself() const;
+
+  /// The values that have been set, by port name. [control]
+  Values held_values();
+
+  /// [control]
+  Tables& tables() { return tables_; }
+
+ private:
+  CsdNode(Program::Loaded loaded, const Values& values);
+
+  const Event* take_events(const Event* next, const Event* end, EventBuffer& sent) noexcept;
+  void play(Frame frame) noexcept;
+  void stop(Frame frame, EventBuffer& sent) noexcept;
+  void try_start(Frame frame, EventBuffer& sent) noexcept;
+  void latch(Frame frame) noexcept;
+  bool perform(Frame frame, EventBuffer& sent) noexcept;
+  void retire(Performance::State state, Frame frame, EventBuffer& sent) noexcept;
+  void process_direct(const Block& block) noexcept;
+  void process_buffered(const Block& block) noexcept;
+  void note_non_finite(Frame frame) noexcept;
+
+  std::unique_ptr<Program> program_;
+  const Layout& layout_;
+  const int period_;
+  const bool is_buffered_;
+  const int latency_;
+  Mishaps mishaps_;
+  Inputs inputs_;
+  Outputs outputs_;
+  Spares spares_;
+  Tables tables_;
+  std::atomic<bool> is_playing_;
+
+  // The audio thread's own.
+  struct Start {
+    Frame frame = 0;
+    std::optional<std::uint64_t> revision = {};
+    std::optional<std::uint64_t> ticket = {};
+  };
+  std::optional<Start> start_;  // a Play that has no performance yet
+  Performance* current_ = nullptr;
+  int phase_ = 0;
+  std::optional<Frame> stop_frame_;  // buffered: a Stop in the period that is being filled
+  bool has_muted_ = false;
+  EventBuffer staged_;   // MIDI and score for the next period
+  EventBuffer delayed_;  // buffered: sent events that wait out the latency
+  AudioBuffer last_period_;
+  ScoreBuffer score_{};
+
+  // The control thread's own.
+  HostLocale host_locale_;
+  int reported_late_plays_ = 0;
+  bool has_reported_unheard_ = false;
+};
+
+}  // namespace orchard::csound

@@ -1,0 +1,249 @@
+#include "csound/instance.hpp"
+
+#include <fmt/core.h>
+
+#include "core/errors.hpp"
+#include "core/event_buffer.hpp"
+#include "core/float_mode.hpp"
+#include "core/locale.hpp"
+#include "csound/ahead.hpp"
+#include "csound/channels.hpp"
+#include "csound/diagnosis.hpp"
+#include "csound/hooks.hpp"
+#include "csound/score_text.hpp"
+
+namespace orchard::csound {
+namespace {
+
+constexpr int max_channels = 256;  // the size of Csound's own peak meters
+constexpr int max_period_frames = 1 << 20;
+
+/// What Csound expects of a thread that calls it, and what it would leave changed.
+class Visit : Pinned {
+ public:
+  ~Visit() { host_locale_.restore(); }
+
+ private:
+  FlushDenormals float_mode_;
+  HostLocale host_locale_;
+  ThreadCLocale locale_;
+};
+
+[[noreturn]] void escape(CSOUND* csound, int /*status*/) {
+  std::longjmp(*Context::of(csound).escape, 1);  // NOLINT(cert-err52-cpp)
+}
+
+/// Runs a call that may die although it has set no place to jump back to. False if it died.
+template <typename Call>
+bool survives(Context& context, Call call) {
+  std::jmp_buf place;
+  context.escape = &place;
+  const auto own_jump = context.csound->LongJmp;
+  context.csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape);
+  volatile bool survived = false;
+  if (setjmp(place) == 0) survived = call() == 0;  // NOLINT(cert-err52-cpp)
+  context.csound->LongJmp = own_jump;
+  context.escape = nullptr;
+  return survived;
+}
+
+std::vector<std::string> names(const ARGLST* list) {
+  if (list == nullptr) return {};
+  char* const* first = &list->arg[0];
+  return {first, first + list->count};
+}
+
+}  // namespace
+
+Instance::Instance(std::unique_ptr<Context> context) : context_(std::move(context)) {}
+
+Instance::~Instance() {
+  const Visit visit;
+  context_.reset();
+}
+
+Result<std::unique_ptr<Instance>> Instance::compile(std::shared_ptr<const Document> document,
+                                                    const Settings& settings) {
+  if (!library()) return fail(library().error());
+  const Visit visit;
+  std::unique_ptr<Instance> instance;
+  // A document with a kr above the host's rate comes out with no frames in a period.
+  for (const bool single_frames : {false, true}) {
+    instance.reset(new Instance(std::make_unique<Context>(document, settings.allow_system)));
+    ORCHARD_TRY(instance->configure(settings, single_frames));
+    if (instance->format_.period_frames > 0) break;
+  }
+  const Format& format = instance->format_;
+  if (format.outputs > max_channels || format.inputs > max_channels) {
+    return fail(fmt::format("Csound has at most {} channels", max_channels), document->name);
+  }
+  if (format.period_frames < 1 || format.period_frames > max_period_frames) {
+    return fail(fmt::format("ksmps must be from 1 to {}", max_period_frames), document->name);
+  }
+  if (!(format.full_scale > 0)) return fail("0dbfs must be above zero", document->name);
+  return instance;
+}
+
+Result<void> Instance::configure(const Settings& settings, bool single_frames) {
+  Context& context = *context_;
+  const Document& document = *context.document;
+  CSOUND* csound = context.csound = library()->create(&context);
+  if (csound == nullptr) return fail("Csound could not make an instance", document.name);
+  context.midi_in.reserve(text_capacity(settings.event_capacity));
+  context.midi_out.reserve(text_capacity(settings.event_capacity));
+  connect_streams(context);
+  redirect_files(context);
+  for (const std::string& folder : document.plugin_folders) {
+    if (!survives(context, [&] { return library()->load_plugins(csound, folder.c_str()); })) {
+      return fail("cannot load an opcode library named in <CsOptions>", document.name);
+    }
+  }
+  wrap_opcodes(context);
+
+  std::vector<std::string> flags{"-n", "-d", "-m4", "-M0", "-Q0", "-+rtaudio=null"};
+  flags.insert(flags.end(), document.options.flags.begin(), document.options.flags.end());
+  for (const char* variable : {"SSDIR", "SADIR", "INCDIR", "MFDIR"}) {
+    flags.push_back(fmt::format("--env:{}+={}", variable, document.folders.back()));
+  }
+  if (settings.sample_rate > 0)
+    flags.push_back(fmt::format("--sample-rate={}", settings.sample_rate));
+  if (single_frames) flags.emplace_back("--ksmps=1");
+  for (const std::string& flag : flags) {
+    if (!survives(context, [&] { return library()->set_option(csound, flag.c_str()); })) {
+      return fail("Csound does not accept the option " + flag, document.name);
+    }
+  }
+
+  context.console.forget();
+  if (library()->compile_orchestra(csound, document.orchestra.text().c_str()) != 0) {
+    return fail(failure());
+  }
+  format_ = {csound->GetSr(csound), static_cast<int>(csound->GetKsmps(csound)),
+             static_cast<int>(csound->GetNchnls_i(csound)),
+             static_cast<int>(csound->GetNchnls(csound)), csound->Get0dBFS(csound)};
+  return {};
+}
+
+std::vector<Body> Instance::orchestra() const {
+  CSOUND* csound = context_->csound;
+  std::vector<Body> bodies;
+  for (const INSTRTXT* code = csound->GetInstrumentList(csound)[0]; code != nullptr;
+       code = code->nxtinstxt) {
+    Body& body = bodies.emplace_back(Body{code->insname != nullptr ? code->insname : "", {}});
+    for (const OPTXT* line = code->nxtop; line != nullptr; line = line->nxtop) {
+      const TEXT& text = line->t;
+      if (text.oentry == nullptr) continue;
+      const std::string_view full = text.oentry->opname;
+      const std::size_t dot = std::min(full.find('.'), full.size());
+      body.statements.push_back({std::string(full.substr(0, dot)),
+                                 std::string(full.substr(std::min(dot + 1, full.size()))),
+                                 names(text.outlist), names(text.inlist), text.linenum,
+                                 text.oentry->useropinfo != nullptr});
+    }
+  }
+  return bodies;
+}
+
+Result<void> Instance::read_score() {
+  Context& context = *context_;
+  CSOUND* csound = context.csound;
+  const std::string& score = context.document->score.text();
+  context.console.forget();
+  if (!survives(context, [&] { return library()->read_score(csound, score.c_str()); })) {
+    return fail(diagnose_score(context.console.recent(), *context.document));
+  }
+  OPARMS options{};
+  csound->GetOParms(csound, &options);
+  const ScoreFacts facts = study_sorted_score(options.playscore->body);
+  const bool counts_beats = options.Beatmode != 0 && options.cmdTempo > 0;
+  score_seconds_ = facts.seconds * (counts_beats ? 60 / options.cmdTempo : 1);
+  opening_tables_ = facts.opening_tables;
+  return {};
+}
+
+Result<void> Instance::start(const Survey& survey, const Values& values) {
+  const Visit visit;
+  Context& context = *context_;
+  CSOUND* csound = context.csound;
+  ORCHARD_TRY(read_score());
+
+  context.start_values = &values;
+  preset_channels(context, survey);
+  context.console.forget();
+  const bool started = library()->start(csound) == 0;
+  context.start_values = nullptr;
+  if (!started || context.console.failed()) return fail(failure());
+
+  context.console.forget();
+  if (!make_opening_tables(context, opening_tables_) || context.console.failed()) {
+    return fail(diagnose_score(context.console.recent(), *context.document));
+  }
+  make_vco2_tables(context, survey.vco2_modes);
+  csound->InputMessage(csound, "");  // makes the buffer for score lines
+  input_ = library()->get_input(csound);
+  output_ = library()->get_output(csound);
+  return {};
+}
+
+std::vector<Channel> Instance::channels() const { return list_channels(context_->csound); }
+
+double* Instance::channel(const std::string& name, PortType type) {
+  double* storage = find_channel(context_->csound, name.c_str(), type);
+  if (storage != nullptr && type == PortType::text) reserve_text(context_->csound, storage);
+  return storage;
+}
+
+void Instance::go_live() { context_->console.go_live(); }
+
+void Instance::drain(std::vector<Message>& lines, bool last) {
+  context_->console.drain(lines, last);
+}
+
+Error Instance::failure() const {
+  return diagnose_orchestra(context_->console.recent(), *context_->document,
+                            context_->allow_system);
+}
+
+Instance::Outcome Instance::perform() noexcept {
+  Context& context = *context_;
+  context.console.forget();
+  context.midi_out.clear();
+  context.midi_out_overflowed = false;
+  // Not csoundPerformKsmps: that takes a lock, keeps it if Csound dies, and sets its place to jump
+  // back to on the first call only.
+  const int result = context.csound->PerformKsmps(context.csound);
+  if (result < 0 || context.console.failed()) return Outcome::failed;
+  return result == 0 ? Outcome::playing : Outcome::ended;
+}
+
+void Instance::send_score(const char* lines) noexcept {
+  context_->csound->InputMessage(context_->csound, lines);
+}
+
+bool Instance::send_midi(std::span<const std::uint8_t> bytes) noexcept {
+  auto& waiting = context_->midi_in;
+  if (bytes.size() > waiting.capacity() - waiting.size()) return false;
+  waiting.insert(waiting.end(), bytes.begin(), bytes.end());
+  return true;
+}
+
+std::span<const std::uint8_t> Instance::sent_midi() const noexcept { return context_->midi_out; }
+
+bool Instance::lost_midi() const noexcept { return context_->midi_out_overflowed; }
+
+void Instance::write_text(double* channel, std::string_view text) noexcept {
+  csound::write_text(context_->csound, channel, text);
+}
+
+std::string_view Instance::read_text(const double* channel) noexcept {
+  return csound::read_text(channel);
+}
+
+std::span<double> Instance::table(int number) noexcept {
+  double* values = nullptr;
+  const int length = context_->csound->GetTable(context_->csound, &values, number);
+  if (length <= 0) return {};
+  return {values, static_cast<std::size_t>(length) + 1};
+}
+
+}  // namespace orchard::csound

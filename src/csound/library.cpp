@@ -1,0 +1,88 @@
+#include "csound/library.hpp"
+
+#include <fmt/core.h>
+
+#include "core/errors.hpp"
+#include "core/system.hpp"
+
+namespace orchard::csound {
+namespace {
+
+#if defined(_WIN32)
+constexpr const char* library_name = "csound64.dll";
+#elif defined(__APPLE__)
+constexpr const char* library_name = "CsoundLib64.framework/CsoundLib64";
+#else
+constexpr const char* library_name = "libcsound64.so.6.0";
+#endif
+
+tl::unexpected<Error> unusable(const std::string& cause) {
+  return fail("cannot load the Csound library: " + cause, {}, 0,
+              "install Csound 6.18 (on Debian and Ubuntu: sudo apt install libcsound64-6.0), or "
+              "set ORCHARD_CSOUND_LIBRARY to the library's path");
+}
+
+Result<void*> open_csound() {
+  if (const auto named = environment_variable("ORCHARD_CSOUND_LIBRARY")) {
+    return open_library(*named);
+  }
+  const auto beside = binary_folder() / library_name;
+  std::error_code ignored;
+  return open_library(std::filesystem::exists(beside, ignored) ? beside.string() : library_name);
+}
+
+Result<Library> load() {
+  const auto handle = open_csound();
+  if (!handle) return unusable(handle.error().cause);
+
+  std::string missing;
+  const auto bind = [&]<typename Function>(Function& function, const char* name) {
+    function = reinterpret_cast<Function>(find_symbol(*handle, name));
+    if (function == nullptr && missing.empty()) missing = name;
+  };
+  Library api{};
+  decltype(&csoundGetVersion) get_version = nullptr;
+  decltype(&csoundGetSizeOfMYFLT) get_sample_size = nullptr;
+  decltype(&csoundInitialize) initialize = nullptr;
+  bind(get_version, "csoundGetVersion");
+  bind(get_sample_size, "csoundGetSizeOfMYFLT");
+  bind(initialize, "csoundInitialize");
+  bind(api.create, "csoundCreate");
+  bind(api.destroy, "csoundDestroy");
+  bind(api.get_host_data, "csoundGetHostData");
+  bind(api.set_option, "csoundSetOption");
+  bind(api.load_plugins, "csoundLoadPlugins");
+  bind(api.set_message_callback, "csoundSetMessageCallback");
+  bind(api.set_host_audio, "csoundSetHostImplementedAudioIO");
+  bind(api.set_host_midi, "csoundSetHostImplementedMIDIIO");
+  bind(api.compile_orchestra, "csoundCompileOrc");
+  bind(api.read_score, "csoundReadScore");
+  bind(api.start, "csoundStart");
+  bind(api.get_input, "csoundGetSpin");
+  bind(api.get_output, "csoundGetSpout");
+  bind(api.list_channels, "csoundListChannels");
+  bind(api.free_channels, "csoundDeleteChannelList");
+  bind(api.list_opcodes, "csoundNewOpcodeList");
+  bind(api.free_opcodes, "csoundDisposeOpcodeList");
+
+  // The plugin table's layout changes from one version to the next.
+  if (get_version != nullptr && get_version() / 10 != 618) {
+    return unusable(fmt::format("it is version {}.{:02}, not 6.18", get_version() / 1000,
+                                get_version() / 10 % 100));
+  }
+  if (!missing.empty()) return unusable("it has no function " + missing);
+  if (get_sample_size() != sizeof(double)) return unusable("it is not the double-precision build");
+  if (initialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT) < 0) {
+    return unusable("it failed to initialise");
+  }
+  return api;
+}
+
+}  // namespace
+
+const Result<Library>& library() {
+  static const Result<Library> loaded = load();
+  return loaded;
+}
+
+}  // namespace orchard::csound

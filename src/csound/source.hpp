@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "orchard/error.hpp"
+
+namespace orchard::csound {
+
+/// A line of one of the user's files.
+struct Place {
+  std::string file;
+  int line = 0;
+};
+
+/// An orchestra or a score with its `#include` files written in. Every performance compiles this
+/// one snapshot, so a file that is saved broken cannot spoil the next Play. [control]
+class Source {
+ public:
+  struct Search {
+    /// Tried after the including file's own folder.
+    std::vector<std::filesystem::path> folders;
+    bool allow_urls = false;
+    /// Gains every file that was read, and every place where a missing one would be.
+    std::vector<std::filesystem::path>* files = nullptr;
+  };
+
+  Source() = default;
+  static Result<Source> expand(std::string_view text, const Place& start, bool is_score,
+                               const Search& search);
+
+  [[nodiscard]] const std::string& text() const { return text_; }
+
+  /// Where a line of `text`, counted from 1, came from. Line 0 gives the file alone.
+  [[nodiscard]] Place place(int line) const;
+
+  /// One line of `text`, or nothing.
+  [[nodiscard]] std::string_view line_text(int line) const;
+
+  /// The first line of `text` that holds `part`, or 0.
+  [[nodiscard]] int find_line(std::string_view part) const;
+
+ private:
+  class Expander;
+  struct Run {
+    int first_line;
+    Place from;
+  };
+
+  std::string text_;
+  std::vector<Run> runs_;
+};
+
+}  // namespace orchard::csound

@@ -1,0 +1,181 @@
+#include "csound/survey.hpp"
+
+#include <map>
+
+#include "core/strings.hpp"
+#include "csound/trust.hpp"
+
+namespace orchard::csound {
+namespace {
+
+std::optional<double> number(const Statement& statement, std::size_t input) {
+  return input < statement.inputs.size() ? parse_number(statement.inputs[input]) : 0;
+}
+
+/// Values of the variables that are assigned once, to a constant, such as `Sname = "gain"`.
+using Constants = std::map<std::string, std::string>;
+
+void find_constants(const Body& body, bool global, Constants& constants) {
+  for (const Statement& statement : body.statements) {
+    for (const std::string& output : statement.outputs) {
+      if (output.starts_with('g') != global) continue;
+      const bool assigns = is_one_of(statement.opcode, {"=", "init", "strcpy"}) &&
+                           statement.inputs.size() == 1 && !constants.contains(output);
+      const std::string value = assigns ? statement.inputs[0] : "";
+      constants[output] = value.starts_with('"') || parse_number(value) ? value : output;
+    }
+  }
+}
+
+/// The header, and the user-defined opcodes that it calls.
+std::set<const Body*> header_bodies(const std::vector<Body>& orchestra) {
+  std::set<const Body*> reached;
+  std::vector<const Body*> waiting{&orchestra.front()};
+  while (!waiting.empty()) {
+    const Body* body = waiting.back();
+    waiting.pop_back();
+    if (!reached.insert(body).second) continue;
+    for (const Statement& statement : body->statements) {
+      if (!statement.calls_user_opcode) continue;
+      for (const Body& other : orchestra) {
+        if (other.name == statement.opcode) waiting.push_back(&other);
+      }
+    }
+  }
+  return reached;
+}
+
+class Surveyor {
+ public:
+  void add(const Statement& statement, bool in_header) {
+    const std::string& opcode = statement.opcode;
+    if (in_header) note_exported_reads(statement);
+    if (statement.calls_user_opcode) return;
+    if (opcode.starts_with("chn")) add_channel(statement, in_header);
+    if (opcode == "vco2") add_vco2(statement);
+    if (!result_.system_call && reaches_system(opcode)) result_.system_call = statement;
+
+    const bool compiles = is_one_of(opcode, {"compilestr", "compileorc", "compilecsd", "evalstr"});
+    const bool sends_score =
+        is_one_of(opcode, {"event", "event_i", "scoreline", "scoreline_i", "readscore"});
+    result_.compiles_code |= compiles;
+    result_.reads_input |= compiles || is_one_of(opcode, {"in", "ins", "inq", "inh", "ino", "inx",
+                                                          "in32", "inch", "inrg", "inz"});
+    result_.may_end_itself |= opcode == "exitnow" || (sends_score && ends_score(statement));
+    result_.changes_locale |= compiles || starts_with_any(opcode, {"dumpk", "readk", "readscore"});
+  }
+
+  Survey finish() {
+    std::erase_if(result_.channels, [&](const Channel& c) { return unusable_.contains(c.name); });
+    return std::move(result_);
+  }
+
+ private:
+  static bool ends_score(const Statement& statement) {
+    const std::string& text = statement.inputs.at(0);
+    return text.starts_with('"') &&
+           std::ranges::any_of(split(std::string_view(text).substr(1), '\n'),
+                               [](std::string_view line) { return trim(line).starts_with('e'); });
+  }
+
+  void add_vco2(const Statement& statement) {
+    const auto mode = number(statement, 2);
+    for (int shape = 0; shape <= 12; shape += 2) {
+      if (!mode || (static_cast<int>(*mode) & 14) == shape) result_.vco2_modes.insert(shape);
+    }
+  }
+
+  /// Null if the name is computed.
+  Channel* channel(const std::string& argument, char rate) {
+    if (argument.size() < 3 || !argument.starts_with('"')) return nullptr;
+    const std::string name = argument.substr(1, argument.size() - 2);
+    const PortType type = rate == 'a'   ? PortType::audio
+                          : rate == 'S' ? PortType::text
+                                        : PortType::control;
+    auto found = std::ranges::find(result_.channels, name, &Channel::name);
+    if (found == result_.channels.end()) return &result_.channels.emplace_back(Channel{name, type});
+    // Whichever use runs first decides the type, so no port can stand for it.
+    if (found->type != type) unusable_.insert(name);
+    return &*found;
+  }
+
+  void add_channel(const Statement& statement, bool in_header) {
+    const std::string& opcode = statement.opcode;
+    const char rate = opcode.ends_with("ks") ? 'S'
+                      : opcode == "chnmix"   ? 'a'
+                                             : statement.variant[0];
+    if (opcode.starts_with("chnget")) {
+      Channel* read = channel(statement.inputs.at(0), rate);
+      if (read != nullptr) {
+        read->is_read = true;
+        read->is_read_in_header |= in_header;
+      }
+      result_.header_reads_computed_names |= in_header && read == nullptr;
+    } else if (is_one_of(opcode, {"chnset", "chnsetks", "chnmix"})) {
+      if (Channel* written = channel(statement.inputs.at(1), rate)) written->is_written = true;
+    } else if (is_one_of(opcode, {"chn_k", "chn_a", "chn_S", "chnexport"})) {
+      const bool exports = opcode == "chnexport";
+      Channel* declared = channel(statement.inputs.at(0), exports ? rate : opcode.back());
+      result_.exports_computed_names |= exports && declared == nullptr;
+      if (declared == nullptr) return;
+      declare(*declared, statement);
+      if (!exports) return;
+      declared->is_exported = true;
+      exported_[statement.outputs.at(0)] = declared->name;
+      // It would fail on finding that we had already made the channel.
+      if (!in_header) unusable_.insert(declared->name);
+    }
+  }
+
+  static void declare(Channel& channel, const Statement& statement) {
+    const std::string& mode = statement.inputs.at(1);
+    channel.declared_mode |= mode.starts_with('"')
+                                 ? (contains(mode, "r") ? 1 : 0) | (contains(mode, "w") ? 2 : 0)
+                                 : static_cast<int>(number(statement, 1).value_or(0)) & 3;
+    const double kind = number(statement, 2).value_or(0);
+    if (kind == 0) return;
+    channel.curve = kind == 1 ? Curve::integer : kind == 3 ? Curve::exponential : Curve::linear;
+    channel.default_value = number(statement, 3).value_or(0);
+    const auto min = number(statement, 4);
+    const auto max = number(statement, 5);
+    if (min && max && *min < *max) channel.range = Range{*min, *max};
+  }
+
+  void note_exported_reads(const Statement& statement) {
+    for (const std::string& input : statement.inputs) {
+      const auto found = exported_.find(input);
+      if (found == exported_.end()) continue;
+      std::ranges::find(result_.channels, found->second, &Channel::name)->is_read_in_header = true;
+    }
+  }
+
+  Survey result_;
+  std::set<std::string> unusable_;
+  std::map<std::string, std::string> exported_;  // variable to channel
+};
+
+}  // namespace
+
+Survey survey(const std::vector<Body>& orchestra) {
+  Constants globals;
+  for (const Body& body : orchestra) find_constants(body, true, globals);
+  const auto in_header = header_bodies(orchestra);
+
+  Surveyor surveyor;
+  for (const Body& body : orchestra) {
+    Constants locals;
+    find_constants(body, false, locals);
+    for (Statement statement : body.statements) {
+      for (std::string& input : statement.inputs) {
+        const Constants& constants = input.starts_with('g') ? globals : locals;
+        if (const auto found = constants.find(input); found != constants.end()) {
+          input = found->second;
+        }
+      }
+      surveyor.add(statement, in_header.contains(&body));
+    }
+  }
+  return surveyor.finish();
+}
+
+}  // namespace orchard::csound

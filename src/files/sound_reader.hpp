@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "core/pinned.hpp"
+#include "orchard/error.hpp"
+
+struct sf_private_tag;
+struct soxr;
+
+namespace orchard {
+
+/// Streams a sound file of any format that libsndfile reads, at any rate. [control]
+class SoundReader : Pinned {
+ public:
+  /// A `sample_rate` of 0 keeps the file's own.
+  static Result<std::unique_ptr<SoundReader>> open(const std::filesystem::path& path,
+                                                   double sample_rate = 0);
+  ~SoundReader();
+
+  [[nodiscard]] int channels() const { return channels_; }
+  [[nodiscard]] double sample_rate() const { return sample_rate_; }
+
+  /// What the header promises, at `sample_rate`. A file that was cut short gives fewer.
+  [[nodiscard]] std::int64_t expected_frames() const { return expected_frames_; }
+
+  /// Fills one buffer for each channel, with silence after the end. Returns the frames before it.
+  Result<int> read(std::span<float* const> channels, int frames);
+
+ private:
+  SoundReader() = default;
+  std::size_t read_file(float* interleaved, std::size_t frames);
+
+  std::filesystem::path path_;
+  sf_private_tag* file_ = nullptr;
+  soxr* resampler_ = nullptr;
+  int channels_ = 0;
+  double sample_rate_ = 0;
+  std::int64_t expected_frames_ = 0;
+  std::vector<float> unresampled_;
+  std::vector<float> interleaved_;
+};
+
+}  // namespace orchard

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "files/atomic_file.hpp"
+
+struct sf_private_tag;
+
+namespace orchard {
+
+/// `automatic` is float for WAV, and 24 bits for FLAC and AIFF.
+enum class SampleFormat { automatic, int16, int24, int32, float32 };
+
+struct SoundFormat {
+  int channels = 0;
+  double sample_rate = 0;
+  SampleFormat samples = SampleFormat::automatic;
+  /// A WAV file that may pass 4 GB is started as RF64.
+  double expected_frames = 0;
+};
+
+/// Whether a file of this name can hold such samples. [control]
+Result<void> check_sound_name(const std::filesystem::path& path, SampleFormat samples);
+
+/// Writes WAV, FLAC, AIFF or Ogg, by extension. The file appears on `commit`. [control]
+class SoundWriter : Pinned {
+ public:
+  static Result<std::unique_ptr<SoundWriter>> create(const std::filesystem::path& path,
+                                                     const SoundFormat& format);
+  ~SoundWriter();
+
+  /// Appends frames `first` up to `last` of one buffer for each channel.
+  Result<void> write(std::span<const float* const> channels, int first, int last);
+  Result<void> commit();
+
+  /// Samples beyond full scale that an integer format could not hold.
+  [[nodiscard]] std::int64_t clipped_samples() const { return clipped_samples_; }
+  [[nodiscard]] float peak() const { return peak_; }
+
+ private:
+  SoundWriter() = default;
+  Result<void> flush();
+
+  std::filesystem::path path_;
+  std::unique_ptr<AtomicFile> target_;
+  sf_private_tag* file_ = nullptr;
+  bool clips_ = false;
+  std::int64_t room_samples_ = 0;
+  std::vector<float> interleaved_;
+  std::int64_t clipped_samples_ = 0;
+  float peak_ = 0;
+};
+
+}  // namespace orchard

@@ -1,0 +1,154 @@
+#include "files/text.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+
+namespace orchard {
+namespace {
+
+using namespace std::string_view_literals;
+
+void append_utf8(std::string& text, char32_t code) {
+  const int extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  constexpr std::array<unsigned, 4> lead{0x00, 0xC0, 0xE0, 0xF0};
+  text += static_cast<char>(lead[extra] | (code >> (6 * extra)));
+  for (int i = extra - 1; i >= 0; --i) text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3F));
+}
+
+/// The length of the UTF-8 sequence that starts `bytes`, or 0.
+std::size_t utf8_length(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  if (lead < 0x80) return 1;
+  if (lead < 0xC2 || lead > 0xF4) return 0;
+  const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+  if (bytes.size() < length) return 0;
+  const auto continues = [](char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; };
+  return std::all_of(bytes.begin() + 1, bytes.begin() + length, continues) ? length : 0;
+}
+
+// Byte by byte, because files that have been through several editors mix the two.
+std::string from_utf8_or_1252(std::string_view bytes) {
+  constexpr std::u16string_view from_0x80 =
+      u"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
+  std::string text;
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    if (length > 0) {
+      text += bytes.substr(0, length);
+    } else {
+      const auto byte = static_cast<unsigned char>(bytes[0]);
+      append_utf8(text, byte < 0xA0 ? from_0x80[byte - 0x80] : byte);
+    }
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+  return text;
+}
+
+std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
+  std::string text;
+  char32_t high = 0;
+  for (; bytes.size() >= width; bytes.remove_prefix(width)) {
+    char32_t unit = 0;
+    for (std::size_t i = 0; i < width; ++i) {
+      unit = unit << 8U | static_cast<unsigned char>(bytes[big_endian ? i : width - 1 - i]);
+    }
+    if (unit >= 0xD800 && unit < 0xDC00) {
+      high = unit;
+      continue;
+    }
+    if (unit >= 0xDC00 && unit < 0xE000) {
+      unit = high == 0 ? 0xFFFD : 0x10000 + ((high - 0xD800) << 10U) + (unit - 0xDC00);
+    }
+    append_utf8(text, unit > 0x10FFFF ? 0xFFFD : unit);
+    high = 0;
+  }
+  return text;
+}
+
+std::string to_utf8(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return from_wide(bytes, 4, false);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return from_wide(bytes, 4, true);
+  if (bytes.starts_with("\xFF\xFE")) return from_wide(bytes, 2, false);
+  if (bytes.starts_with("\xFE\xFF")) return from_wide(bytes, 2, true);
+  // With no byte-order mark, UTF-16 shows in the zero half of its first ASCII letters.
+  if (bytes.size() >= 4 && (bytes[0] == 0) != (bytes[1] == 0) &&
+      (bytes[0] == 0) == (bytes[2] == 0) && (bytes[1] == 0) == (bytes[3] == 0)) {
+    return from_wide(bytes, 2, bytes[0] == 0);
+  }
+  return from_utf8_or_1252(bytes);
+}
+
+}  // namespace
+
+Result<std::string> read_bytes(const std::filesystem::path& path) {
+  const auto failure = [&] {
+    return fail("cannot read it: " + system_cause(errno), path.string());
+  };
+  const auto close = [](std::FILE* file) { (void)std::fclose(file); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.string().c_str(), "rb"));
+  if (!file) return failure();
+  std::string bytes;
+  std::array<char, 16384> chunk{};
+  while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
+    bytes.append(chunk.data(), count);
+    if (bytes.size() > max_file_bytes) return fail("it is larger than 256 MiB", path.string());
+  }
+  if (std::ferror(file.get()) != 0) return failure();
+  return bytes;
+}
+
+Result<std::string> decode_text(std::string_view bytes) {
+  const std::string decoded = to_utf8(bytes);
+  std::string_view rest = decoded;
+  while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
+  // Old editors pad the end with zeros or Ctrl-Z.
+  while (rest.ends_with('\0') || rest.ends_with('\x1A')) rest.remove_suffix(1);
+  if (rest.find('\0') != std::string_view::npos) return fail("it is not a text file");
+
+  std::string text;
+  text.reserve(rest.size());
+  for (std::size_t i = 0; i < rest.size(); ++i) {
+    if (rest[i] != '\r') {
+      text += rest[i];
+    } else if (!rest.substr(i + 1).starts_with('\n')) {
+      text += '\n';
+    }
+  }
+  return text;
+}
+
+Result<std::string> read_text(const std::filesystem::path& path) {
+  const auto bytes = read_bytes(path);
+  if (!bytes) return fail(bytes.error());
+  auto text = decode_text(*bytes);
+  if (!text) text.error().file = path.string();
+  return text;
+}
+
+Result<std::string> decode_base64(std::string_view text) {
+  constexpr auto alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"sv;
+  std::string bytes;
+  unsigned bits = 0;
+  unsigned count = 0;
+  for (const char letter : text) {
+    if (is_space(letter) || letter == '=') continue;
+    const std::size_t value = alphabet.find(letter);
+    if (value == std::string_view::npos) return fail("it is not valid base64");
+    bits = bits << 6U | static_cast<unsigned>(value);
+    count += 6;
+    if (count >= 8) {
+      count -= 8;
+      bytes += static_cast<char>(bits >> count);
+    }
+  }
+  return bytes;
+}
+
+}  // namespace orchard
