@@ -1,5 +1,6 @@
 add_executable(orchard_cli
-  inspect.cpp main.cpp output.cpp play.cpp player.cpp render.cpp terminal.cpp timeline.cpp)
+  inspect.cpp main.cpp output.cpp play.cpp player.cpp render.cpp signals.cpp terminal.cpp
+  timeline.cpp)
 set_target_properties(orchard_cli PROPERTIES OUTPUT_NAME orchard)
 target_include_directories(orchard_cli PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
 set_source_files_properties(main.cpp PROPERTIES

@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "cli/signals.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 
@@ -129,6 +130,7 @@ int run(int argc, char** argv) {
     list_devices();
     return done;
   }
+  name_crashes(options.input);
   const auto result = (render_command.parsed() ? render
                        : play_command.parsed() ? play
                                                : inspect)(options);

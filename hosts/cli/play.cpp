@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <csignal>
 #include <limits>
 #include <thread>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/player.hpp"
+#include "cli/signals.hpp"
 #include "cli/timeline.hpp"
 #include "core/errors.hpp"
 #include "files/sound_reader.hpp"
@@ -21,17 +21,6 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
 constexpr int file_chunk_frames = 4096;
-
-// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a handler reaches no other
-std::atomic<bool> interrupted = false;
-
-/// The first signal asks for a clean stop. A second one kills, in case the document hangs.
-void catch_interrupts() {
-  struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { interrupted = true; };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) sigaction(number, &action, nullptr);
-}
 
 class Play {
  public:
@@ -191,7 +180,7 @@ class Play {
         terminal_.print(to_string(*error) + "\nsilent until it is corrected");
       }
       ORCHARD_TRY(move_files());
-      if (interrupted || is_over()) player_->fade_out();
+      if (was_interrupted() || is_over()) player_->fade_out();
       if (options_.watch && Clock::now() >= next_look) {
         next_look = Clock::now() + 50ms;
         look_for_saves();

@@ -11,6 +11,7 @@ namespace {
 
 constexpr auto npos = std::string_view::npos;
 constexpr int max_drift_lines = 100;
+constexpr std::size_t max_quoted_bytes = 300;
 
 std::string_view first_line(std::string_view text) { return text.substr(0, text.find('\n')); }
 
@@ -46,6 +47,26 @@ int line_number(std::string_view log) {
     if (line > 0) return line;
   }
   return 0;
+}
+
+/// The line nearest to `line` that `fits`, or `line` itself.
+template <std::predicate<std::string_view> Fits>
+int nearest_line(const Source& source, int line, Fits fits) {
+  const auto lines = split(source.text(), '\n');
+  for (int distance = 0; line > 0 && distance <= max_drift_lines; ++distance) {
+    for (const int near : {line - distance, line + distance}) {
+      if (near >= 1 && near <= std::ssize(lines) && fits(lines[near - 1])) return near;
+    }
+  }
+  return line;
+}
+
+int nearest_line(const Source& source, int line, const std::vector<std::string>& keys) {
+  return nearest_line(source, line, [&](std::string_view code) {
+    const auto names = names_in(code);
+    const auto present = [&](const std::string& key) { return std::ranges::count(names, key) > 0; };
+    return std::ranges::all_of(keys, present);
+  });
 }
 
 /// Csound numbers the files that it included by itself, and counts their lines apart.
@@ -94,48 +115,70 @@ Error diagnose_run(std::string_view log, std::size_t start, const Document& docu
   return at(place, cause, contains(cause, refusal_cause) ? refusal_hint : "");
 }
 
-Error diagnose_compile(std::string_view log, std::size_t start, const Document& document,
-                       bool allow_system) {
-  std::string_view report = log.substr(start);
-  while (report.starts_with("error:")) report = trim(report.substr(6));
-  std::string cause(first_line(report));
-  std::string_view key = between(cause, "(token \"", "\")");
-  if (key.empty()) key = between(cause, "'", "'");
+/// Csound's line for a syntax error, and its copy of that line, are wrong for two kinds of token.
+int syntax_error_line(std::string_view report, const Source& source) {
   const int line = line_number(report);
-  std::vector<std::string> keys = names_in(key);
+  if (contains(first_line(report), "unexpected STRING_TOKEN")) {
+    return nearest_line(source, line + 1,
+                        [](std::string_view code) { return contains(code, "\""); });
+  }
+  const auto echo = names_in(between(report, ">>> ", " <<<"));
+  if (echo.empty() && contains(first_line(report), "unexpected NEWLINE")) {
+    return nearest_line(source, line,
+                        [](std::string_view code) { return !names_in(code).empty(); });
+  }
+  return nearest_line(source, line, echo);
+}
 
+Error diagnose_syntax(std::string_view report, std::string_view log, const Document& document,
+                      bool allow_system) {
+  const int line = syntax_error_line(report, document.orchestra);
+  const std::string_view head = first_line(report);
+  std::string cause(head.substr(0, head.find("  (token")));
+  if (const auto macro = between(log, "Undefined macro: '", "'"); !macro.empty()) {
+    cause = "undefined macro " + std::string(macro);
+  }
+  if (const auto place = foreign_place(report, line_number(report))) return at(*place, cause);
+
+  const Place place = document.orchestra.place(line);
+  const auto lines = split(document.orchestra.text(), '\n');
+  const std::string_view code = line >= 1 && line <= std::ssize(lines) ? trim(lines[line - 1]) : "";
+  for (const std::string& name : names_in(code)) {
+    // The plugin may not be installed, and installing it would not help.
+    if (!allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
+  }
+  if (contains(cause, "end of file")) {
+    return at(place, cause, "an endin, endop or endif may be missing");
+  }
+  return at(place, cause + " in: " + std::string(code.substr(0, max_quoted_bytes)),
+            contains(report, "Unexpected untyped word")
+                ? "an opcode here may be misspelt, or belong to a plugin that is not installed"
+                : "");
+}
+
+Error diagnose_meaning(std::string_view report, const Document& document) {
+  std::string cause(first_line(report));
   if (cause.starts_with("sr = ")) {
     cause = std::string(trim(between(report, "\nerror:", "\n"))) + " (" + cause + ")";
     return at(locate(document.orchestra, 1, {"sr"}), cause);
   }
+  std::vector<std::string> keys = names_in(between(cause, "'", "'"));
   if (const auto position = cause.find(", line "); position != npos) cause.erase(position);
-  if (const auto found = between(report, "Found: ", "\n"); cause.ends_with(':')) {
-    cause += " " + std::string(found);
-    // The line after "Found" starts with the statement's own first word.
-    const auto statement =
-        names_in(between(report.substr(report.find("Found: ") + 1), "\n", " ..."));
-    if (keys.empty() && contains(report, " ...") && !statement.empty()) keys = {statement.front()};
+  if (const auto found = report.find("Found: "); found != npos && cause.ends_with(':')) {
+    cause += " " + std::string(first_line(report.substr(found + 7)));
+    // The next line starts with the statement's own first word.
+    const auto statement = names_in(between(report.substr(found), "\n ", " ..."));
+    if (keys.empty() && !statement.empty()) keys = {statement.front()};
   }
-  if (const auto macro = between(log, "Undefined macro: '", "'"); !macro.empty()) {
-    cause = "undefined macro " + std::string(macro);
-  }
-
-  const Place place = foreign_place(report, line).value_or(locate(document.orchestra, line, keys));
-  std::string hint;
-  for (const std::string& name : names_in(document.orchestra.line_text(line))) {
-    // The plugin may not be installed, and installing it would not help.
-    if (!allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
-  }
-  if (keys == std::vector<std::string>{"Odbfs"})
-    hint = "0dbfs starts with a zero, not the letter O";
-  if (contains(cause, "unexpected end of file")) hint = "an endin, endop or endif may be missing";
-  return at(place, cause, hint);
+  const int line = line_number(report);
+  return at(foreign_place(report, line).value_or(locate(document.orchestra, line, keys)), cause,
+            contains(cause, "'Odbfs'") ? "0dbfs starts with a zero, not the letter O" : "");
 }
 
 /// For failures that come with no line: Csound's last words, placed by a file that they name.
 Error diagnose_last_words(std::string_view log, const Source& source) {
   log = trim(log);
-  const std::string_view last = log.substr(log.rfind('\n') + 1);
+  const std::string_view last = log.substr(log.rfind('\n') + 1, max_quoted_bytes);
   const std::string_view name = trim(between(last, "#include'd file ", "\n"));
   const int line = name.empty() ? 0 : source.find_line(name);
   return at(source.place(line), last.empty() ? "Csound stopped with an error" : last);
@@ -144,19 +187,7 @@ Error diagnose_last_words(std::string_view log, const Source& source) {
 }  // namespace
 
 Place locate(const Source& source, int line, const std::vector<std::string>& keys) {
-  if (keys.empty() || line < 1) return source.place(line);
-  const auto lines = split(source.text(), '\n');
-  for (int distance = 0; distance <= max_drift_lines; ++distance) {
-    for (const int candidate : {line - distance, line + distance}) {
-      if (candidate < 1 || candidate > std::ssize(lines)) continue;
-      const auto names = names_in(lines[candidate - 1]);
-      const auto present = [&](const std::string& key) {
-        return std::ranges::count(names, key) > 0;
-      };
-      if (std::ranges::all_of(keys, present)) return source.place(candidate);
-    }
-  }
-  return source.place(line);
+  return source.place(nearest_line(source, line, keys));
 }
 
 Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system) {
@@ -164,7 +195,10 @@ Error diagnose_orchestra(std::string_view log, const Document& document, bool al
     return diagnose_run(log, start, document);
   }
   if (const auto start = log.find("error:"); start != npos) {
-    return diagnose_compile(log, start, document, allow_system);
+    std::string_view report = log.substr(start);
+    while (report.starts_with("error:")) report = trim(report.substr(6));
+    if (!report.starts_with("syntax error")) return diagnose_meaning(report, document);
+    return diagnose_syntax(report, log, document, allow_system);
   }
   return diagnose_last_words(log, document.orchestra);
 }

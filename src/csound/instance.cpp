@@ -75,6 +75,8 @@ Result<std::unique_ptr<Instance>> Instance::compile(std::shared_ptr<const Docume
   }
   const Format& format = instance->format_;
   if (format.outputs > max_channels || format.inputs > max_channels) {
+    // Csound would overrun those meters even as it is destroyed.
+    instance->context_->csound->SetUtilNchnls(instance->context_->csound, 1);
     return fail(fmt::format("Csound has at most {} channels", max_channels), document->name);
   }
   if (format.period_frames < 1 || format.period_frames > max_period_frames) {

@@ -155,11 +155,6 @@ Place Source::place(int line) const {
   return {run.from.file, run.from.line + line - run.first_line};
 }
 
-std::string_view Source::line_text(int line) const {
-  const auto lines = split(text_, '\n');
-  return line >= 1 && line <= std::ssize(lines) ? lines[line - 1] : std::string_view();
-}
-
 int Source::find_line(std::string_view part) const {
   const std::size_t at = text_.find(part);
   if (at == std::string::npos) return 0;

@@ -36,9 +36,6 @@ class Source {
   /// Where a line of `text`, counted from 1, came from. Line 0 gives the file alone.
   [[nodiscard]] Place place(int line) const;
 
-  /// One line of `text`, or nothing.
-  [[nodiscard]] std::string_view line_text(int line) const;
-
   /// The first line of `text` that holds `part`, or 0.
   [[nodiscard]] int find_line(std::string_view part) const;
 

@@ -110,11 +110,14 @@ Result<std::string> decode_text(std::string_view bytes) {
   while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
   // Old editors pad the end with zeros or Ctrl-Z.
   while (rest.ends_with('\0') || rest.ends_with('\x1A')) rest.remove_suffix(1);
-  if (rest.find('\0') != std::string_view::npos) return fail("it is not a text file");
+  // CsoundQt saves a stray zero for some empty widgets; binary data has many.
+  if (std::ranges::count(rest, '\0') > 1 + std::ssize(rest) / 1000)
+    return fail("it is not a text file");
 
   std::string text;
   text.reserve(rest.size());
   for (std::size_t i = 0; i < rest.size(); ++i) {
+    if (rest[i] == '\0') continue;
     if (rest[i] != '\r') {
       text += rest[i];
     } else if (!rest.substr(i + 1).starts_with('\n')) {

@@ -1,0 +1,41 @@
+# The front door. CMake does the work; scripts/packages holds the package lists.
+ORCHARD := build/bin/orchard
+DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
+
+.PHONY: build demo test lint bench package clean
+
+build:
+	cmake --preset default
+	cmake --build --preset default
+
+demo:
+	scripts/packages build
+	$(MAKE) build
+	$(ORCHARD) render $(DEMO) -o build/demo.wav
+	@echo "Wrote build/demo.wav"
+	@if $(ORCHARD) play --list-devices | grep -q ' Hz)'; then $(ORCHARD) play $(DEMO); \
+	else echo "There is no audio device, so it was not played."; fi
+
+test:
+	scripts/packages build package test
+	cmake --preset test
+	cmake --build --preset test
+	ctest --preset test
+
+lint:
+	scripts/packages lint
+	scripts/lint
+
+bench:
+	scripts/packages build test
+	cmake --preset test
+	cmake --build --preset test --target orchard_bench
+	build/bin/orchard_bench
+
+package:
+	scripts/packages build package
+	$(MAKE) build
+	cpack --config build/CPackConfig.cmake -B build
+
+clean:
+	rm -rf build build-*

@@ -1,0 +1,5 @@
+# The reference side calls Csound as any host would, so it links to it.
+find_library(csound_LIBRARY csound64 REQUIRED)
+
+add_executable(orchard_bench hosting.cpp main.cpp measure.cpp)
+target_link_libraries(orchard_bench PRIVATE orchard_engine csound_headers ${csound_LIBRARY} fmt::fmt)

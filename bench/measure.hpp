@@ -1,0 +1,44 @@
+#pragma once
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "orchard/error.hpp"
+
+namespace orchard::bench {
+
+template <typename T>
+T must(Result<T> result) {
+  if (!result) throw std::runtime_error(to_string(result.error()));
+  if constexpr (!std::is_void_v<T>) return std::move(*result);
+}
+
+/// The seconds that `work` takes.
+double seconds_of(const std::function<void()>& work);
+
+/// One side of a comparison: it does its work once, and returns the seconds that count.
+using Trial = std::function<double()>;
+
+/// Runs the trials in turn, `rounds` times, so that all meet the same machine. Gives each one's
+/// median. Google Benchmark is not used because it cannot pair its runs like this.
+std::vector<double> median_seconds(const std::vector<Trial>& trials, int rounds);
+
+/// Prints rows of ratios, and remembers whether any missed its target.
+class Report {
+ public:
+  static void note(const std::string& what, double ratio);
+  void at_most(const std::string& what, double ratio, double target);
+  void at_least(const std::string& what, double ratio, double target);
+  [[nodiscard]] bool has_missed() const { return has_missed_; }
+
+ private:
+  void judge(const std::string& what, double ratio, const std::string& target, bool is_met);
+
+  bool has_missed_ = false;
+};
+
+void hosting(Report& report);
+
+}  // namespace orchard::bench

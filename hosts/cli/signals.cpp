@@ -1,0 +1,52 @@
+#include "cli/signals.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <csignal>
+
+namespace orchard::cli {
+namespace {
+
+// A signal handler can reach nothing but globals.
+// NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
+std::atomic<bool> interrupted = false;
+std::array<char, 4096> crash_message;
+std::size_t crash_message_size = 0;
+std::array<char, 65536> crash_stack;  // endless recursion leaves no other
+// NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
+
+void handle(std::initializer_list<int> signals, void (*handler)(int), unsigned flags) {
+  struct sigaction action {};
+  action.sa_handler = handler;
+  action.sa_flags = static_cast<int>(flags | SA_RESETHAND);
+  for (const int number : signals) sigaction(number, &action, nullptr);
+}
+
+void on_interrupt(int /*signal*/) { interrupted = true; }
+
+void on_crash(int /*signal*/) {
+  [[maybe_unused]] const auto written =
+      write(STDERR_FILENO, crash_message.data(), crash_message_size);
+  _exit(1);
+}
+
+}  // namespace
+
+void catch_interrupts() { handle({SIGINT, SIGTERM, SIGHUP}, on_interrupt, SA_RESTART); }
+
+bool was_interrupted() { return interrupted; }
+
+void name_crashes(const std::string& input) {
+  const std::string message =
+      input +
+      ": crashed while running it\n  hint: try it with the csound command, which most "
+      "likely crashes too\n";
+  crash_message_size = message.copy(crash_message.data(), crash_message.size());
+  const stack_t stack{crash_stack.data(), 0, crash_stack.size()};
+  sigaltstack(&stack, nullptr);
+  handle({SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}, on_crash, SA_ONSTACK);
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace orchard::cli {
+
+/// From now on the first Ctrl-C, hang-up or SIGTERM only sets `was_interrupted`. A second one
+/// kills, in case the document hangs.
+void catch_interrupts();
+bool was_interrupted();
+
+/// Csound is not memory-safe. From now on a crash ends with a message that names `input`, and
+/// exit status 1.
+void name_crashes(const std::string& input);
+
+}  // namespace orchard::cli

@@ -1,0 +1,89 @@
+"""What the command-line tests share. Sound files are read by libsndfile or sox, not by Orchard."""
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("ORCHARD_BUILD", ROOT / "build"))
+ORCHARD = BUILD / "bin" / "orchard"
+LIBRARY = ROOT / "library"
+
+
+def run(*command, **options):
+    return subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                          stdin=subprocess.DEVNULL, timeout=300, **options)
+
+
+def orchard(*arguments, **options):
+    return run(ORCHARD, *arguments, **options)
+
+
+def succeed(done):
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def csd(path, orchestra, score="", header="ksmps = 32\n0dbfs = 1"):
+    """With the default header, `orchestra` starts on line 6."""
+    path.write_text(f"<CsoundSynthesizer>\n<CsInstruments>\nsr = 48000\n{header}\n{orchestra}\n"
+                    f"</CsInstruments>\n<CsScore>\n{score}\n</CsScore>\n</CsoundSynthesizer>\n")
+    return path
+
+
+def events(path, *commands):
+    path.write_text("".join(json.dumps(command) + "\n" for command in commands))
+    return path
+
+
+def read(path):
+    """Frames by channels, and the rate."""
+    return soundfile.read(str(path), always_2d=True)
+
+
+def write(path, samples, rate=48000):
+    soundfile.write(str(path), samples, rate, subtype="FLOAT")
+    return path
+
+
+def render(folder, source, *flags):
+    succeed(orchard("render", source, "-o", folder / "out.wav", *flags))
+    return read(folder / "out.wav")[0]
+
+
+def noise(frames, channels=1):
+    return np.random.default_rng(1).uniform(-0.5, 0.5, (frames, channels)).astype(np.float32)
+
+
+def rms(samples):
+    return np.sqrt(np.mean(np.square(samples)))
+
+
+def spectrum(samples, rate=48000):
+    return (np.fft.rfftfreq(len(samples), 1 / rate),
+            np.abs(np.fft.rfft(samples * np.hanning(len(samples)))))
+
+
+def pitch(samples, rate=48000):
+    frequencies, levels = spectrum(samples, rate)
+    return frequencies[np.argmax(levels)]
+
+
+def centroid(samples):
+    frequencies, levels = spectrum(samples)
+    return np.average(frequencies, weights=levels ** 2)
+
+
+def midi_file(path):
+    """Key 69 from 0.25 s to 0.5 s, then, at twice the tempo, key 81 from 0.75 s to 1 s."""
+    track = bytes.fromhex("30 904564 30 804500 00 ff5103 03d090 60 905164 60 5100 00 ff2f00")
+    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(track).to_bytes(4, "big") + track)
+    return path
+
+
+STEADY = 'instr 1\naout = p4 + chnget:k("x")\nout aout\nendin'
+THROUGH = "instr 1\nout inch(1)\nendin"
+SYNTH = "instr 1\nout poscil(veloc() / 400, cpsmidi())\nendin"

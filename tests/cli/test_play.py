@@ -1,0 +1,198 @@
+"""`play` on its own clock, and against a real JACK server that each test starts."""
+import contextlib
+import os
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from support import (ORCHARD, STEADY, SYNTH, THROUGH, csd, events, noise, orchard, pitch, read,
+                     render, rms, run, succeed, write)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+@contextlib.contextmanager
+def running(log, *command):
+    with open(log, "w") as output:
+        child = subprocess.Popen([str(word) for word in command], stdin=subprocess.DEVNULL,
+                                 stdout=output, stderr=output)
+    try:
+        yield child
+    finally:
+        child.terminate()
+        try:
+            child.wait(10)
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+
+
+@contextlib.contextmanager
+def playing(folder, *arguments):
+    with running(folder / "log", ORCHARD, "play", *arguments) as child:
+        wait_for(lambda: "playing" in (folder / "log").read_text() or child.poll() is not None)
+        assert child.poll() is None, (folder / "log").read_text()
+        yield child
+
+
+def interrupt(child):
+    child.send_signal(signal.SIGINT)
+    assert child.wait(10) == 0
+
+
+@pytest.fixture(autouse=True)
+def own_server_only(monkeypatch):
+    # JACK has room for eight server names and forgets a killed one only when it is reused.
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "orchard-test")
+    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
+
+
+@pytest.fixture
+def jack(tmp_path):
+    # In its synchronous mode the server waits for a slow client, so no block is lost.
+    with running(tmp_path / "jackd.log", "jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-r",
+                 "-S", "-t", 2000, "-d", "dummy", "-r", 44100, "-p", 512) as server:
+        wait_for(lambda: "system:playback_1" in run("jack_lsp").stdout)
+        yield server
+
+
+def connect(source, destination):
+    wait_for(lambda: run("jack_connect", source, destination).returncode == 0)
+
+
+def record_jack(folder, port, seconds):
+    succeed(run("jack_rec", "-f", folder / "jack.wav", "-d", seconds, "-b", 32, "-B", 1 << 20, port))
+    return read(folder / "jack.wav")[0][:, 0]
+
+
+def test_with_no_device_it_keeps_real_time_and_records_what_render_gives(tmp_path):
+    piece = csd(tmp_path / "a.csd", "instr 1\nout poscil(chnget:k(\"x\"), 300)\nendin", "i1 0 9")
+    flags = ["--seconds", 0.5, "--set", "x=0.1", "--events",
+             events(tmp_path / "e", {"at": 0.2, "op": "set", "port": "x", "value": 0.5})]
+    began = time.monotonic()
+    done = succeed(orchard("play", piece, "--audio", "none", "--record", tmp_path / "r.wav", *flags))
+    assert time.monotonic() - began > 0.45
+    assert np.array_equal(read(tmp_path / "r.wav")[0], render(tmp_path, piece, *flags))
+    assert all(word in done.stderr for word in ["peak level -6.0 dBFS", "load", "dropouts"])
+
+
+def test_it_ends_with_the_score_or_the_input(tmp_path):
+    succeed(orchard("play", csd(tmp_path / "a.csd", STEADY, "i1 0 0.2 0.5"), "--audio", "none",
+                    "--record", tmp_path / "r.wav"))
+    assert np.count_nonzero(read(tmp_path / "r.wav")[0]) == 9600
+    sound = noise(9000)
+    succeed(orchard("play", csd(tmp_path / "a.csd", THROUGH, "i1 0 z"), "--audio", "none",
+                    "-i", write(tmp_path / "in.wav", sound), "--record", tmp_path / "r.wav"))
+    assert np.array_equal(read(tmp_path / "r.wav")[0][:9000], sound)
+
+
+def test_a_document_too_slow_for_real_time_counts_dropouts(tmp_path):
+    slow = "instr 1\nk1 = 0\nwhile k1 < 3000000 do\nk1 += 1\nod\nendin"
+    done = succeed(orchard("play", csd(tmp_path / "a.csd", slow, "i1 0 9"), "--audio", "none",
+                           "--seconds", 0.02))
+    assert "dropouts" in done.stderr and " 0 dropouts" not in done.stderr
+
+
+def test_a_run_time_error_fails_but_keeps_the_recording(tmp_path):
+    piece = csd(tmp_path / "a.csd", STEADY + "\ninstr 2\na1 oscil 1, 1, 77\nendin",
+                "i1 0 9 0.5\ni2 0.1 1")
+    done = orchard("play", piece, "--audio", "none", "--record", tmp_path / "r.wav")
+    assert done.returncode == 1 and "a.csd:11: INIT ERROR" in done.stderr
+    assert np.count_nonzero(read(tmp_path / "r.wav")[0]) == 4800
+
+
+def test_watch_crossfades_keeps_values_and_outlives_a_broken_save(tmp_path):
+    def save(text, words):
+        seen = (tmp_path / "log").read_text().count(words)
+        (tmp_path / "level.new").write_text(text)
+        os.replace(tmp_path / "level.new", tmp_path / "level.inc")
+        wait_for(lambda: (tmp_path / "log").read_text().count(words) > seen)
+        time.sleep(0.2)
+
+    (tmp_path / "level.inc").write_text("gilevel = 0.125\n")
+    piece = csd(tmp_path / "a.csd", '#include "level.inc"\n' + STEADY.replace("p4", "gilevel"),
+                "i1 0 z")
+    with playing(tmp_path, piece, "--audio", "none", "--watch", "--set", "x=0.25",
+                 "--record", tmp_path / "r.wav") as child:
+        save("\ngilevel oops 1\n", "level.inc:2: ")
+        save("gilevel = 0.5\n", "reloaded")
+        interrupt(child)
+    heard = read(tmp_path / "r.wav")[0][:-256, 0]
+    assert (heard[0], heard.min(), heard[-1]) == (0.375, 0.375, 0.75)
+    assert np.abs(np.diff(heard)).max() < 0.002
+
+
+def test_watch_waits_for_a_document_that_starts_out_broken(tmp_path):
+    piece = csd(tmp_path / "a.csd", "oops(")
+    with playing(tmp_path, piece, "--audio", "none", "--watch", "--set", "x=0.25",
+                 "--record", tmp_path / "r.wav") as child:
+        csd(piece, STEADY, "i1 0 z 0.5")
+        wait_for(lambda: "reloaded" in (tmp_path / "log").read_text())
+        time.sleep(0.2)
+        interrupt(child)
+    assert read(tmp_path / "r.wav")[0].max() == 0.75
+
+
+def test_jack_is_listed_and_a_wrong_name_is_refused(tmp_path, jack):
+    listed = succeed(orchard("play", "--list-devices"))
+    assert "jack:system  (2 in, 2 out, 44100 Hz)" in listed.stdout and listed.stderr == ""
+    done = orchard("play", csd(tmp_path / "a.csd", STEADY), "--audio", "jack:sistem")
+    assert done.returncode == 1 and "did you mean 'jack:system'?" in done.stderr
+
+
+def test_jack_hears_it_at_the_servers_rate_and_ctrl_c_stops_cleanly(tmp_path, jack):
+    piece = csd(tmp_path / "a.csd", "instr 1\nout poscil(0.5, 441)\nendin", "i1 0 z")
+    with playing(tmp_path, piece, "--audio", "jack") as child:
+        heard = record_jack(tmp_path, "orchard:outport 1", 1)
+        interrupt(child)
+    assert pitch(heard, 44100) == pytest.approx(441, abs=1)
+    assert rms(heard[2048:]) == pytest.approx(0.5 / np.sqrt(2), rel=0.02)
+    assert "dropouts" in (tmp_path / "log").read_text()
+    assert "orchard" not in run("jack_lsp").stdout
+
+
+def test_jack_audio_goes_in(tmp_path, jack):
+    piece = csd(tmp_path / "a.csd", "instr 1\nout inch(1) / 2\nendin", "i1 0 z")
+    with playing(tmp_path, piece, "--audio", "jack"), running(
+            tmp_path / "metro.log", "jack_metro", "-b", 240, "-f", 1000, "-A", 0.8, "-D", 200):
+        connect("metro:240_bpm", "orchard:inport 0")
+        heard = record_jack(tmp_path, "orchard:outport 0", 1)
+    assert pitch(heard, 44100) == pytest.approx(1000, abs=5)
+    assert np.abs(heard).max() == pytest.approx(0.4, abs=0.01)
+
+
+def test_jack_midi_goes_in(tmp_path, jack):
+    with running(tmp_path / "seq.log", "jack_midiseq", "keys", 22050, 0, 69, 20000):
+        wait_for(lambda: "keys:out" in run("jack_lsp").stdout)
+        with playing(tmp_path, csd(tmp_path / "a.csd", SYNTH), "--audio", "jack",
+                     "--midi-in", "keys"):
+            heard = record_jack(tmp_path, "orchard:outport 0", 2)
+    assert pitch(heard, 44100) == pytest.approx(440, abs=3)
+    assert np.abs(heard).max() == pytest.approx(64 / 400, abs=0.01)
+
+
+def test_jack_midi_comes_out_and_stopping_ends_its_notes(tmp_path, jack):
+    piece = csd(tmp_path / "a.csd", "instr 1\nnoteondur 1, 72, 99, 999\nendin", "i1 0.2 999")
+    dump = tmp_path / "dump.log"
+    with running(dump, "stdbuf", "-oL", "jack_midi_dump", "listener"):
+        wait_for(lambda: "listener:input" in run("jack_lsp").stdout)
+        with playing(tmp_path, piece, "--audio", "jack", "--midi-out", "listener") as child:
+            wait_for(lambda: "90 48 63" in dump.read_text())
+            interrupt(child)
+        wait_for(lambda: "80 48 00" in dump.read_text())
+
+
+def test_losing_the_server_ends_with_a_message(tmp_path, jack):
+    with playing(tmp_path, csd(tmp_path / "a.csd", STEADY), "--audio", "jack") as child:
+        jack.terminate()
+        assert child.wait(20) == 1
+    assert "has gone" in (tmp_path / "log").read_text()
