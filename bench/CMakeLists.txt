@@ -1,5 +1,6 @@
 # The reference side calls Csound as any host would, so it links to it.
 find_library(csound_LIBRARY csound64 REQUIRED)
 
-add_executable(orchard_bench hosting.cpp main.cpp measure.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(orchard_bench ${sources})
 target_link_libraries(orchard_bench PRIVATE orchard_engine csound_headers ${csound_LIBRARY} fmt::fmt)

@@ -31,12 +31,12 @@ if(ORCHARD_WERROR)
   add_compile_options(-Werror)
 endif()
 
-# One folder of src/, as a static library: orchard_layer(NAME SOURCES ... USES ... HIDES ...).
+# One folder of src/, as a static library: orchard_layer(NAME USES ... HIDES ...).
 # USES are the layers above it; HIDES are libraries that its headers do not show.
 function(orchard_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "SOURCES;USES;HIDES")
-  list(TRANSFORM layer_SOURCES PREPEND ${name}/)
-  add_library(orchard_${name} STATIC ${layer_SOURCES})
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES")
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_library(orchard_${name} STATIC ${sources})
   target_include_directories(orchard_${name} PUBLIC
                              ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(orchard_${name} PUBLIC ${layer_USES} PRIVATE fmt::fmt ${layer_HIDES})

@@ -1,38 +1,12 @@
-orchard_layer(core
-  SOURCES errors.cpp locale.cpp ports.cpp strings.cpp system.cpp
-  USES tl::expected readerwriterqueue Threads::Threads
-  HIDES ${CMAKE_DL_LIBS})
-
-orchard_layer(dsp
-  SOURCES convert.cpp)
-
-orchard_layer(files
-  SOURCES atomic_file.cpp midi_file.cpp private_folder.cpp sound_reader.cpp sound_writer.cpp text.cpp
-  USES orchard_core
-  HIDES PkgConfig::sndfile PkgConfig::soxr)
-
-orchard_layer(csound
-  SOURCES ahead.cpp channels.cpp console.cpp csd_node.cpp diagnosis.cpp document.cpp hooks.cpp
-          inputs.cpp instance.cpp layout.cpp library.cpp options.cpp outputs.cpp performance.cpp
-          program.cpp score_text.cpp sections.cpp source.cpp spares.cpp survey.cpp tables.cpp
-          trust.cpp
-  USES orchard_dsp orchard_files
-  HIDES csound_headers)
-
-orchard_layer(patch
-  SOURCES command.cpp
-  USES orchard_files
-  HIDES nlohmann_json::nlohmann_json)
-
-orchard_layer(engine
-  SOURCES deck.cpp engine.cpp event_queue.cpp
-  USES orchard_csound orchard_patch)
-
+orchard_layer(core USES tl::expected readerwriterqueue Threads::Threads HIDES ${CMAKE_DL_LIBS})
+orchard_layer(dsp HIDES PkgConfig::hwy)
+orchard_layer(files USES orchard_core HIDES PkgConfig::sndfile PkgConfig::soxr)
+orchard_layer(csound USES orchard_dsp orchard_files HIDES csound_headers)
+orchard_layer(nodes USES orchard_dsp orchard_files)
+orchard_layer(patch USES orchard_files HIDES nlohmann_json::nlohmann_json)
+orchard_layer(engine USES orchard_csound orchard_nodes orchard_patch)
 if(ORCHARD_CLI)
-  orchard_layer(live
-    SOURCES audio_device.cpp file_watcher.cpp midi_device.cpp
-    USES orchard_core
-    HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
+  orchard_layer(live USES orchard_core HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
 endif()
 
 # What users link: the engine, showing only include/orchard.

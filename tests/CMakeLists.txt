@@ -4,7 +4,8 @@ include(GoogleTest)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
 add_executable(orchard_tests ${sources})
 target_include_directories(orchard_tests PRIVATE .)
-target_link_libraries(orchard_tests PRIVATE orchard_engine orchard_live GTest::gtest_main PkgConfig::sndfile)
+target_link_libraries(orchard_tests PRIVATE orchard_engine orchard_live GTest::gtest_main
+                      PkgConfig::hwy PkgConfig::sndfile)
 # The tests' own code need not be fast, and compiles in half the time like this.
 target_compile_options(orchard_tests PRIVATE -O1)
 gtest_discover_tests(orchard_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 20)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct Block {
   std::span<float* const> outputs;       ///< likewise; the node writes every frame of each
   std::span<const Event> events;         ///< in frame order, all inside the block
   EventBuffer& sent;                     ///< for events from the node's outputs
+  std::span<const PortId> wired_controls = {};  ///< outputs whose values go to `sent` each period
 };
 
 /// The control thread makes and destroys a node. In between, `process` may run at the same time
@@ -32,8 +34,21 @@ class Node : Pinned {
   /// How far the outputs lag the inputs. Fixed for the node's life. [any]
   [[nodiscard]] virtual int latency_frames() const noexcept { return 0; }
 
+  /// Whether blocks must be whole control periods. Fixed for the node's life. [any]
+  [[nodiscard]] virtual bool needs_whole_periods() const noexcept { return false; }
+
   /// [audio]
   virtual void process(const Block& block) noexcept = 0;
+
+  /// True if a block of silence with no events would give silence and change nothing. [audio]
+  [[nodiscard]] virtual bool is_idle() const noexcept { return false; }
+
+  /// A control's latest value. [any]
+  [[nodiscard]] virtual double value(PortId /*port*/) const noexcept { return 0; }
+
+  /// For a node that plays something through: at most how long it has to go, which may be
+  /// infinity, NaN if that is not known, or 0 while it is not playing. [any]
+  [[nodiscard]] virtual std::optional<double> seconds_left() const noexcept { return {}; }
 
   /// Does the slow work that `process` has left, and adds what there is to report. [control]
   virtual void service(std::vector<Message>& /*messages*/) {}

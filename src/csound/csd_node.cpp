@@ -7,7 +7,6 @@
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
-#include "dsp/convert.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -83,10 +82,6 @@ void CsdNode::process(const Block& block) noexcept {
   } else {
     process_direct(block);
   }
-  for (float* channel : block.outputs) {
-    const int first = dsp::mute_non_finite({channel, static_cast<std::size_t>(block.frames)});
-    if (first >= 0) note_non_finite(block.start + first - latency_);
-  }
   if (current_ != nullptr && !outputs_.read_controls(*current_, inputs_)) {
     note_non_finite(block.start);
   }
@@ -109,7 +104,7 @@ void CsdNode::process_direct(const Block& block) noexcept {
     int frames = next != end ? static_cast<int>(next->frame - now) : block.frames - done;
     if (current_ != nullptr) {
       frames = std::min(frames, period_ - phase_);
-      current_->read_audio(block.outputs, done, phase_, frames);
+      if (!current_->read_audio(block.outputs, done, phase_, frames)) note_non_finite(now - phase_);
       phase_ = phase_ + frames == period_ ? 0 : phase_ + frames;
     } else {
       silence(block.outputs, done, frames);
@@ -149,7 +144,7 @@ void CsdNode::process_buffered(const Block& block) noexcept {
       int heard = 0;
       if (current_ != nullptr && perform(first, sent)) {
         heard = stop_frame_ ? static_cast<int>(*stop_frame_ - first) : period_;
-        current_->read_audio(last_period_.channels(), 0, 0, heard);
+        if (!current_->read_audio(last_period_.channels(), 0, 0, heard)) note_non_finite(first);
         if (stop_frame_) retire(State::ended, *stop_frame_, sent);
       }
       silence(last_period_.channels(), heard, period_ - heard);

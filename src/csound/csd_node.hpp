@@ -33,7 +33,7 @@ class CsdNode final : public Node {
 
   /// [any]
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
-  [[nodiscard]] double value(PortId port) const noexcept { return outputs_.value(port); }
+  [[nodiscard]] double value(PortId port) const noexcept override { return outputs_.value(port); }
   [[nodiscard]] int late_plays() const noexcept { return mishaps_.late_plays; }
 
   /// From a Play until its `finished` has been sent. [any]

@@ -28,15 +28,16 @@ void Performance::write_audio(std::span<const float* const> inputs, int offset, 
   }
 }
 
-void Performance::read_audio(std::span<float* const> outputs, int offset, int phase,
+bool Performance::read_audio(std::span<float* const> outputs, int offset, int phase,
                              int frames) const noexcept {
   std::size_t next = layout_.format.outputs;
-  dsp::deinterleave(instance_->output() + phase * next, to_float_, outputs.first(next), offset,
-                    frames);
+  bool is_finite = dsp::deinterleave(instance_->output() + phase * next, to_float_,
+                                     outputs.first(next), offset, frames);
   for (const PortId port : layout_.audio_outputs) {
-    dsp::deinterleave(channels_[port] + phase, to_float_, outputs.subspan(next++, 1), offset,
-                      frames);
+    is_finite &= dsp::deinterleave(channels_[port] + phase, to_float_, outputs.subspan(next++, 1),
+                                   offset, frames);
   }
+  return is_finite;
 }
 
 }  // namespace orchard::csound

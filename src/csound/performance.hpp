@@ -32,9 +32,10 @@ class Performance : Pinned {
   void write_audio(std::span<const float* const> inputs, int offset, int phase,
                    int frames) const noexcept;
 
-  /// Copies `frames` frames from `phase` in the period to `offset` in the node's outputs. [audio]
-  void read_audio(std::span<float* const> outputs, int offset, int phase,
-                  int frames) const noexcept;
+  /// Copies `frames` frames from `phase` in the period to `offset` in the node's outputs. False if
+  /// a sample was not finite, and so was muted. [audio]
+  [[nodiscard]] bool read_audio(std::span<float* const> outputs, int offset, int phase,
+                                int frames) const noexcept;
 
   std::atomic<State> state = State::spare;
 

@@ -1,34 +1,75 @@
 #include "dsp/convert.hpp"
 
-#include <bit>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/convert.cpp"
+#include <hwy/foreach_target.h>  // must come before highway.h
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace orchard::dsp::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Converts the whole vectors of one channel, or of two if `right` is given, and returns how many
+/// frames that was; or returns 0 if any sample is not finite.
+int convert_vectors(const double* from, double scale, float* left, float* right, int frames) {
+  const hn::ScalableTag<double> wide;
+  const hn::Rebind<float, decltype(wide)> narrow;
+  const int lanes = static_cast<int>(hn::Lanes(wide));
+  const auto gain = hn::Set(wide, scale);
+  // A finite number less itself is zero, and anything else gives NaN.
+  auto poison = hn::Zero(narrow);
+  int done = 0;
+  for (; done + lanes <= frames; done += lanes) {
+    auto first = hn::LoadU(wide, from);
+    from += lanes;
+    if (right != nullptr) {
+      auto second = hn::LoadU(wide, from);
+      from += lanes;
+#if HWY_TARGET != HWY_SCALAR
+      const auto even = hn::ConcatEven(wide, second, first);
+      second = hn::ConcatOdd(wide, second, first);
+      first = even;
+#endif
+      const auto sample = hn::DemoteTo(narrow, hn::Mul(second, gain));
+      hn::StoreU(sample, narrow, right + done);
+      poison = hn::Or(poison, hn::Sub(sample, sample));
+    }
+    const auto sample = hn::DemoteTo(narrow, hn::Mul(first, gain));
+    hn::StoreU(sample, narrow, left + done);
+    poison = hn::Or(poison, hn::Sub(sample, sample));
+  }
+  return hn::AllTrue(narrow, hn::Eq(poison, hn::Zero(narrow))) ? done : 0;
+}
+
+}  // namespace orchard::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace orchard::dsp {
 
-void deinterleave(const double* from, double scale, std::span<float* const> to, int offset,
+HWY_EXPORT(convert_vectors);
+
+bool deinterleave(const double* from, double scale, std::span<float* const> to, int offset,
                   int frames) noexcept {
   const std::ptrdiff_t stride = std::ssize(to);
-  // A stride that the compiler knows lets it vectorise the usual cases.
-  if (stride == 1) {
-    float* __restrict mono = to[0] + offset;
-    for (std::ptrdiff_t i = 0; i < frames; ++i) mono[i] = static_cast<float>(from[i] * scale);
-  } else if (stride == 2) {
-    float* __restrict left = to[0] + offset;
-    float* __restrict right = to[1] + offset;
-    for (std::ptrdiff_t i = 0; i < frames; ++i) {
-      left[i] = static_cast<float>(from[2 * i] * scale);
-      right[i] = static_cast<float>(from[2 * i + 1] * scale);
-    }
-  } else {
-    for (float* channel : to) {
-      for (std::ptrdiff_t i = 0; i < frames; ++i) {
-        channel[offset + i] = static_cast<float>(from[i * stride] * scale);
-      }
-      ++from;
+  int done = 0;
+  if (stride == 1 || stride == 2) {
+    done = HWY_DYNAMIC_DISPATCH(convert_vectors)(from, scale, to[0] + offset,
+                                                 stride == 2 ? to[1] + offset : nullptr, frames);
+  }
+  bool is_finite = true;
+  for (std::ptrdiff_t i = done; i < frames; ++i) {
+    for (std::ptrdiff_t channel = 0; channel < stride; ++channel) {
+      const auto sample = static_cast<float>(from[i * stride + channel] * scale);
+      to[channel][offset + i] = std::isfinite(sample) ? sample : 0;
+      is_finite = is_finite && std::isfinite(sample);
     }
   }
+  return is_finite;
 }
 
 void interleave(std::span<const float* const> from, int offset, int frames, double scale,
@@ -43,21 +84,5 @@ void interleave(std::span<const float* const> from, int offset, int frames, doub
   }
 }
 
-int mute_non_finite(std::span<float> samples) noexcept {
-  // Adding one to an exponent of all ones carries into the sign bit. This form vectorises.
-  std::uint32_t carries = 0;
-  for (const float sample : samples) {
-    carries |= (std::bit_cast<std::uint32_t>(sample) & 0x7F800000U) + 0x00800000U;
-  }
-  if ((carries & 0x80000000U) == 0) return -1;
-
-  int first = -1;
-  for (int i = static_cast<int>(samples.size()) - 1; i >= 0; --i) {
-    if (std::isfinite(samples[i])) continue;
-    samples[i] = 0;
-    first = i;
-  }
-  return first;
-}
-
 }  // namespace orchard::dsp
+#endif

@@ -20,19 +20,22 @@ Deck::Deck(std::unique_ptr<csound::CsdNode> node, std::vector<PortId> port_ids,
   events_.reserve(2 * static_cast<std::size_t>(settings.event_capacity) + ports_.size());
 }
 
-bool Deck::take(Event event) noexcept {
-  event.port = local(event.port);
-  if (event.port < 0 || events_.size() == events_.capacity()) return false;
-  if (event_fault(ports_[event.port], event) != nullptr) return false;
-  if (event.type == PortType::control) held_[event.port] = event.value;
-  if (!events_.empty()) event.frame = std::max(event.frame, events_.back().frame);
-  events_.push_back(event);
+bool Deck::take(const Event& event, Frame frame) noexcept {
+  const PortId port = local(event.port);
+  if (port < 0 || events_.size() == events_.capacity()) return false;
+  if (event_fault(ports_[port], event) != nullptr) return false;
+  if (event.type == PortType::control) held_[port] = event.value;
+  if (!events_.empty()) frame = std::max(frame, events_.back().frame);
+  Event& kept = events_.emplace_back(event);
+  kept.frame = frame;
+  kept.port = port;
   return true;
 }
 
 void Deck::inherit(const Deck& old, Frame frame) noexcept {
   for (std::size_t port = 0; port < old.held_.size(); ++port) {
-    if (const auto& value = old.held_[port]) take(Event::set(frame, old.port_ids_[port], *value));
+    if (const auto& value = old.held_[port])
+      take(Event::set(0, old.port_ids_[port], *value), frame);
   }
 }
 

@@ -24,7 +24,7 @@ class Deck : Pinned {
   }
 
   /// Keeps an event, by the engine's id, for the next `run`. False if it does not fit. [audio]
-  bool take(Event event) noexcept;
+  bool take(const Event& event, Frame frame) noexcept;
 
   /// Takes over the control values that `old` has been given. [audio]
   void inherit(const Deck& old, Frame frame) noexcept;

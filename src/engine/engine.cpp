@@ -269,14 +269,13 @@ void Engine::State::process_part(std::span<const float* const> inputs,
     const bool has_direct = !events.empty() && (is_last || events[0].frame < end);
     const bool is_direct = has_direct && (queued == nullptr || events[0].frame < queued->frame);
     if (!is_direct && queued == nullptr) break;
-    Event event = is_direct ? events[0] : *queued;
+    const Event& event = is_direct ? events[0] : *queued;
     if (is_direct) {
       events = events.subspan(1);
     } else {
       queue.pop();
     }
-    event.frame = std::clamp(event.frame, start, end - 1);
-    dropped += current->take(event) ? 0 : 1;
+    dropped += current->take(event, std::clamp(event.frame, start, end - 1)) ? 0 : 1;
   }
   dropped += current->run(start, inputs, offset, frames, sent) ? 0 : 1;
   if (dropped > 0) dropped_events.fetch_add(dropped, std::memory_order_relaxed);

@@ -73,6 +73,10 @@ TEST(Document, OptionsThatShapeTheSoundAreKeptAndDevicesAreNot) {
   EXPECT_FALSE(std::filesystem::exists("out.wav"));
 }
 
+TEST(Document, TheLimiterOptionStillLimits) {
+  EXPECT_EQ(level_of(csd(shows_p4, "i1 0 1 3", "--limiter=0.5")), 0.5);
+}
+
 TEST(Document, MidiOptionsRouteKeysToFields) {
   Rig rig(csd(shows_p4, "", "-M0 --midi-key=4"));
   rig.midi(0, {0x90, 61, 100});
