@@ -80,7 +80,7 @@ Trial by_name(const StockCsound& csound) {
 void steady_cost(Report& report) {
   const StockCsound bare(wind());
   const StockCsound named(wind());
-  const auto engine = engine_for("wind.csd", wind(), {.max_block_frames = block_frames});
+  const auto engine = engine_for("wind.csd", wind(), {});
   const auto times =
       median_seconds({[&] { return seconds_of([&] { bare.perform(blocks * periods_in_block); }); },
                       hosted(*engine, block_frames), hosted(*engine, 32), by_name(named)},
@@ -95,8 +95,7 @@ void steady_cost(Report& report) {
 
 void first_block(Report& report) {
   const std::string saw = document("instr 1\nasaw vco2 0.2, 220\nouts asaw, asaw\nendin", "i1 0 1");
-  const auto engine =
-      engine_for("saw.csd", saw, {.max_block_frames = block_frames, .autoplay = false});
+  const auto engine = engine_for("saw.csd", saw, {.autoplay = false});
   const PortId play = must(engine->find_port("play"));
   const AudioBuffer audio(2, block_frames);
   const auto in_block = [&] {
@@ -107,7 +106,7 @@ void first_block(Report& report) {
     const std::array events{Event::trigger(engine->now(), play)};
     const double seconds =
         seconds_of([&] { engine->process({}, audio.channels(), block_frames, events); });
-    if (engine->late_plays() > 0 || audio[0][5] == 0)
+    if (must(engine->read_node("main")).late_plays > 0 || audio[0][5] == 0)
       throw std::runtime_error("the Play was not heard");
     engine->pump();
     return seconds;

@@ -8,7 +8,8 @@
 
 int main(int argc, char** argv) {
   using namespace orchard::bench;
-  const std::array<std::pair<std::string, void (*)(Report&)>, 1> all{{{"hosting", hosting}}};
+  const std::array<std::pair<std::string, void (*)(Report&)>, 2> all{
+      {{"hosting", hosting}, {"graph", graph}}};
   const std::span wanted(argv + 1, argv + argc);
   Report report;
   try {

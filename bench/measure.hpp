@@ -40,5 +40,6 @@ class Report {
 };
 
 void hosting(Report& report);
+void graph(Report& report);
 
 }  // namespace orchard::bench

@@ -17,7 +17,7 @@ int fail(const orchard::Error& error) {
 int main(int argc, char** argv) {
   if (argc != 2) return fail({"usage: host_example wind.csd"});
   constexpr int frames = 480;
-  auto created = orchard::Engine::create({.sample_rate = 48000, .max_block_frames = frames});
+  auto created = orchard::Engine::create({.sample_rate = 48000});
   if (!created) return fail(created.error());
   orchard::Engine& engine = **created;
   if (auto loaded = engine.load(argv[1], {{"gust", 0.0}}); !loaded) return fail(loaded.error());

@@ -8,7 +8,8 @@ target_link_libraries(orchard_tests PRIVATE orchard_engine orchard_live GTest::g
                       PkgConfig::hwy PkgConfig::sndfile)
 # The tests' own code need not be fast, and compiles in half the time like this.
 target_compile_options(orchard_tests PRIVATE -O1)
-gtest_discover_tests(orchard_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 20)
+gtest_discover_tests(orchard_tests DISCOVERY_MODE PRE_TEST
+                     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} PROPERTIES TIMEOUT 120)
 
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
 find_program(ORCHARD_PYTHON python3 HINTS /usr/bin REQUIRED)

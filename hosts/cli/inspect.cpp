@@ -29,7 +29,7 @@ nlohmann::ordered_json to_json(const Port& port) {
   const std::size_t dot = port.name.find('.');
   const bool is_event = port.type != PortType::audio && port.type != PortType::control;
   nlohmann::ordered_json entry{{"address", port.name},
-                               {"name", port.name.substr(dot + 1)},
+                               {"name", port.name.substr(dot == std::string::npos ? 0 : dot + 1)},
                                {"kind", is_event ? "event" : name_of(port.type)},
                                {"direction", direction_name(port)}};
   if (is_event) entry["carries"] = name_of(port.type);

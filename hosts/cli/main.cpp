@@ -31,8 +31,8 @@ CLI::Option* add_input(CLI::App& command, Options& options) {
       options.values[std::string(trim(pair.substr(0, equals)))] = pair.substr(equals + 1);
     }
   };
-  auto* input =
-      command.add_option("INPUT", options.input, "A .csd, or an .orc with its .sco beside it");
+  auto* input = command.add_option("INPUT", options.input,
+                                   "A .orchard patch, a .csd, or an .orc with its .sco beside it");
   command
       .add_option_function<std::vector<std::string>>("--set", set,
                                                      "Set a control or a string before the start")
@@ -60,7 +60,8 @@ void add_performance(CLI::App& command, Options& options) {
       ->type_name("S")
       ->check(number_from(0, 1e9));
   command
-      .add_option("--tail", options.tail_seconds, "Go on for this long after the input has ended")
+      .add_option("--tail", options.tail_seconds,
+                  "Go on for this long after the score or the input")
       ->type_name("S")
       ->check(number_from(0, 1e9));
   command.add_option("--block", options.block_frames, "Frames in a block")
@@ -73,13 +74,16 @@ void add_performance(CLI::App& command, Options& options) {
           "Samples in the file; by default float in WAV, 24 in FLAC and AIFF")
       ->type_name("")
       ->check(CLI::IsMember({"16", "24", "32", "float"}));
+  command.add_option("--threads", options.threads, "Threads that compute; the sound is the same")
+      ->type_name("N")
+      ->check(number_from(1, 64));
   command.add_flag("-v,--verbose", options.verbose, "Show everything that Csound says");
 }
 
 int run(int argc, char** argv) {
   Options options;
   bool wants_devices = false;
-  CLI::App app("Orchard runs Csound documents, live or to a file.", "orchard");
+  CLI::App app("Orchard runs Csound documents and patches, live or to a file.", "orchard");
   app.set_version_flag("--version", "orchard " ORCHARD_VERSION);
   app.require_subcommand(0, 1);
 

@@ -25,6 +25,7 @@ struct Options {
   std::optional<double> tail_seconds;
   double sample_rate = 0;
   int block_frames = 256;
+  std::optional<int> threads;
 
   // play
   std::string audio_device;

@@ -21,6 +21,8 @@ using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
 constexpr int file_chunk_frames = 4096;
+// Commands go in this far ahead, which leaves time to compile what they add.
+constexpr double lead_seconds = 0.5;
 
 class Play {
  public:
@@ -67,7 +69,7 @@ class Play {
     auto timeline = Timeline::read(options_);
     ORCHARD_TRY(timeline);
     timeline_ = std::move(*timeline);
-    auto trial = Engine::create({.offline = true, .allow_system = options_.allow_system});
+    auto trial = Engine::create({.allow_system = options_.allow_system});
     ORCHARD_TRY(trial);
     const auto loaded = (*trial)->load(options_.input, options_.values);
     std::error_code ignored;
@@ -107,11 +109,11 @@ class Play {
       reader_ = std::move(*reader);
     }
     auto engine = Engine::create({.sample_rate = format_.sample_rate,
-                                  .max_block_frames = format_.block_frames,
                                   .block_multiple = format_.block_frames,
                                   .has_input = reader_ || format_.inputs > 0,
                                   .allow_system = options_.allow_system,
-                                  .event_capacity = timeline_.capacity()});
+                                  .event_capacity = timeline_.capacity(),
+                                  .threads = options_.threads.value_or(1)});
     ORCHARD_TRY(engine);
     engine_ = std::move(*engine);
     if (options_.seconds) limit_ = std::llround(*options_.seconds * format_.sample_rate);
@@ -132,11 +134,26 @@ class Play {
     const auto loaded = engine_->load(options_.input, is_loaded_ ? Values() : options_.values);
     watcher_.watch(engine_->files());
     if (!loaded) return loaded;
-    player_->midi_port = engine_->find_port("midi").value_or(-1);
-    player_->stop_port = engine_->find_port("stop").value_or(-1);
+    player_->use_ports(midi_inputs(*engine_), stop_inputs());
     if (std::exchange(is_loaded_, true)) return {};
-    warn_of_clamping(options_, engine_->info(), terminal_);
-    return timeline_.send(*engine_, terminal_);
+    timeline_.start(*engine_);
+    return feed();
+  }
+
+  [[nodiscard]] std::vector<PortId> stop_inputs() const {
+    std::vector<PortId> ids;
+    for (const Port& port : engine_->info().ports) {
+      if (port.type == PortType::trigger && port.is_input() && port.name.ends_with(".stop"))
+        ids.push_back(*engine_->find_port(port.name));
+    }
+    return ids;
+  }
+
+  Result<void> feed() {
+    if (!is_loaded_) return {};
+    return timeline_.feed(
+        *engine_,
+        engine_->now() + std::llround(lead_seconds * format_.sample_rate) + format_.block_frames);
   }
 
   Result<void> open_files() {
@@ -156,9 +173,7 @@ class Play {
         ORCHARD_TRY(count);
         player_->file_input.write(chunk.view(), *count);
         input_frames_ += *count;
-        if (*count == file_chunk_frames) continue;
-        input_end_ =
-            input_frames_ + std::llround(options_.tail_seconds.value_or(0) * format_.sample_rate);
+        if (*count < file_chunk_frames) input_end_ = input_frames_;
       }
     }
     if (!writer_) return {};
@@ -179,6 +194,7 @@ class Play {
         if (!options_.watch) return fail(std::move(*error));
         terminal_.print(to_string(*error) + "\nsilent until it is corrected");
       }
+      ORCHARD_TRY(feed());
       ORCHARD_TRY(move_files());
       if (was_interrupted() || is_over()) player_->fade_out();
       if (options_.watch && Clock::now() >= next_look) {
@@ -190,10 +206,13 @@ class Play {
     return {};
   }
 
-  [[nodiscard]] bool is_over() const {
+  bool is_over() {
     const Frame now = engine_->now();
     if (options_.watch || now <= timeline_.last_frame() + format_.block_frames) return false;
-    return !engine_->is_playing() || (input_end_ && now >= *input_end_);
+    if (!end_ && (!engine_->is_playing() || (input_end_ && now >= *input_end_))) {
+      end_ = now + std::llround(options_.tail_seconds.value_or(0) * format_.sample_rate);
+    }
+    return end_ && now >= *end_;
   }
 
   void look_for_saves() {
@@ -239,6 +258,7 @@ class Play {
   bool is_loaded_ = false;
   Frame input_frames_ = 0;
   std::optional<Frame> input_end_;
+  std::optional<Frame> end_;
   float peak_ = 0;
   float worst_load_ = 0;
   std::unique_ptr<SoundReader> reader_;

@@ -32,21 +32,30 @@ Player::Player(Engine& engine, MidiDevice& midi, const Setup& setup)
       input_(setup.file_channels, setup.block_frames),
       output_(setup.channels, setup.block_frames) {
   messages_.reserve(max_messages_in_block);
-  events_.reserve(max_messages_in_block);
+  events_.reserve(max_messages_in_block * midi_ports_.size());
+  use_ports({}, {});
+}
+
+void Player::use_ports(const std::vector<PortId>& midi, const std::vector<PortId>& stops) {
+  for (std::size_t i = 0; i < midi_ports_.size(); ++i) {
+    midi_ports_[i] = i < midi.size() ? midi[i] : -1;
+    stop_ports_[i] = i < stops.size() ? stops[i] : -1;
+  }
 }
 
 void Player::gather_midi(Clock::time_point began, int frames) noexcept {
   messages_.clear();
   events_.clear();
-  const PortId port = midi_port.load(std::memory_order_relaxed);
   MidiDevice::ShortMessage message{};
   while (messages_.size() < max_messages_in_block && midi_.receive(message)) {
-    if (port < 0) continue;
     // Every message waits exactly one block, which keeps the spacing that it was played with.
     const auto age = static_cast<Frame>(Seconds(began - message.time).count() * setup_.sample_rate);
     const Frame offset = std::clamp<Frame>(frames - age, 0, frames - 1);
     const auto& kept = messages_.emplace_back(message);
-    events_.push_back(Event::midi(engine_.now() + offset, port, {kept.bytes.data(), kept.size}));
+    for (const PortId port : midi_ports_) {
+      if (port < 0) break;
+      events_.push_back(Event::midi(engine_.now() + offset, port, {kept.bytes.data(), kept.size}));
+    }
   }
 }
 
@@ -90,10 +99,13 @@ void Player::process(std::span<const float* const> inputs, std::span<float* cons
   }
   if (setup_.records && !recording.write(output_.view(), heard)) ++unrecorded_blocks;
 
-  if (is_last && stop_port >= 0) {
-    // A Stop ends the MIDI notes that the document has left sounding elsewhere.
-    const Event stop = Event::trigger(engine_.now(), stop_port);
-    engine_.process({}, output_.channels(), frames, {&stop, 1});
+  if (is_last) {
+    // A Stop ends the MIDI notes that a document has left sounding elsewhere.
+    events_.clear();
+    for (const PortId port : stop_ports_) {
+      if (port >= 0) events_.push_back(Event::trigger(engine_.now(), port));
+    }
+    engine_.process({}, output_.channels(), frames, events_);
     pass_on_events(began, start + frames);
   }
   raise(peak, most);

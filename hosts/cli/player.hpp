@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <vector>
@@ -30,6 +31,9 @@ class Player : Pinned {
   void process(std::span<const float* const> inputs, std::span<float* const> outputs,
                int frames) noexcept;
 
+  /// The ports that get the MIDI input, and those that get a Stop at the end. [control]
+  void use_ports(const std::vector<PortId>& midi, const std::vector<PortId>& stops);
+
   /// Makes the next block the last, faded out. [any]
   void fade_out() { is_ending_ = true; }
   [[nodiscard]] bool has_ended() const { return has_ended_; }
@@ -37,10 +41,6 @@ class Player : Pinned {
   // The control thread fills one and empties the other.
   AudioRing file_input;
   AudioRing recording;
-
-  // Set by the control thread; -1 while there is no such port.
-  std::atomic<PortId> midi_port = -1;
-  std::atomic<PortId> stop_port = -1;
 
   // Raised by the audio thread; the control thread reads them and sets them back to zero.
   std::atomic<float> peak = 0;
@@ -50,12 +50,17 @@ class Player : Pinned {
  private:
   using Clock = std::chrono::steady_clock;
 
+  /// Ends at the first -1.
+  using PortList = std::array<std::atomic<PortId>, 64>;
+
   void gather_midi(Clock::time_point began, int frames) noexcept;
   void pass_on_events(Clock::time_point began, Frame start) noexcept;
 
   Engine& engine_;
   MidiDevice& midi_;
   Setup setup_;
+  PortList midi_ports_;
+  PortList stop_ports_;
   AudioBuffer input_;
   AudioBuffer output_;
   std::vector<MidiDevice::ShortMessage> messages_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <thread>
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
@@ -16,15 +17,20 @@ namespace {
 constexpr Frame never = std::numeric_limits<Frame>::max() / 2;
 constexpr double midi_tail_seconds = 2;
 
+int usual_threads() {
+  return static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 4U));
+}
+
 /// Works out where a render ends, in the frames of its file, as the facts come in.
 struct Ending {
   Frame limit = never;     // --seconds
-  Frame input = never;     // the end of the input, with its tail
+  Frame input = never;     // the end of the input
   Frame finished = never;  // while the sound is not playing, where it last stopped
+  Frame tail = 0;
   Frame last_event = 0;
 
   [[nodiscard]] Frame frame() const {
-    return std::min(limit, std::max(last_event, std::min(input, finished)));
+    return std::min(limit, std::max(last_event, std::min(input, finished) + tail));
   }
 };
 
@@ -34,11 +40,13 @@ class Render {
 
   Result<void> run() {
     ORCHARD_TRY(open_inputs());
-    ORCHARD_TRY(plan());
+    plan();
     auto writer = create_output(options_, *engine_, info_.output_channels,
                                 static_cast<double>(expected_ < never ? expected_ : 0));
     ORCHARD_TRY(writer);
     ORCHARD_TRY(compute(**writer));
+    // A line that --seconds has cut off is still refused if it is wrong.
+    ORCHARD_TRY(timeline_.feed(*engine_, never));
     if (ending_.frame() == 0 && ending_.limit > 0) {
       terminal_.warn({"the render is empty, because it ended at once", options_.input});
     }
@@ -61,43 +69,51 @@ class Render {
     }
     auto engine =
         Engine::create({.sample_rate = reader_ ? reader_->sample_rate() : options_.sample_rate,
-                        .max_block_frames = options_.block_frames,
                         .has_input = reader_ != nullptr,
                         .offline = true,
                         .allow_system = options_.allow_system,
-                        .event_capacity = timeline_.capacity() + options_.block_frames * 16});
+                        .event_capacity = timeline_.capacity() + options_.block_frames * 16,
+                        .threads = options_.threads.value_or(usual_threads())});
     ORCHARD_TRY(engine);
     engine_ = std::move(*engine);
     ORCHARD_TRY(engine_->load(options_.input, options_.values));
+    timeline_.start(*engine_);
+    // Edits at the very start may change the latency.
+    ORCHARD_TRY(timeline_.feed(*engine_, 1));
     info_ = engine_->info();
-    warn_of_clamping(options_, info_, terminal_);
+    if (info_.output_channels == 0) return fail("it has no output channels", options_.input);
     if (reader_ && reader_->channels() > info_.input_channels) {
       terminal_.warn({fmt::format("it has {} channels, and {} reads {}", reader_->channels(),
                                   options_.input, info_.input_channels),
                       options_.sound_input});
     }
-    return timeline_.send(*engine_, terminal_);
+    return {};
   }
 
-  Result<void> plan() {
+  void plan() {
     ending_.last_event = timeline_.last_frame();
+    ending_.tail = frames(options_.tail_seconds.value_or(0));
     if (options_.seconds) ending_.limit = frames(*options_.seconds);
-    const bool is_endless =
-        info_.seconds && std::isinf(*info_.seconds) && !timeline_.ends_performance();
-    if (is_endless && !options_.seconds && !reader_) {
-      if (options_.midi_file.empty()) {
-        return fail("it plays with no end, so the render needs --seconds", options_.input);
-      }
-      ending_.input =
-          frames(timeline_.midi_seconds() + options_.tail_seconds.value_or(midi_tail_seconds));
-    }
     Ending guess = ending_;
-    if (reader_)
-      guess.input = reader_->expected_frames() + frames(options_.tail_seconds.value_or(0));
-    guess.finished = timeline_.ends_performance() ? 0
-                     : info_.seconds              ? frames(*info_.seconds)
-                                                  : never;
+    if (reader_) guess.input = reader_->expected_frames();
+    if (info_.seconds) guess.finished = frames(*info_.seconds);
+    if (guess.frame() >= never && ending_.last_event > 0) guess.finished = 0;
     expected_ = guess.frame();
+  }
+
+  /// Once every event has been heard, something must be left that will end the render.
+  Result<void> check_for_an_end(Frame now) {
+    const bool has_end =
+        options_.seconds || reader_ || ending_.input != never || timeline_.ends_score();
+    if (has_end || now < next_check_ || now <= ending_.last_event + info_.latency_frames) return {};
+    next_check_ = now + frames(1);
+    const auto seconds = engine_->info().seconds;
+    if (!seconds || std::isfinite(*seconds)) return {};
+    if (options_.midi_file.empty()) {
+      return fail("it plays with no end, so the render needs --seconds", options_.input);
+    }
+    ending_.input = frames(timeline_.midi_seconds());
+    ending_.tail = frames(options_.tail_seconds.value_or(midi_tail_seconds));
     return {};
   }
 
@@ -105,7 +121,6 @@ class Render {
     const int latency = info_.latency_frames;
     const AudioBuffer input(reader_ ? reader_->channels() : 0, options_.block_frames);
     const AudioBuffer output(info_.output_channels, options_.block_frames);
-    const auto finished_port = engine_->find_port("finished");
     Frame last_finished = 0;
     for (Frame now = 0; now < ending_.frame() + latency;) {
       int count =
@@ -114,19 +129,23 @@ class Render {
         auto read = reader_->read(input.channels(), count);
         ORCHARD_TRY(read);
         if (*read < count && ending_.input == never) {
-          ending_.input = now + *read + frames(options_.tail_seconds.value_or(0));
+          ending_.input = now + *read;
           // What happens after the end, an error included, must not depend on the block size.
           count = static_cast<int>(std::min<Frame>(count, ending_.frame() + latency - now));
         }
       }
+      // The engine may compute up to a period ahead, and makes an edit at the start of its period.
+      ORCHARD_TRY(
+          timeline_.feed(*engine_, now + count + 2 * static_cast<Frame>(info_.period_frames)));
       engine_->process(input.view(), output.channels(), count);
       for (const Event& event : engine_->sent()) {
-        if (event.port == finished_port) last_finished = event.frame - latency;
+        if (event.type == PortType::trigger) last_finished = event.frame - latency;
       }
       if (auto error = terminal_.show(engine_->pump())) return fail(std::move(*error));
       // An event that is still to come may be a Play.
       const bool is_over = !engine_->is_playing() && now + count > ending_.last_event;
       ending_.finished = is_over ? last_finished : never;
+      ORCHARD_TRY(check_for_an_end(now + count));
 
       const auto place = [&](Frame frame) {
         return static_cast<int>(std::clamp<Frame>(frame + latency - now, 0, count));
@@ -155,6 +174,7 @@ class Render {
   Info info_;
   Ending ending_;
   Frame expected_ = never;
+  Frame next_check_ = 0;
 };
 
 }  // namespace

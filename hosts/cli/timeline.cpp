@@ -1,93 +1,105 @@
 #include "cli/timeline.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/midi_file.hpp"
+#include "files/text.hpp"
+#include "patch/command.hpp"
 
 namespace orchard::cli {
 namespace {
 
-void warn_if_outside(const Info& info, const std::string& address, double value, Error place,
-                     Terminal& terminal) {
-  for (const Port& port : info.ports) {
-    if ((port.name != address && port.name != "main." + address) || !port.range) continue;
-    if (value >= port.range->min && value <= port.range->max) return;
-    place.cause = fmt::format("{} is outside the range of '{}', {} to {}, and is clamped", value,
-                              address, port.range->min, port.range->max);
-    return terminal.warn(std::move(place));
-  }
+/// An error in a file that a command names keeps its own place, after the command's.
+tl::unexpected<Error> at_line(const Error& error, const std::string& file, int line) {
+  return fail(error.file.empty() ? error.cause : to_string({error.cause, error.file, error.line}),
+              file, line, error.hint);
 }
 
 }  // namespace
 
+Result<void> Timeline::read_events() {
+  auto text = read_text(options_->events);
+  ORCHARD_TRY(text);
+  int line = 0;
+  for (const std::string_view row : split(*text, '\n')) {
+    ++line;
+    if (trim(row).empty() || starts_with_any(trim(row), {"#", "//"})) continue;
+    auto command = parse_command(row);
+    if (!command) return at_line(command.error(), options_->events, line);
+    entries_.push_back({command->at_seconds, std::string(row), line});
+    capacity_ += static_cast<int>(command->actions.size() + row.size() / 64);
+    for (const Action& action : command->actions) {
+      if (action.type != PortType::score) continue;
+      for (const std::string_view statement : split(std::get<std::string>(action.value), '\n')) {
+        ends_score_ = ends_score_ || trim(statement).starts_with('e');
+      }
+    }
+  }
+  return {};
+}
+
 Result<Timeline> Timeline::read(const Options& options) {
   Timeline timeline;
-  if (!options.events.empty()) {
-    auto commands = read_commands(options.events);
-    ORCHARD_TRY(commands);
-    for (Command& command : *commands)
-      timeline.entries_.push_back({std::move(command), &options.events});
-  }
+  timeline.options_ = &options;
+  if (!options.events.empty()) ORCHARD_TRY(timeline.read_events());
   if (!options.midi_file.empty()) {
     auto file = read_midi_file(options.midi_file);
     ORCHARD_TRY(file);
     timeline.midi_seconds_ = file->seconds;
+    timeline.capacity_ += static_cast<int>(file->messages.size());
     for (const TimedMidi& message : file->messages) {
-      Command command{message.seconds, "midi", PortType::midi};
-      command.data.assign(message.bytes.begin(), message.bytes.end());
-      timeline.entries_.push_back({std::move(command), &options.midi_file});
+      timeline.entries_.push_back(
+          {message.seconds, {message.bytes.begin(), message.bytes.end()}, 0});
     }
   }
-  std::ranges::stable_sort(timeline.entries_, {},
-                           [](const Entry& e) { return e.command.at_seconds; });
+  std::ranges::stable_sort(timeline.entries_, {}, &Entry::seconds);
   return timeline;
 }
 
-int Timeline::capacity() const {
-  std::size_t events = Settings().event_capacity;
-  for (const Entry& entry : entries_) events += 1 + entry.command.data.size() / 64;
-  return static_cast<int>(events);
+void Timeline::start(const Engine& engine) {
+  origin_ = engine.now();
+  sample_rate_ = engine.info().sample_rate;
 }
 
-Result<void> Timeline::send(Engine& engine, Terminal& terminal) {
-  const Info info = engine.info();
-  for (const Entry& entry : entries_) {
-    if (auto sent = send_one(entry, engine, info, terminal); !sent) {
-      return fail(sent.error().cause, *entry.file, entry.command.line, sent.error().hint);
+Frame Timeline::frame_of(const Entry& entry) const {
+  return origin_ + std::llround(entry.seconds * sample_rate_);
+}
+
+Frame Timeline::last_frame() const {
+  return entries_.empty() ? origin_ : frame_of(entries_.back());
+}
+
+Result<void> Timeline::feed(Engine& engine, Frame frame) {
+  while (next_ < entries_.size() && frame_of(entries_[next_]) < frame) {
+    const Entry& entry = entries_[next_++];
+    if (entry.line > 0) {
+      if (auto applied = engine.apply(entry.data, origin_); !applied) {
+        return at_line(applied.error(), options_->events, entry.line);
+      }
+      midi_ports_.reset();
+      continue;
+    }
+    if (!midi_ports_) midi_ports_ = midi_inputs(engine);
+    if (midi_ports_->empty())
+      return fail("nothing in " + options_->input + " takes MIDI", options_->midi_file);
+    for (const PortId port : *midi_ports_) {
+      const auto sent = engine.send({frame_of(entry), port, PortType::midi, 0, 0, entry.data});
+      if (!sent) return at_line(sent.error(), options_->midi_file, 0);
     }
   }
   return {};
 }
 
-Result<void> Timeline::send_one(const Entry& entry, Engine& engine, const Info& info,
-                                Terminal& terminal) {
-  const Command& command = entry.command;
-  auto port = engine.find_port(command.port);
-  ORCHARD_TRY(port);
-  last_frame_ = engine.now() + std::llround(command.at_seconds * info.sample_rate);
-  ORCHARD_TRY(engine.send({last_frame_, *port, command.type, command.value,
-                           std::llround(command.ramp_seconds * info.sample_rate), command.data}));
-  if (command.type == PortType::control) {
-    warn_if_outside(info, command.port, command.value, {{}, *entry.file, command.line}, terminal);
+std::vector<PortId> midi_inputs(const Engine& engine) {
+  std::vector<PortId> ids;
+  for (const Port& port : engine.info().ports) {
+    if (port.type != PortType::midi || !port.is_input()) continue;
+    if (port.name == "midi") return {*engine.find_port(port.name)};
+    if (port.name.ends_with(".midi")) ids.push_back(*engine.find_port(port.name));
   }
-  if (command.type == PortType::trigger) ends_performance_ = command.port.ends_with("stop");
-  if (command.type == PortType::score) {
-    for (const std::string_view line : split(command.data, '\n')) {
-      ends_performance_ = ends_performance_ || trim(line).starts_with('e');
-    }
-  }
-  return {};
-}
-
-void warn_of_clamping(const Options& options, const Info& info, Terminal& terminal) {
-  for (const auto& [address, value] : options.values) {
-    const auto number = parse_number(trim(std::get<std::string>(value)));
-    if (number) warn_if_outside(info, address, *number, {{}, options.input}, terminal);
-  }
+  return ids;
 }
 
 }  // namespace orchard::cli

@@ -1,48 +1,58 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "cli/options.hpp"
-#include "cli/terminal.hpp"
 #include "orchard/engine.hpp"
-#include "patch/command.hpp"
 
 namespace orchard::cli {
 
-/// The commands of `--events` and `--midi`.
+/// The commands of `--events` and the messages of `--midi`, given to an engine as their time nears.
 class Timeline {
  public:
+  /// Checks the form of every line. `options` must outlive it.
   static Result<Timeline> read(const Options& options);
 
   /// The event capacity that an engine needs to hold them all at once.
-  [[nodiscard]] int capacity() const;
+  [[nodiscard]] int capacity() const { return capacity_; }
 
-  /// Queues them all, with time counted from the engine's next block.
-  Result<void> send(Engine& engine, Terminal& terminal);
+  /// Counts time from the engine's next block.
+  void start(const Engine& engine);
 
-  /// Of the last event, once they have been sent.
-  [[nodiscard]] Frame last_frame() const { return last_frame_; }
+  /// Applies all that come before `frame`, and stops at the first that is refused.
+  Result<void> feed(Engine& engine, Frame frame);
 
-  /// Whether, once they have been sent, a Stop or an `e` statement comes after the last Play.
-  [[nodiscard]] bool ends_performance() const { return ends_performance_; }
+  /// Of the last one, once it has started.
+  [[nodiscard]] Frame last_frame() const;
+
+  /// Whether a score line has an `e` statement, which may end a score that has no end of its own.
+  [[nodiscard]] bool ends_score() const { return ends_score_; }
 
   [[nodiscard]] double midi_seconds() const { return midi_seconds_; }
 
  private:
   struct Entry {
-    Command command;
-    const std::string* file;
+    double seconds;
+    std::string data;  // JSON, or MIDI bytes
+    int line;          // 0 for MIDI
   };
 
-  Result<void> send_one(const Entry& entry, Engine& engine, const Info& info, Terminal& terminal);
+  Result<void> read_events();
+  [[nodiscard]] Frame frame_of(const Entry& entry) const;
 
+  const Options* options_ = nullptr;
   std::vector<Entry> entries_;
+  std::size_t next_ = 0;
+  int capacity_ = Settings().event_capacity;
   double midi_seconds_ = 0;
-  Frame last_frame_ = 0;
-  bool ends_performance_ = false;
+  bool ends_score_ = false;
+  Frame origin_ = 0;
+  double sample_rate_ = 0;
+  std::optional<std::vector<PortId>> midi_ports_;
 };
 
-/// Warns of each `--set` value that its port will clamp.
-void warn_of_clamping(const Options& options, const Info& info, Terminal& terminal);
+/// Where MIDI from outside goes: to the port exposed as `midi`, or else to every node's `midi`.
+std::vector<PortId> midi_inputs(const Engine& engine);
 
 }  // namespace orchard::cli

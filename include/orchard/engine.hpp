@@ -11,6 +11,7 @@
 #include "orchard/error.hpp"
 #include "orchard/event.hpp"
 #include "orchard/export.hpp"
+#include "orchard/node.hpp"
 #include "orchard/port.hpp"
 #include "orchard/settings.hpp"
 
@@ -21,17 +22,27 @@ struct Info {
   double sample_rate = 0;
   int period_frames = 0;
   int latency_frames = 0;
-  int input_channels = 0;  ///< 0 if no input is read
+  int input_channels = 0;
   int output_channels = 0;
 
-  /// How long it plays if left alone: infinity if for ever, nothing if that is not known ahead.
+  /// At most how long it plays on if left alone: infinity if for ever, nothing if that is not
+  /// known.
   std::optional<double> seconds;
 
-  /// Each is named by its address, `node.port`.
+  /// The exposed ports under their own names, then every node's as `node.port`.
   std::vector<Port> ports;
 };
 
-/// Plays a Csound document for a host. Two threads share it:
+/// What a node has been doing.
+struct Reading {
+  double load = 0;                        ///< the share of one core that it takes, averaged
+  std::vector<float> peaks;               ///< of each output channel, since the reading before
+  std::vector<std::vector<float>> scope;  ///< a scope node's latest samples, by channel
+  int late_plays = 0;                     ///< Plays that had to wait for a spare instance
+};
+
+/// Plays a patch or a Csound document for a host, and lets it be edited meanwhile. Two threads
+/// share it:
 ///
 /// - [control] functions may read files, compile, allocate and free. Call them from one thread at
 ///   a time, and call `pump` every few milliseconds.
@@ -53,10 +64,21 @@ class ORCHARD_API Engine {
   Engine& operator=(const Engine&) = delete;
   Engine& operator=(Engine&&) = delete;
 
-  /// Loads a .csd, or an .orc with its .sco, as the node `main`, with `values` set before any of it
-  /// runs. Loading again crossfades to the new sound, and keeps port ids and the values that were
-  /// set. On failure the old sound goes on. [control]
+  /// Lets patches use `type` for a device of the host's own. [control]
+  Result<void> add_device(const std::string& type, DeviceFactory factory);
+
+  /// Loads a .orchard patch, or a .csd or .orc as the node `main`, with `values` set before any of
+  /// it runs. Loading again changes only what differs, with a crossfade, and keeps port ids and the
+  /// values that were set. On failure the old sound goes on. A node that cannot be made is a silent
+  /// placeholder and a warning, except offline, where it fails the load. [control]
   Result<void> load(const std::filesystem::path& path, const Values& values = {});
+
+  /// Writes the patch as it is now, atomically. [control]
+  Result<void> save(const std::filesystem::path& path) const;
+
+  /// Carries out one JSON command whole, or refuses it and changes nothing. Its "at" counts from
+  /// `origin`. Edits take effect in the order that they are applied. [control]
+  Result<void> apply(std::string_view json, Frame origin = 0);
 
   /// The files that the last `load` read or looked for, whether or not it succeeded. [control]
   [[nodiscard]] std::vector<std::filesystem::path> files() const;
@@ -64,15 +86,19 @@ class ORCHARD_API Engine {
   /// [control]
   [[nodiscard]] Info info() const;
 
-  /// Takes `node.port`; for a lone document, the port's name alone will do. [control]
-  Result<PortId> find_port(std::string_view address);
+  /// Takes `node.port`, an exposed name, or for a lone document the port's name alone. [control]
+  Result<PortId> find_port(std::string_view address) const;
 
   /// Queues a copy of `event` for its frame. Fails, and sends nothing, if it does not suit its
-  /// port or if the queue is full. [control]
+  /// port or if the queue is full. A value sent this way is not saved with the patch. [control]
   Result<void> send(const Event& event);
 
-  /// A control's value after the last block. [control]
-  [[nodiscard]] Result<double> value(PortId port) const;
+  /// A control's value after the last block, or nothing if there is no such control. [control]
+  [[nodiscard]] std::optional<double> value(PortId port) const;
+
+  /// A node in an inner patch is `outer.inner`. A node's meters start at its first reading.
+  /// [control]
+  Result<Reading> read_node(std::string_view node);
 
   /// Copies a function table out, between two periods. A later `pump` calls `reply`. If the
   /// document is not playing, the table is the one that the next Play will start with. [control]
@@ -85,11 +111,8 @@ class ORCHARD_API Engine {
   /// Prepares spare instances, frees old ones, and returns what there is to report. [control]
   std::vector<Message> pump();
 
-  /// True from a Play until its `finished`. [control]
+  /// False once every document and player has finished, if there are any. [control]
   [[nodiscard]] bool is_playing() const;
-
-  /// Plays since the last `load` that had to wait for an instance. [control]
-  [[nodiscard]] int late_plays() const;
 
   /// The first frame of the next block. [any]
   [[nodiscard]] Frame now() const noexcept;

@@ -3,16 +3,14 @@
 #include <map>
 #include <string>
 #include <variant>
+#include <vector>
 
 namespace orchard {
 
 /// What the host tells the engine, once.
 struct Settings {
-  /// 0 takes the rate of the first document that is loaded.
+  /// 0 takes a lone document's own rate, and 48000 for a patch.
   double sample_rate = 0;
-
-  /// No block is longer than this.
-  int max_block_frames = 4096;
 
   /// Every block is a multiple of this. Whole control periods remove all latency.
   int block_multiple = 1;
@@ -35,6 +33,13 @@ struct Settings {
 
   /// Events that may wait at once. Their text may take 64 bytes each on average.
   int event_capacity = 4096;
+
+  /// Threads that compute, the audio thread among them. The sound is the same for any number.
+  int threads = 1;
+
+  /// Documents and patches in these can be used as node types. They are searched before the usual
+  /// folders.
+  std::vector<std::string> library_folders = {};
 };
 
 /// The value of a control port or a text port.

@@ -14,9 +14,9 @@ constexpr std::size_t text_capacity(std::size_t events) { return events * 64 + m
 /// Events in frame order, with their own copies of their data. Allocates only when it is made.
 class EventBuffer {
  public:
-  explicit EventBuffer(std::size_t capacity) {
+  explicit EventBuffer(std::size_t capacity, bool holds_data = true) {
     events_.reserve(capacity);
-    data_.reserve(text_capacity(capacity));
+    if (holds_data && capacity > 0) data_.reserve(text_capacity(capacity));
   }
   EventBuffer(const EventBuffer&) = delete;
   EventBuffer& operator=(const EventBuffer&) = delete;
@@ -24,24 +24,33 @@ class EventBuffer {
   EventBuffer& operator=(EventBuffer&&) = default;
   ~EventBuffer() = default;
 
-  /// Adds `event` after those of the same frame. False, with nothing added, if there is no room.
-  [[nodiscard]] bool push(Event event) noexcept {
-    const std::size_t used = data_.size();
-    if (events_.size() == events_.capacity() || event.data.size() > data_.capacity() - used) {
-      return false;
-    }
-    data_.insert(data_.end(), event.data.begin(), event.data.end());
-    event.data = {data_.data() + used, event.data.size()};
-    auto place = events_.end();
-    while (place != events_.begin() && std::prev(place)->frame > event.frame) --place;
-    events_.insert(place, event);
+  /// Adds `event`, with another frame and port, after those of the same frame. False, with nothing
+  /// added, if there is no room.
+  [[nodiscard]] bool push(const Event& event, Frame frame, PortId port) noexcept {
+    if (events_.size() == events_.capacity()) return false;
+    const bool is_last = events_.empty() || events_.back().frame <= frame;
+    if (!is_last || !event.data.empty()) return insert(event, frame, port);
+    Event& kept = events_.emplace_back(event);
+    kept.frame = frame;
+    kept.port = port;
     return true;
   }
+  [[nodiscard]] bool push(const Event& event) noexcept {
+    return push(event, event.frame, event.port);
+  }
 
-  /// Forgets the events before `frame`. Their data's room comes back once the buffer is empty.
+  /// For a full buffer: gives the last event for `port` this value instead. False if there is none.
+  [[nodiscard]] bool replace_value(PortId port, double value) noexcept;
+
+  /// Moves the events before `frame` up to it.
+  void postpone(Frame frame) noexcept {
+    for (auto it = events_.begin(); it != events_.end() && it->frame < frame; ++it)
+      it->frame = frame;
+  }
+
   void drop_before(Frame frame) noexcept {
-    std::erase_if(events_, [&](const Event& event) { return event.frame < frame; });
-    if (events_.empty()) data_.clear();
+    if (events_.empty() || events_.back().frame < frame) return clear();
+    drop_first(before(frame).size());
   }
 
   void clear() noexcept {
@@ -49,10 +58,19 @@ class EventBuffer {
     data_.clear();
   }
 
+  [[nodiscard]] std::span<const Event> before(Frame frame) const noexcept {
+    auto end = events_.end();
+    while (end != events_.begin() && std::prev(end)->frame >= frame) --end;
+    return {events_.begin(), end};
+  }
   [[nodiscard]] std::span<const Event> events() const noexcept { return events_; }
   [[nodiscard]] bool empty() const noexcept { return events_.empty(); }
+  [[nodiscard]] std::size_t capacity() const noexcept { return events_.capacity(); }
 
  private:
+  bool insert(Event event, Frame frame, PortId port) noexcept;
+  void drop_first(std::size_t count) noexcept;
+
   std::vector<Event> events_;
   std::vector<char> data_;
 };

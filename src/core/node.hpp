@@ -37,6 +37,12 @@ class Node : Pinned {
   /// Whether blocks must be whole control periods. Fixed for the node's life. [any]
   [[nodiscard]] virtual bool needs_whole_periods() const noexcept { return false; }
 
+  /// A Play takes effect at a multiple of this. Fixed for the node's life. [any]
+  [[nodiscard]] virtual int play_grid_frames() const noexcept { return 1; }
+
+  /// Whether it mutes NaN and infinity in its own output. Fixed for the node's life. [any]
+  [[nodiscard]] virtual bool is_always_finite() const noexcept { return false; }
+
   /// [audio]
   virtual void process(const Block& block) noexcept = 0;
 

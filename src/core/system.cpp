@@ -1,6 +1,7 @@
 #include "core/system.hpp"
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -36,6 +37,12 @@ Result<void*> open_library(const std::string& name) {
 }
 
 void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
+
+void ask_for_real_time_priority() {
+  // Low among real-time threads, so that it is under any host's audio thread.
+  const sched_param priority{sched_get_priority_min(SCHED_FIFO)};
+  pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority);
+}
 
 Result<void> run_filter(const std::string& command, const std::filesystem::path& folder,
                         const std::filesystem::path& input, const std::filesystem::path& output) {

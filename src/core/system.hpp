@@ -19,6 +19,9 @@ Result<void*> open_library(const std::string& name);
 
 void* find_symbol(void* library, const char* name);
 
+/// Raises this thread to real-time priority, if the system lets it.
+void ask_for_real_time_priority();
+
 /// Runs `command` in the shell, in `folder`, with two files as its last arguments.
 Result<void> run_filter(const std::string& command, const std::filesystem::path& folder,
                         const std::filesystem::path& input, const std::filesystem::path& output);

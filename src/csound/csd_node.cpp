@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <limits>
 #include <numeric>
 
 #include "core/errors.hpp"
@@ -18,6 +19,14 @@ void silence(std::span<float* const> channels, int offset, int frames) noexcept 
 }
 
 void count(std::atomic<int>& counter) noexcept { counter.fetch_add(1, std::memory_order_relaxed); }
+
+double length_of(const Program& program) {
+  const double seconds = program.layout().score_seconds;
+  const bool may_end = program.survey().may_end_itself || program.document().options.ends_with_midi;
+  if (std::isinf(seconds) && may_end) return std::numeric_limits<double>::quiet_NaN();
+  // Zero would say that it has finished.
+  return std::max(seconds, std::numeric_limits<double>::min());
+}
 
 Values by_channel_name(const Values& values) {
   Values renamed;
@@ -50,11 +59,13 @@ CsdNode::CsdNode(Program::Loaded loaded, const Values& values)
       outputs_(layout_, mishaps_),
       spares_(*program_, inputs_, std::move(loaded.first)),
       tables_(spares_),
+      seconds_(length_of(*program_)),
       is_playing_(program_->settings().autoplay),
       staged_(program_->settings().event_capacity),
-      delayed_(latency_ > 0 ? program_->settings().event_capacity : 0),
+      delayed_(latency_ > 0
+                   ? program_->settings().event_capacity + 256 * layout_.control_outputs.size()
+                   : 0),
       last_period_(is_buffered_ ? count_channels(layout_.ports, Direction::output) : 0, period_) {
-  if (is_playing_) start_.emplace();
   for (PortId port = fixed_ports; port < std::ssize(layout_.ports); ++port) {
     const auto found = values.find(layout_.ports[port].name);
     if (found == values.end()) continue;
@@ -64,9 +75,12 @@ CsdNode::CsdNode(Program::Loaded loaded, const Values& values)
   inputs_.publish();
 }
 
-bool CsdNode::may_end_itself() const {
-  return program_->survey().may_end_itself || program_->document().options.ends_with_midi;
+bool CsdNode::is_idle() const noexcept {
+  return !start_ && current_ == nullptr && quiet_periods_ >= 2 && delayed_.empty() &&
+         !inputs_.has_news() && !tables_.is_waiting();
 }
+
+std::optional<double> CsdNode::seconds_left() const noexcept { return is_playing_ ? seconds_ : 0; }
 
 Values CsdNode::held_values() {
   Values values;
@@ -76,6 +90,7 @@ Values CsdNode::held_values() {
 
 void CsdNode::process(const Block& block) noexcept {
   const ThreadCLocale locale;
+  wired_controls_ = block.wired_controls;
   tables_.serve(current_);
   if (is_buffered_) {
     process_buffered(block);
@@ -148,6 +163,7 @@ void CsdNode::process_buffered(const Block& block) noexcept {
         if (stop_frame_) retire(State::ended, *stop_frame_, sent);
       }
       silence(last_period_.channels(), heard, period_ - heard);
+      quiet_periods_ = heard > 0 ? 0 : std::min(quiet_periods_ + 1, 2);
     }
     copy_out(done + old_frames, 0, frames - old_frames);
     done += frames;
@@ -241,7 +257,7 @@ void CsdNode::latch(Frame frame) noexcept {
 
 bool CsdNode::perform(Frame frame, EventBuffer& sent) noexcept {
   const Instance::Outcome outcome = current_->instance().perform();
-  outputs_.collect(*current_, frame, sent);
+  outputs_.collect(*current_, wired_controls_, frame, sent);
   if (outcome == Instance::Outcome::playing) return true;
 
   // A Stop has sent its own `finished`, and a restart has none.

@@ -20,6 +20,7 @@ namespace orchard::csound {
 /// arrived, and every output is late by `latency_frames`.
 class CsdNode final : public Node {
  public:
+  /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
   /// `values` are set before anything runs; those that fit no input are left out. `files` gains
   /// every path that the result depends on, even on failure. [control]
   static Result<std::unique_ptr<CsdNode>> load(const std::filesystem::path& path,
@@ -29,18 +30,19 @@ class CsdNode final : public Node {
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return layout_.ports; }
   [[nodiscard]] int latency_frames() const noexcept override { return latency_; }
   void process(const Block& block) noexcept override;
+  [[nodiscard]] bool needs_whole_periods() const noexcept override {
+    return is_buffered_ && latency_ < period_ - 1;
+  }
+  [[nodiscard]] int play_grid_frames() const noexcept override { return is_buffered_ ? period_ : 1; }
+  [[nodiscard]] bool is_always_finite() const noexcept override { return true; }
+  [[nodiscard]] bool is_idle() const noexcept override;
+  [[nodiscard]] std::optional<double> seconds_left() const noexcept override;
   void service(std::vector<Message>& messages) override;
 
   /// [any]
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
   [[nodiscard]] double value(PortId port) const noexcept override { return outputs_.value(port); }
   [[nodiscard]] int late_plays() const noexcept { return mishaps_.late_plays; }
-
-  /// From a Play until its `finished` has been sent. [any]
-  [[nodiscard]] bool is_playing() const noexcept { return is_playing_; }
-
-  /// Whether an endless score may still be ended by the orchestra or a MIDI file. [control]
-  [[nodiscard]] bool may_end_itself() const;
 
   /// The values that have been set, by port name. [control]
   Values held_values();
@@ -72,7 +74,8 @@ class CsdNode final : public Node {
   Outputs outputs_;
   Spares spares_;
   Tables tables_;
-  std::atomic<bool> is_playing_;
+  const double seconds_;
+  std::atomic<bool> is_playing_;  // or, at first, about to be
 
   // The audio thread's own.
   struct Start {
@@ -84,7 +87,9 @@ class CsdNode final : public Node {
   Performance* current_ = nullptr;
   int phase_ = 0;
   std::optional<Frame> stop_frame_;  // buffered: a Stop in the period that is being filled
+  int quiet_periods_ = 2;            // buffered: since anything was heard
   bool has_muted_ = false;
+  std::span<const PortId> wired_controls_;
   EventBuffer staged_;   // MIDI and score for the next period
   EventBuffer delayed_;  // buffered: sent events that wait out the latency
   AudioBuffer last_period_;

@@ -40,6 +40,9 @@ class Inputs : Pinned {
   /// Counts changes to the values that the header reads. [audio]
   [[nodiscard]] std::uint64_t revision() const noexcept { return revision_; }
 
+  /// [audio]
+  [[nodiscard]] bool has_news() const noexcept { return has_news_; }
+
   /// Lets `snapshot` see the changes so far. Text may take more than one call. [audio]
   void publish() noexcept {
     if (has_news_) post();

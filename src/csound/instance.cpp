@@ -6,6 +6,7 @@
 #include "core/event_buffer.hpp"
 #include "core/float_mode.hpp"
 #include "core/locale.hpp"
+#include "core/real_time.hpp"
 #include "csound/ahead.hpp"
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
@@ -213,6 +214,7 @@ Instance::Outcome Instance::perform() noexcept {
   context.midi_out_overflowed = false;
   // Not csoundPerformKsmps: that takes a lock, keeps it if Csound dies, and sets its place to jump
   // back to on the first call only.
+  ORCHARD_MAY_BLOCK;
   const int result = context.csound->PerformKsmps(context.csound);
   if (result < 0 || context.console.failed()) return Outcome::failed;
   return result == 0 ? Outcome::playing : Outcome::ended;

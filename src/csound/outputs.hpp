@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <bitset>
+#include <cmath>
 #include <vector>
 
 #include "core/event_buffer.hpp"
@@ -24,8 +25,13 @@ class Outputs : Pinned {
   /// [control]
   Outputs(const Layout& layout, Mishaps& mishaps);
 
-  /// After each period: its MIDI, and the strings that have changed.
-  void collect(const Performance& performance, Frame frame, EventBuffer& sent) noexcept {
+  /// After each period: its MIDI, the strings that have changed, and the controls that have wires.
+  void collect(const Performance& performance, std::span<const PortId> wired_controls, Frame frame,
+               EventBuffer& sent) noexcept {
+    for (const PortId port : wired_controls) {
+      const double value = *performance.channel(port);
+      if (std::isfinite(value)) send(Event::set(frame, port, value), sent);
+    }
     if (!performance.instance().sent_midi().empty()) collect_midi(performance, frame, sent);
     if (!layout_.text_outputs.empty()) collect_text(performance, frame, sent);
   }

@@ -22,9 +22,14 @@ class Tables : Pinned {
   /// With no `values` it reads. Fails if too many requests are waiting. [control]
   Result<void> request(int number, std::optional<std::vector<double>> values, Reply reply);
 
+  /// [audio]
+  [[nodiscard]] bool is_waiting() const noexcept {
+    return current_.load(std::memory_order_acquire) != nullptr;
+  }
+
   /// `performance` is null if nothing is playing. [audio]
   void serve(const Performance* performance) noexcept {
-    if (current_.load(std::memory_order_acquire) != nullptr) answer(performance);
+    if (is_waiting()) answer(performance);
   }
 
   /// Calls the replies that are due, in order. [control]

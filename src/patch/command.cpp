@@ -1,35 +1,34 @@
 #include "patch/command.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "core/errors.hpp"
-#include "core/strings.hpp"
-#include "files/text.hpp"
+#include "patch/json.hpp"
 
 namespace orchard {
 namespace {
 
-using nlohmann::json;
+using Op = Action::Op;
 
 constexpr double max_seconds = 1e9;
 
-Result<double> seconds(const json& object, const char* key) {
-  const json value = object.value(key, json(0));
+Result<void> read_seconds(const Json& object, const char* key, double& seconds) {
+  const Json value = object.value(key, Json(0));
   if (!value.is_number() || value < 0 || value > max_seconds) {
     return fail(std::string("\"") + key + "\" must be a number of seconds, 0 or more");
   }
-  return value.get<double>();
+  seconds = value.get<double>();
+  return {};
 }
 
-Result<std::string> text(const json& object, const char* key) {
-  if (!object.value(key, json()).is_string()) {
+Result<void> read_text(const Json& object, const char* key, std::string& text) {
+  if (!object.value(key, Json()).is_string()) {
     return fail(std::string("the command needs a string \"") + key + "\"");
   }
-  return object[key].get<std::string>();
+  text = object[key].get<std::string>();
+  return {};
 }
 
-Result<void> check_keys(const json& object, std::vector<std::string> known) {
-  known.insert(known.end(), {"at", "op", "port"});
+Result<void> check_keys(const Json& object, std::vector<std::string> known) {
+  known.insert(known.end(), {"at", "op"});
   for (const auto& item : object.items()) {
     if (std::ranges::count(known, item.key()) > 0) continue;
     return fail("this command has no \"" + item.key() + "\"", {}, 0, suggest(item.key(), known));
@@ -37,96 +36,135 @@ Result<void> check_keys(const json& object, std::vector<std::string> known) {
   return {};
 }
 
-Result<void> read_set(const json& object, Command& command) {
-  ORCHARD_TRY(check_keys(object, {"value", "ramp"}));
-  auto ramp = seconds(object, "ramp");
-  ORCHARD_TRY(ramp);
-  command.ramp_seconds = *ramp;
-  const json value = object.value("value", json());
-  command.type = value.is_string() ? PortType::text : PortType::control;
-  if (value.is_string()) {
-    command.data = value.get<std::string>();
-  } else if (value.is_number() || value.is_boolean()) {
-    command.value = value.is_boolean() ? (value.get<bool>() ? 1 : 0) : value.get<double>();
-  } else {
-    return fail("set needs a \"value\" that is a number or a string");
-  }
+Result<void> read_add(Json object, Action& action) {
+  std::string name;
+  ORCHARD_TRY(read_text(object, "node", name));
+  for (const char* key : {"at", "op", "node"}) object.erase(key);
+  auto node = to_node(std::move(name), object);
+  ORCHARD_TRY(node);
+  action.node = std::move(*node);
   return {};
 }
 
-Result<void> read_midi(const json& object, Command& command) {
-  ORCHARD_TRY(check_keys(object, {"bytes"}));
-  const json bytes = object.value("bytes", json());
-  const auto is_byte = [](const json& byte) { return byte.is_number_unsigned() && byte < 256; };
+Result<void> read_set(const Json& object, Action& action) {
+  ORCHARD_TRY(check_keys(object, {"port", "value", "ramp"}));
+  auto value = to_value(object.value("value", Json()));
+  if (!value) return fail("set needs a \"value\" that is a number or a string");
+  action.value = std::move(*value);
+  return read_seconds(object, "ramp", action.ramp_seconds);
+}
+
+Result<void> read_midi(const Json& object, Action& action) {
+  ORCHARD_TRY(check_keys(object, {"port", "bytes"}));
+  const Json bytes = object.value("bytes", Json());
+  const auto is_byte = [](const Json& byte) { return byte.is_number_unsigned() && byte < 256; };
   if (!bytes.is_array() || !std::all_of(bytes.begin(), bytes.end(), is_byte)) {
     return fail("midi needs \"bytes\", a list of whole numbers from 0 to 255");
   }
-  command.type = PortType::midi;
-  for (const json& byte : bytes) command.data += static_cast<char>(byte.get<int>());
+  action.type = PortType::midi;
+  auto& data = action.value.emplace<std::string>();
+  for (const Json& byte : bytes) data += static_cast<char>(byte.get<int>());
   return {};
 }
 
-Result<void> read_score(const json& object, Command& command) {
-  ORCHARD_TRY(check_keys(object, {"text"}));
-  auto lines = text(object, "text");
-  ORCHARD_TRY(lines);
-  command.type = PortType::score;
-  command.data = std::move(*lines);
+Result<Action> read_action(const std::string& op, const Json& object) {
+  Action action;
+  if (op == "add") {
+    action.op = Op::add;
+    ORCHARD_TRY(read_add(object, action));
+  } else if (op == "remove") {
+    action.op = Op::remove;
+    ORCHARD_TRY(check_keys(object, {"node"}));
+    ORCHARD_TRY(read_text(object, "node", action.node.name));
+  } else if (op == "connect" || op == "disconnect") {
+    action.op = op == "connect" ? Op::connect : Op::disconnect;
+    ORCHARD_TRY(check_keys(object, {"from", "to"}));
+    ORCHARD_TRY(read_text(object, "from", action.connection.from));
+    ORCHARD_TRY(read_text(object, "to", action.connection.to));
+  } else if (op == "expose") {
+    action.op = Op::expose;
+    ORCHARD_TRY(check_keys(object, {"name", "port"}));
+    ORCHARD_TRY(read_text(object, "name", action.node.name));
+    if (!object.value("port", Json()).is_null())
+      ORCHARD_TRY(read_text(object, "port", action.port));
+  } else if (op == "undo" || op == "redo") {
+    action.op = op == "undo" ? Op::undo : Op::redo;
+    ORCHARD_TRY(check_keys(object, {}));
+  } else if (op == "set") {
+    action.op = Op::set;
+    ORCHARD_TRY(read_set(object, action));
+  } else if (op == "midi") {
+    ORCHARD_TRY(read_midi(object, action));
+  } else if (op == "score") {
+    action.type = PortType::score;
+    ORCHARD_TRY(check_keys(object, {"port", "text"}));
+    ORCHARD_TRY(read_text(object, "text", action.value.emplace<std::string>()));
+  } else if (op == "trigger") {
+    ORCHARD_TRY(check_keys(object, {"port"}));
+    action.value = std::string();
+  } else {
+    const std::vector<std::string> ops{"add",    "remove", "connect", "disconnect",
+                                       "expose", "set",    "trigger", "midi",
+                                       "score",  "batch",  "undo",    "redo"};
+    return fail("there is no command '" + op + "'", {}, 0, suggest(op, ops));
+  }
+  if (action.op == Op::set || action.op == Op::send)
+    ORCHARD_TRY(read_text(object, "port", action.port));
+  return action;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
+Result<void> read_actions(const Json& object, bool is_inner, Command& command) {
+  if (!object.is_object()) return fail("a command is a JSON object");
+  double at = 0;
+  std::string op;
+  ORCHARD_TRY(read_text(object, "op", op));
+  ORCHARD_TRY(read_seconds(object, "at", at));
+  if (!is_inner) command.at_seconds = at;
+  if (object.contains("at") && at != command.at_seconds) {
+    return fail("the commands of a batch all happen at the batch's own \"at\"");
+  }
+  if (op != "batch") {
+    if (is_inner && (op == "undo" || op == "redo")) return fail(op + " cannot be part of a batch");
+    auto action = read_action(op, object);
+    ORCHARD_TRY(action);
+    command.actions.push_back(std::move(*action));
+    return {};
+  }
+  ORCHARD_TRY(check_keys(object, {"commands"}));
+  if (!object.contains("commands") || !object["commands"].is_array())
+    return fail("batch needs a list \"commands\"");
+  for (const Json& inner : object["commands"]) ORCHARD_TRY(read_actions(inner, true, command));
   return {};
 }
 
 }  // namespace
 
-Result<Command> parse_command(std::string_view json_text) {
-  json object;
-  try {
-    object = json::parse(json_text, nullptr, true, true);
-  } catch (const json::exception& error) {
-    const std::string_view what = error.what();
-    return fail("this is not JSON:" + std::string(what.substr(what.find(':') + 1)), {}, 0,
-                "each line holds one whole command, such as "
-                R"({"at": 1, "op": "trigger", "port": "main.stop"})");
-  }
-  if (!object.is_object()) return fail("a command is a JSON object");
-
+Result<Command> parse_command(std::string_view json) {
+  auto object = parse_json(json);
+  ORCHARD_TRY(object);
   Command command;
-  auto op = text(object, "op");
-  ORCHARD_TRY(op);
-  if (*op == "set") {
-    ORCHARD_TRY(read_set(object, command));
-  } else if (*op == "midi") {
-    ORCHARD_TRY(read_midi(object, command));
-  } else if (*op == "score") {
-    ORCHARD_TRY(read_score(object, command));
-  } else if (*op == "trigger") {
-    ORCHARD_TRY(check_keys(object, {}));
-  } else {
-    const std::vector<std::string> ops{"set", "trigger", "midi", "score"};
-    return fail("there is no command '" + *op + "'", {}, 0, suggest(*op, ops));
-  }
-  auto at = seconds(object, "at");
-  auto port = text(object, "port");
-  ORCHARD_TRY(at);
-  ORCHARD_TRY(port);
-  command.at_seconds = *at;
-  command.port = std::move(*port);
+  ORCHARD_TRY(read_actions(*object, false, command));
   return command;
 }
 
-Result<std::vector<Command>> read_commands(const std::filesystem::path& path) {
-  auto content = read_text(path);
-  ORCHARD_TRY(content);
-  std::vector<Command> commands;
-  int line = 0;
-  for (const std::string_view raw : split(*content, '\n')) {
-    ++line;
-    if (trim(raw).empty() || starts_with_any(trim(raw), {"#", "//"})) continue;
-    auto command = parse_command(raw);
-    if (!command) return fail(command.error().cause, path.string(), line, command.error().hint);
-    command->line = line;
-    commands.push_back(std::move(*command));
+Result<void> edit(Patch& patch, const Action& action) {
+  switch (action.op) {
+    case Op::add:
+      return patch.add(action.node);
+    case Op::remove:
+      return patch.remove(action.node.name);
+    case Op::connect:
+      return patch.connect(action.connection);
+    case Op::disconnect:
+      return patch.disconnect(action.connection);
+    case Op::expose:
+      return patch.expose(action.node.name, action.port);
+    case Op::set:
+      return patch.set(action.port, action.value);
+    default:
+      return {};
   }
-  return commands;
 }
 
 }  // namespace orchard

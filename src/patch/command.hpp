@@ -1,30 +1,37 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "orchard/error.hpp"
 #include "orchard/port.hpp"
+#include "patch/patch.hpp"
 
 namespace orchard {
 
-/// One command, checked for its form but not yet against any port.
+/// One thing to do, checked for its form but not yet against any patch.
+struct Action {
+  enum class Op { add, remove, connect, disconnect, expose, set, send, undo, redo };
+
+  Op op = Op::send;
+  NodeSpec node = {};                 ///< add; only its name for remove and expose
+  Connection connection = {};         ///< connect and disconnect
+  std::string port = {};              ///< expose, set and send
+  Value value = {};                   ///< set; the data for send
+  double ramp_seconds = 0;            ///< set
+  PortType type = PortType::trigger;  ///< send
+};
+
+/// Actions that happen together or not at all: one, or all those of a batch.
 struct Command {
   double at_seconds = 0;
-  std::string port;
-  PortType type = PortType::trigger;
-  double value = 0;
-  double ramp_seconds = 0;
-  std::string data = {};
-  int line = 0;  ///< in its file
+  std::vector<Action> actions;
 };
 
 /// From one JSON object. [control]
 Result<Command> parse_command(std::string_view json);
 
-/// From JSON Lines, in the file's order. Blank lines and comments are skipped. [control]
-Result<std::vector<Command>> read_commands(const std::filesystem::path& path);
+/// Makes the change that an action asks of the patch itself, if it asks any. [control]
+Result<void> edit(Patch& patch, const Action& action);
 
 }  // namespace orchard

@@ -24,6 +24,7 @@ def test_find_package(prefix, tmp_path):
     succeed(run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}"))
     succeed(run("cmake", "--build", tmp_path))
     check_example(tmp_path / "host_example", prefix)
+    assert succeed(run(tmp_path / "device_example")).stdout == "0 0.25 0.25 0.5\n"
 
 
 def test_pkg_config(prefix, tmp_path):

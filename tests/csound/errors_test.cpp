@@ -98,7 +98,7 @@ TEST(Errors, AFailedLoadLeavesSilenceAndTheNextOneWorks) {
   EXPECT_FALSE(rig.load(csd("nonsense here")));
   EXPECT_EQ(first_sound(rig.run(256)[0]), -1);
   must(rig.load(steady()));
-  EXPECT_EQ(rig.run(256)[0].back(), 0.5);
+  EXPECT_EQ(rig.run(1000)[0].back(), 0.5);
 }
 
 TEST(Errors, CsoundMayLeaveInMidPerformance) {

@@ -127,7 +127,7 @@ TEST(Ports, ASpareIsRemadeAheadWhenAValueThatItsHeaderReadsHasSettled) {
   rig.run(256);
   rig.trigger(256, "play");
   EXPECT_EQ(rig.run(1)[0][0], 0.5);
-  EXPECT_EQ(rig.engine->late_plays(), 0);
+  EXPECT_EQ(must(rig.engine->read_node("main")).late_plays, 0);
 }
 
 TEST(Ports, AChannelThatTheDocumentAlsoWritesIsNotOverwritten) {
@@ -179,7 +179,8 @@ TEST(Ports, AudioChannelsAreScaledLikeTheMainOnes) {
   const AudioBuffer outputs(2, 16);
   inputs[1][11] = 0.25F;
   EventBuffer sent(16);
-  node->process({0, 16, inputs.view(), outputs.channels(), {}, sent});
+  const std::array play{Event::trigger(0, csound::play_port)};
+  node->process({0, 16, inputs.view(), outputs.channels(), play, sent});
   EXPECT_FLOAT_EQ(outputs[0][10], 0.25F);
   EXPECT_FLOAT_EQ(outputs[0][11], 0.5F);
   EXPECT_FLOAT_EQ(outputs[1][10], 0);

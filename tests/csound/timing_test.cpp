@@ -128,7 +128,7 @@ TEST(Timing, ReportedLatencyIsMeasuredLatency) {
   for (const Case c :
        {Case{32, 1, 31}, {32, 64, 0}, {32, 48, 16}, {10, 64, 8}, {1, 1, 0}, {500, 1, 499}}) {
     Rig rig(csd("ksmps = " + std::to_string(c.ksmps) + "\ninstr 1\nout inch(1)\nendin", "i1 0 9"),
-            {.max_block_frames = 960, .block_multiple = c.block_multiple, .offline = true});
+            {.block_multiple = c.block_multiple, .offline = true});
     std::mt19937 random(c.ksmps);
     rig.next_block = [&] { return c.block_multiple * static_cast<int>(1 + random() % 9); };
     rig.input = {noise(3840, 2)};
@@ -188,7 +188,7 @@ TEST(Timing, WithNoSpareAPlayStartsAsSoonAsOneIsReadyAndIsCountedLate) {
   rig.trigger(20, "play");
   rig.score(30, "i 1 0 1");
   EXPECT_EQ(first_sound(rig.run(256)[0]), -1);
-  EXPECT_EQ(rig.engine->late_plays(), 1);
+  EXPECT_EQ(must(rig.engine->read_node("main")).late_plays, 1);
   EXPECT_TRUE(rig.engine->is_playing());
   rig.pump();
   EXPECT_EQ(rig.run(64)[0], counts(64, {{0, 64}}));
@@ -200,7 +200,7 @@ TEST(Timing, MoreSparesKeepPlaysInOneBlockOnTime) {
   rig.pump();
   for (const int frame : {5, 15, 40}) rig.trigger(frame, "play");
   EXPECT_EQ(rig.run(64)[0], counts(64, {{5, 15}, {15, 40}, {40, 64}}));
-  EXPECT_EQ(rig.engine->late_plays(), 0);
+  EXPECT_EQ(must(rig.engine->read_node("main")).late_plays, 0);
 }
 
 }  // namespace

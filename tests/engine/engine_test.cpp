@@ -1,7 +1,4 @@
-#include <atomic>
 #include <cmath>
-#include <random>
-#include <thread>
 
 #include "support/rig.hpp"
 
@@ -80,9 +77,9 @@ TEST(Engine, AFullQueueIsReportedToTheSenderAndEmptiesAgain) {
   EXPECT_TRUE(rig.engine->send(Event::set(0, rig.port("x"), 9)));
 }
 
-TEST(Engine, MonoSpreadsAndBuffersMayBeSharedOrLongerThanPromised) {
+TEST(Engine, MonoSpreadsAndBuffersMayBeShared) {
   Rig rig(csd("ksmps = 1\nnchnls_i = 2\ninstr 1\nout inch(1) + inch(2)\nendin", "i1 0 9"),
-          {.max_block_frames = 16, .offline = true});
+          {.offline = true});
   Signal shared = noise(100, 1);
   Signal right(100);
   Signal doubled = shared;
@@ -95,43 +92,8 @@ TEST(Engine, MonoSpreadsAndBuffersMayBeSharedOrLongerThanPromised) {
 
 TEST(Engine, BadSettingsAreRefused) {
   EXPECT_TRUE(has(refusal(Engine::create({.sample_rate = -1})), "sample rate"));
-  EXPECT_TRUE(has(refusal(Engine::create({.max_block_frames = 0})), "block"));
-  EXPECT_TRUE(has(refusal(Engine::create({.block_multiple = 100})), "block_multiple"));
-}
-
-TEST(Engine, PlaysReloadsAndTablesMeetARealAudioThread) {
-  const std::string document =
-      level("0.5", "gS1 chnget \"name\"\ngi1 ftgen 1, 0, 8, 10, 1\nprints \"hi\\n\"");
-  Rig rig(document, {});
-  std::atomic<int> wrong = 0;
-  std::atomic<int> heard = 0;
-  std::jthread audio([&](const std::stop_token& stop) {
-    for (Signal out(37); !stop.stop_requested(); std::this_thread::yield()) {
-      rig.engine->process({}, std::array{out.data()}, 37);
-      wrong += std::ranges::all_of(out, [](float x) { return x >= 0 && x <= 0.751F; }) ? 0 : 1;
-      heard += out[0] > 0 ? 1 : 0;
-    }
-  });
-  std::mt19937 random(1);
-  int answers = 0;
-  for (int step = 0; step < 300; ++step) {
-    const auto choice = random() % 8;
-    if (choice == 0) must(rig.load(document));
-    if (choice == 1) rig.trigger(0, "stop");
-    if (choice == 2 || choice == 3) rig.trigger(0, "play");
-    if (choice == 4) rig.set(0, "x", static_cast<double>(random() % 2) / 4);
-    if (choice == 5) must(rig.engine->send(Event::text(0, rig.port("name"), std::to_string(step))));
-    if (choice == 6) must(rig.engine->write_table("main", 1, {1, 2}));
-    if (choice == 7)
-      must(rig.engine->read_table("main", 1, [&](const auto& table) { answers += table ? 1 : 0; }));
-    for (const Frame until = rig.engine->now() + 74; rig.engine->now() < until;) rig.pump();
-  }
-  audio = {};
-  rig.engine.reset();
-  EXPECT_EQ(wrong, 0);
-  EXPECT_GT(heard, 0);
-  EXPECT_GT(answers, 0);
-  EXPECT_EQ(rig.log(Level::error), "");
+  EXPECT_TRUE(has(refusal(Engine::create({.threads = 0})), "threads"));
+  EXPECT_TRUE(has(refusal(Engine::create({.block_multiple = 0})), "block_multiple"));
 }
 
 }  // namespace

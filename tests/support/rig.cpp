@@ -4,6 +4,20 @@
 #include <random>
 
 namespace orchard::test {
+namespace {
+
+std::string with_quotes(std::string text) {
+  std::ranges::replace(text, '\'', '"');
+  return text;
+}
+
+}  // namespace
+
+std::string patch_text(const std::string& nodes, const std::string& connections,
+                       const std::string& more) {
+  return with_quotes("{'orchard': 1, 'channels': {'in': 1, 'out': 1},\n'nodes': {" + nodes +
+                     "},\n'connections': [" + connections + "],\n" + more + "}");
+}
 
 ::testing::AssertionResult has(const std::string& text, const std::string& part) {
   if (text.find(part) != std::string::npos) return ::testing::AssertionSuccess();
@@ -40,7 +54,9 @@ std::string Folder::write(const std::string& name, const std::string& bytes) con
   return path(name);
 }
 
-Rig::Rig(const Settings& settings) : engine(must(Engine::create(settings))) {}
+Rig::Rig(const Settings& settings) : engine(must(Engine::create(settings))) {
+  add_test_devices(*engine);
+}
 
 Rig::Rig(const std::string& document, const Settings& settings) : Rig(settings) {
   must(load(document));
@@ -48,6 +64,15 @@ Rig::Rig(const std::string& document, const Settings& settings) : Rig(settings) 
 
 Result<void> Rig::load(const std::string& document, const Values& values) {
   return engine->load(folder.write("sound.csd", document), values);
+}
+
+Result<void> Rig::load_patch(const std::string& nodes, const std::string& connections,
+                             const std::string& more) {
+  return engine->load(folder.write("patch.orchard", patch_text(nodes, connections, more)));
+}
+
+Result<void> Rig::apply(const std::string& command, Frame frame) {
+  return engine->apply(with_quotes(command), frame);
 }
 
 void Rig::trigger(Frame frame, const std::string& address) {

@@ -35,6 +35,10 @@ std::string refusal(const Result<T>& result) {
 std::string csd(const std::string& orchestra, const std::string& score = "",
                 const std::string& options = "");
 
+/// The text of a patch, as for `Rig::load_patch`.
+std::string patch_text(const std::string& nodes, const std::string& connections,
+                       const std::string& more = "");
+
 /// Repeatable, between -0.5 and 0.5.
 Signal noise(int frames, unsigned seed);
 
@@ -51,7 +55,16 @@ class Folder {
   std::shared_ptr<PrivateFolder> folder_ = must(PrivateFolder::create());
 };
 
-/// An engine, and a host that keeps everything that comes out of it.
+/// Small mono devices whose output is easy to foretell:
+///
+///   affine   out = in * gain + offset, a pass-through by default; `level` is that as a control
+///   late     out = in, `frames` later, and it reports that as latency
+///   count    out = frames since it was made, plus 1
+///   ticker   sends `tick` and a note on `notes` at every multiple of `every` frames
+///   hear     out = the triggers and MIDI status bytes that it has had, added up
+void add_test_devices(Engine& engine);
+
+/// An engine with the test devices, and a host that keeps everything that comes out of it.
 class Rig {
  public:
   struct Sent {
@@ -67,12 +80,20 @@ class Rig {
   /// Saves `document` as sound.csd, and loads it.
   Result<void> load(const std::string& document, const Values& values = {});
 
+  /// Saves a patch of one channel in and out as patch.orchard, and loads it. `nodes` and
+  /// `connections` are JSON without their brackets; in all three, ' stands for ".
+  Result<void> load_patch(const std::string& nodes, const std::string& connections,
+                          const std::string& more = "");
+
+  /// Applies a command, in which ' stands for ", at `frame`.
+  Result<void> apply(const std::string& command, Frame frame = 0);
+
   PortId port(const std::string& address) { return must(engine->find_port(address)); }
   void trigger(Frame frame, const std::string& address);
   void set(Frame frame, const std::string& address, double value, Frame ramp_frames = 0);
   void midi(Frame frame, const std::vector<std::uint8_t>& bytes);
   void score(Frame frame, const std::string& lines);
-  double value(const std::string& address) { return must(engine->value(port(address))); }
+  double value(const std::string& address) { return engine->value(port(address)).value(); }
 
   /// The next `frames` frames. `input` counts from the engine's first frame.
   Audio run(int frames);

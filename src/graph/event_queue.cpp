@@ -1,4 +1,4 @@
-#include "engine/event_queue.hpp"
+#include "graph/event_queue.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -6,7 +6,7 @@
 
 #include "core/event_buffer.hpp"
 
-namespace orchard {
+namespace orchard::graph {
 
 EventQueue::EventQueue(int capacity)
     : slots_(capacity),
@@ -19,21 +19,28 @@ EventQueue::EventQueue(int capacity)
   handed_out_.reserve(capacity);
 }
 
-bool EventQueue::push(const Event& event) {
+bool EventQueue::has_room(std::span<const Event> events) {
   for (int slot = 0; returning_.pop(slot);) {
     free_bytes_ += slots_[slot].data.size();
     std::string().swap(slots_[slot].data);
     free_.push_back(slot);
   }
-  if (free_.empty() || event.data.size() > free_bytes_) return false;
-  Slot& slot = slots_[free_.back()];
-  slot.data = event.data;
-  slot.event = event;
-  slot.event.data = slot.data;
-  if (!arriving_.push({event.frame, pushed_++, free_.back()})) return false;
-  free_.pop_back();
-  free_bytes_ -= event.data.size();
-  return true;
+  std::size_t bytes = 0;
+  for (const Event& event : events) bytes += event.data.size();
+  return events.size() <= free_.size() && bytes <= free_bytes_;
+}
+
+void EventQueue::push(std::span<const Event> events) {
+  for (const Event& event : events) {
+    Slot& slot = slots_[free_.back()];
+    slot.data = event.data;
+    slot.event = event;
+    slot.event.data = slot.data;
+    // Each queue has a place for every slot.
+    (void)arriving_.push({event.frame, pushed_++, free_.back()});
+    free_.pop_back();
+    free_bytes_ -= event.data.size();
+  }
 }
 
 void EventQueue::begin_block() noexcept {
@@ -50,9 +57,8 @@ void EventQueue::pop() noexcept {
 }
 
 void EventQueue::end_block() noexcept {
-  // There is a place in the queue for every slot.
   for (const int slot : handed_out_) (void)returning_.push(slot);
   handed_out_.clear();
 }
 
-}  // namespace orchard
+}  // namespace orchard::graph

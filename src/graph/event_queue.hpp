@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -8,7 +9,7 @@
 #include "core/queue.hpp"
 #include "orchard/event.hpp"
 
-namespace orchard {
+namespace orchard::graph {
 
 /// Carries events from the control thread, in any order, and hands them to the audio thread in
 /// frame order. Each lives in a slot that one thread holds at a time.
@@ -16,8 +17,11 @@ class EventQueue : Pinned {
  public:
   explicit EventQueue(int capacity);
 
-  /// False if there is no room. [control]
-  [[nodiscard]] bool push(const Event& event);
+  /// [control]
+  [[nodiscard]] bool has_room(std::span<const Event> events);
+
+  /// There must be room. [control]
+  void push(std::span<const Event> events);
 
   /// Takes in what has been pushed. [audio]
   void begin_block() noexcept;
@@ -58,4 +62,4 @@ class EventQueue : Pinned {
   std::vector<int> handed_out_;
 };
 
-}  // namespace orchard
+}  // namespace orchard::graph

@@ -1,0 +1,90 @@
+#include "engine/assembly.hpp"
+
+#include <charconv>
+#include <limits>
+
+#include "core/errors.hpp"
+
+namespace orchard {
+namespace {
+
+using graph::End;
+
+std::optional<End> find_port(const Assembly::Member& member, std::string_view name) {
+  if (const auto shown = member.shown.find(name); shown != member.shown.end()) return shown->second;
+  for (const auto& cell : member.part->cells) {
+    const auto port = std::ranges::find(cell->ports, name, &Port::name);
+    if (port != cell->ports.end())
+      return End{cell.get(), static_cast<PortId>(port - cell->ports.begin())};
+  }
+  return {};
+}
+
+Result<End> with_channel(End end, std::string_view digits, std::string_view address) {
+  if (end.cell == nullptr) return end;
+  int channel = -1;
+  const auto read = std::from_chars(digits.data(), digits.data() + digits.size(), channel);
+  const int count = end.about().type == PortType::audio ? end.channels() : 0;
+  if (read.ptr != digits.data() + digits.size() || channel < 0 || channel >= count) {
+    return fail("there is no channel '" + std::string(address) + "': the port has " +
+                std::to_string(count) + ", counted from 0");
+  }
+  end.channel = std::max(end.channel, 0) + channel;
+  return end;
+}
+
+}  // namespace
+
+std::vector<std::pair<std::string, End>> Assembly::Member::ports() const {
+  std::vector<std::pair<std::string, End>> all(shown.begin(), shown.end());
+  for (const auto& cell : part->cells) {
+    for (PortId port = 0; port < std::ssize(cell->ports); ++port)
+      all.emplace_back(cell->ports[port].name, End{cell.get(), port});
+  }
+  return all;
+}
+
+Result<End> Assembly::find(const std::string& prefix, std::string_view address) const {
+  const Address at(address);
+  const auto member = members.find(prefix + std::string(at.node));
+  if (member == members.end()) return fail("there is no node '" + std::string(at.node) + "'");
+  if (member->second.part->fault) return End();
+  if (const auto end = find_port(member->second, at.port)) return *end;
+
+  // A channel's own name may hold a colon, so that was tried first.
+  const std::size_t colon = at.port.rfind(':');
+  if (colon != std::string_view::npos) {
+    if (const auto end = find_port(member->second, at.port.substr(0, colon))) {
+      return with_channel(*end, at.port.substr(colon + 1), address);
+    }
+  }
+  std::vector<std::string> names;
+  for (const auto& [name, end] : member->second.ports())
+    names.push_back(std::string(at.node) + "." + name);
+  return fail("there is no port '" + std::string(address) + "'", {}, 0, suggest(address, names));
+}
+
+std::optional<double> Assembly::seconds_left() const {
+  constexpr double endless = std::numeric_limits<double>::infinity();
+  if (players.empty() || has_trigger_loop) return endless;
+  double longest = 0;
+  bool is_known = true;
+  for (const Player& player : players) {
+    const double seconds = player.cell->node->seconds_left().value_or(0);
+    if (seconds == endless && !player.is_stop_wired) return endless;
+    const bool may_start = player.is_play_wired || (seconds == 0 && player.cell->is_expecting);
+    is_known = is_known && std::isfinite(seconds) && !may_start;
+    longest = std::max(longest, seconds);
+  }
+  return is_known ? std::optional(longest) : std::nullopt;
+}
+
+bool Assembly::is_playing() const {
+  return players.empty() || has_trigger_loop ||
+         std::ranges::any_of(players, [](const Player& player) {
+           // In this order: a trigger stops being expected only after it has started the node.
+           return player.cell->is_expecting || player.cell->node->seconds_left() != 0;
+         });
+}
+
+}  // namespace orchard

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "engine/part.hpp"
+#include "graph/wire.hpp"
+
+namespace orchard {
+
+/// A patch with every node made, and inner patches opened out into one graph. [control]
+struct Assembly {
+  struct Member {
+    std::shared_ptr<const Part> part;
+    Values values;  ///< its own, under those that an outer patch sets
+    /// For an inner patch, its edges and exposed ports. One with no cell is on a placeholder.
+    std::map<std::string, graph::End, std::less<>> shown;
+
+    /// With the names that the outside knows them by.
+    [[nodiscard]] std::vector<std::pair<std::string, graph::End>> ports() const;
+  };
+
+  /// The port or channel at `address`, in the patch whose members' paths start with `prefix`.
+  /// It has no cell if the node is a placeholder.
+  [[nodiscard]] Result<graph::End> find(const std::string& prefix, std::string_view address) const;
+
+  /// How long it plays from now if left alone: infinity if for ever, nothing if that is not known.
+  [[nodiscard]] std::optional<double> seconds_left() const;
+  [[nodiscard]] bool is_playing() const;
+
+  /// A node that plays something through.
+  struct Player {
+    const graph::Cell* cell;
+    bool is_play_wired = false;
+    bool is_stop_wired = false;
+  };
+
+  std::unordered_map<std::string, Member> members;  ///< by path
+  std::vector<graph::End> ends;                     ///< by port id
+  std::vector<Player> players;
+  bool has_trigger_loop = false;
+
+  /// What is wrong but leaves the rest able to play: placeholders, and wires and values that fit
+  /// no port.
+  std::vector<Error> problems;
+};
+
+}  // namespace orchard

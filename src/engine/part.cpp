@@ -1,0 +1,174 @@
+#include "engine/part.hpp"
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "csound/csd_node.hpp"
+#include "files/text.hpp"
+#include "nodes/device_node.hpp"
+#include "nodes/feedback.hpp"
+#include "nodes/through.hpp"
+#include "patch/patch_file.hpp"
+
+namespace orchard {
+namespace {
+
+namespace fs = std::filesystem;
+using graph::Cell;
+
+constexpr std::uintmax_t small_file_bytes = 1U << 20U;
+constexpr int max_channels = 256;
+
+std::string option_text(const Extras& extras, std::string_view name) {
+  const auto found = extras.find(name);
+  return found != extras.end() ? found->second : "";
+}
+
+/// Notes in the part what is asked of it.
+class Setup final : public DeviceSetup {
+ public:
+  Setup(const Extras& extras, const graph::Format& format, Part& part)
+      : extras_(extras), part_(part) {
+    sample_rate = format.settings.sample_rate;
+    period_frames = format.period_frames;
+  }
+
+  Result<int> integer(std::string_view name, int fallback, int min, int max) override {
+    const std::string& text = part_.options[std::string(name)] = option_text(extras_, name);
+    if (text.empty()) return fallback;
+    const auto number = parse_number(text);
+    if (number && *number >= min && *number <= max && *number == std::trunc(*number))
+      return static_cast<int>(*number);
+    return fail("\"" + std::string(name) + "\" must be a whole number from " + std::to_string(min) +
+                " to " + std::to_string(max));
+  }
+
+  Result<fs::path> file() override {
+    if (part_.recipe.file.empty()) return fail("it needs a \"file\"");
+    part_.files.emplace_back(part_.recipe.file);
+    return part_.recipe.file;
+  }
+
+ private:
+  const Extras& extras_;
+  Part& part_;
+};
+
+Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const fs::path& path,
+                                            graph::Format& format, Part& part) {
+  Settings settings = format.settings;
+  settings.has_input = order.recipe.hears_input;
+  settings.autoplay = order.starts;
+  // An edge that was made for no input passes the host's blocks on as they come.
+  const bool meets_host = format.is_lone && format.settings.has_input && !format.takes_input;
+  settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
+
+  std::vector<fs::path> files;
+  auto node = csound::CsdNode::load(path, settings, order.values, files);
+  for (fs::path& file : files) part.files.emplace_back(std::move(file));
+  ORCHARD_TRY(node);
+  if (format.period_frames == 0) {
+    const csound::Layout& layout = (*node)->layout();
+    format.period_frames = layout.format.period_frames;
+    format.settings.sample_rate = layout.format.sample_rate;
+    format.takes_input = layout.reads_input && format.settings.has_input;
+    format.edge_channels =
+        std::max({format.edge_channels, layout.format.inputs, layout.format.outputs});
+  }
+  return std::move(*node);
+}
+
+}  // namespace
+
+Stamp::Stamp(fs::path file) : path(std::move(file)) {
+  std::error_code ignored;
+  time = fs::last_write_time(path, ignored);
+  digest = fs::file_size(path, ignored);
+  if (digest <= small_file_bytes) digest = std::hash<std::string>()(read_bytes(path).value_or(""));
+}
+
+Result<PatchFile> read_patch_file(const fs::path& path) {
+  auto text = read_text(path);
+  ORCHARD_TRY(text);
+  auto patch = parse_patch(*text);
+  if (!patch) patch.error().file = path.string();
+  ORCHARD_TRY(patch);
+  patch->folder = path.parent_path();
+  return PatchFile{std::move(*patch), path.string(), std::move(*text)};
+}
+
+bool Part::is_current(const Recipe& wanted, const Extras& extras, bool checks_files) const {
+  const auto is_same = [&](const auto& option) {
+    return option_text(extras, option.first) == option.second;
+  };
+  const auto is_unchanged = [](const Stamp& stamp) { return Stamp(stamp.path) == stamp; };
+  return recipe == wanted && std::ranges::all_of(options, is_same) &&
+         (!checks_files || (!fault && std::ranges::all_of(files, is_unchanged)));
+}
+
+std::shared_ptr<const Part> Workshop::make(const Order& order, graph::Format& format) {
+  auto part = std::make_shared<Part>();
+  part->recipe = order.recipe;
+  if (auto built = build(order, format, *part); !built) part->fault = std::move(built.error());
+  return part;
+}
+
+void Workshop::add_cell(const Order& order, std::unique_ptr<Node> node, const graph::Format& format,
+                        Part& part, Cell::Role role) {
+  std::vector<PortId> ids;
+  for (const Port& port : node->ports()) {
+    const auto next = static_cast<PortId>(port_ids_.size());
+    ids.push_back(port_ids_.emplace(order.path + '\0' + port.name, next).first->second);
+  }
+  part.cells.push_back(
+      std::make_shared<Cell>(order.path, std::move(node), std::move(ids), format, role));
+}
+
+Result<void> Workshop::build(const Order& order, graph::Format& format, Part& part) {
+  const std::string& type = order.recipe.type;
+  Setup setup(order.extras, format, part);
+  if (const DeviceFactory* factory = registry.device(type)) {
+    auto device = (*factory)(setup);
+    ORCHARD_TRY(device);
+    auto node = DeviceNode::create(std::move(*device), format.period_frames);
+    ORCHARD_TRY(node);
+    add_cell(order, std::move(*node), format, part);
+    return {};
+  }
+  if (is_one_of(type, {"feedback", source_type, sink_type, through_type})) {
+    auto channels = setup.integer("channels", 2, 0, max_channels);
+    ORCHARD_TRY(channels);
+    if (type == source_type)
+      add_cell(order, graph::make_edge_node(Direction::output, *channels), format, part,
+               Cell::Role::source);
+    if (type == sink_type)
+      add_cell(order, graph::make_edge_node(Direction::input, *channels), format, part,
+               Cell::Role::sink);
+    if (type == through_type)
+      add_cell(order, std::make_unique<ThroughNode>(*channels), format, part);
+    if (type != "feedback") return {};
+    Feedback ends = make_feedback(*channels, format.period_frames, format.settings.event_capacity);
+    add_cell(order, std::move(ends.send), format, part);
+    add_cell(order, std::move(ends.receive), format, part);
+    part.cells.front()->closes_loop = true;
+    return {};
+  }
+
+  const bool names_file = type == "csd" || type == "patch";
+  const auto path = names_file ? order.recipe.file : registry.library_file(type).value_or("");
+  if (path.empty() && names_file) return fail("it needs a \"file\"");
+  if (path.empty())
+    return fail("there is no node type '" + type + "'", {}, 0, suggest(type, registry.types()));
+  if (type == "patch" || (!names_file && path.extension() == ".orchard")) {
+    part.files.emplace_back(path);
+    auto inner = read_patch_file(path);
+    ORCHARD_TRY(inner);
+    part.inner = std::move(*inner);
+    return {};
+  }
+  auto node = make_document(order, path, format, part);
+  ORCHARD_TRY(node);
+  add_cell(order, std::move(*node), format, part);
+  return {};
+}
+
+}  // namespace orchard

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "engine/registry.hpp"
+#include "graph/cell.hpp"
+#include "patch/patch.hpp"
+
+namespace orchard {
+
+/// A file as it was when it was read.
+struct Stamp {
+  explicit Stamp(std::filesystem::path file);
+  bool operator==(const Stamp&) const = default;
+
+  std::filesystem::path path;
+  std::filesystem::file_time_type time;
+  std::size_t digest = 0;  ///< of a small file's contents, since two saves can share a time
+};
+
+/// What a node is made from.
+struct Recipe {
+  std::string type;
+  std::filesystem::path file;
+  bool hears_input = true;
+  bool operator==(const Recipe&) const = default;
+};
+
+/// A patch file that has been read.
+struct PatchFile {
+  Patch patch;
+  std::string name;
+  std::string text;
+};
+
+/// [control]
+Result<PatchFile> read_patch_file(const std::filesystem::path& path);
+
+/// What one node of a patch has become: cells, an inner patch, or a placeholder with its fault.
+struct Part {
+  Recipe recipe;
+  Extras options;  ///< that were asked for; empty text for one that was absent
+  std::vector<Stamp> files;
+
+  std::vector<std::shared_ptr<graph::Cell>> cells;
+  std::optional<PatchFile> inner;
+  std::optional<Error> fault;
+
+  /// Whether making it again from these would give the same. It looks at files only if asked.
+  [[nodiscard]] bool is_current(const Recipe& wanted, const Extras& extras,
+                                bool checks_files) const;
+};
+
+/// The types of a patch's edges. A type from a file is trimmed, so it cannot be one of these.
+inline constexpr const char* source_type = " source";
+inline constexpr const char* sink_type = " sink";
+inline constexpr const char* through_type = " through";
+
+/// Makes parts, and gives every port an id that lasts as long as the engine. [control]
+class Workshop {
+ public:
+  explicit Workshop(const Settings& settings) : registry(settings) {}
+
+  struct Order {
+    std::string path;  ///< the node's name, after those of the patches that it is in
+    Recipe recipe;
+    const Extras& extras;
+    const Values& values;  ///< for a document's header
+    bool starts;
+  };
+
+  /// If `format` has no period yet, a document gives it its own, and its rate if that is missing.
+  std::shared_ptr<const Part> make(const Order& order, graph::Format& format);
+
+  Registry registry;
+
+ private:
+  Result<void> build(const Order& order, graph::Format& format, Part& part);
+  void add_cell(const Order& order, std::unique_ptr<Node> node, const graph::Format& format,
+                Part& part, graph::Cell::Role role = graph::Cell::Role::inner);
+
+  std::unordered_map<std::string, PortId> port_ids_;
+};
+
+}  // namespace orchard

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "nodes/devices.hpp"
+#include "orchard/settings.hpp"
+
+namespace orchard {
+
+/// What a node's type may name, other than `csd`, `patch` and `feedback`. [control]
+class Registry {
+ public:
+  explicit Registry(const Settings& settings);
+
+  Result<void> add_device(const std::string& type, DeviceFactory factory);
+
+  /// Null if there is none.
+  [[nodiscard]] const DeviceFactory* device(std::string_view type) const;
+
+  /// The first patch or document of this name in the library folders, as they are now.
+  [[nodiscard]] std::optional<std::filesystem::path> library_file(const std::string& type) const;
+
+  /// Every type that a node could have now, in order.
+  [[nodiscard]] std::vector<std::string> types() const;
+
+ private:
+  DeviceTypes devices_ = builtin_devices();
+  std::vector<std::filesystem::path> folders_;
+};
+
+}  // namespace orchard

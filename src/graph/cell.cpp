@@ -1,0 +1,78 @@
+#include "graph/cell.hpp"
+
+namespace orchard::graph {
+namespace {
+
+constexpr std::size_t few_events = 256;
+
+/// Only ports that carry notes or text need room for as many events as the host may send.
+EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& format) {
+  bool holds_data = false;
+  std::size_t capacity = 0;
+  for (const Port& port : ports) {
+    if (port.type == PortType::audio || !(is_inbox ? port.is_input() : port.is_output())) continue;
+    holds_data = holds_data || port.type > PortType::trigger;
+    capacity = std::max(capacity, few_events);
+    // An output may give a value for every frame, and a wire an input one for every period.
+    if (port.type == PortType::control) {
+      capacity += format.run_frames() / (is_inbox ? format.period_frames : 1) + 1;
+    }
+  }
+  return EventBuffer(capacity + (holds_data ? format.settings.event_capacity : 0), holds_data);
+}
+
+class EdgeNode final : public Node {
+ public:
+  explicit EdgeNode(Port port) : port_(std::move(port)) {}
+  [[nodiscard]] std::span<const Port> ports() const noexcept override { return {&port_, 1}; }
+  [[nodiscard]] bool is_always_finite() const noexcept override { return true; }
+  void process(const Block& /*block*/) noexcept override {}
+
+ private:
+  Port port_;
+};
+
+}  // namespace
+
+Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<PortId> port_ids,
+           const Format& format, Role cell_role)
+    : node(std::move(its_node)),
+      inbox(make_box(node->ports(), true, format)),
+      outbox(make_box(node->ports(), false, format)),
+      controls(node->ports().size()),
+      peaks(count_channels(node->ports(),
+                           cell_role == Role::sink ? Direction::input : Direction::output)),
+      ports(node->ports()),
+      ids(std::move(port_ids)),
+      name(std::move(cell_name)),
+      role(cell_role),
+      input_channels(count_channels(ports, Direction::input)),
+      output_channels(count_channels(ports, Direction::output)) {
+  int inputs = 0;
+  int outputs = 0;
+  for (const Port& port : ports) {
+    int& next = port.is_input() ? inputs : outputs;
+    first_channel.push_back(next);
+    if (port.type == PortType::audio) next += port.channels;
+  }
+}
+
+PortId Cell::find(std::string_view port_name, PortType type) const noexcept {
+  const auto found = std::ranges::find(ports, port_name, &Port::name);
+  return found != ports.end() && found->type == type ? static_cast<PortId>(found - ports.begin())
+                                                     : -1;
+}
+
+std::vector<float> Cell::take_peaks() {
+  is_metered = true;
+  std::vector<float> taken;
+  for (std::atomic<float>& peak : peaks) taken.push_back(peak.exchange(0));
+  return taken;
+}
+
+std::unique_ptr<Node> make_edge_node(Direction direction, int channels) {
+  return std::make_unique<EdgeNode>(
+      Port{direction == Direction::input ? "in" : "out", PortType::audio, direction, channels});
+}
+
+}  // namespace orchard::graph

@@ -1,0 +1,119 @@
+#include "graph/edge.hpp"
+
+#include <utility>
+
+namespace orchard::graph {
+namespace {
+
+template <typename Span>
+Span at_most(Span channels, std::size_t count) noexcept {
+  return channels.first(std::min(channels.size(), count));
+}
+
+void move_to_front(std::span<float* const> channels, int first, int last) noexcept {
+  if (first == 0) return;
+  for (float* channel : channels) std::copy(channel + first, channel + last, channel);
+}
+
+}  // namespace
+
+Edge::Edge(const Format& format, Runner& runner)
+    : runner_(runner),
+      period_(format.period_frames),
+      run_frames_(format.run_frames()),
+      latency_(format.edge_latency()),
+      input_(latency_ > 0 ? format.edge_channels : 0, run_frames_),
+      output_(format.edge_channels, latency_ > 0 ? run_frames_ + period_ : period_) {}
+
+// A graph that is made while the host is already running may begin in the middle of a period.
+void Edge::begin(Frame start) noexcept {
+  has_begun_ = true;
+  const int phase = static_cast<int>(start % period_);
+  if (latency_ > 0) {
+    input_frames_ = phase;
+    output_last_ = std::max(0, latency_ - phase);
+    runner_.begin(start - phase);
+  } else {
+    output_last_ = (period_ - phase) % period_;
+    runner_.begin(start + output_last_);
+  }
+}
+
+void Edge::process(Frame start, std::span<const float* const> inputs,
+                   std::span<float* const> outputs, int frames,
+                   std::span<const Event> events) noexcept {
+  if (!has_begun_) begin(start);
+  runner_.open_block(start, frames, events);
+  if (latency_ > 0) {
+    process_late(inputs, outputs, frames);
+  } else {
+    process_ahead(inputs, outputs, frames);
+  }
+  runner_.close_block(start + frames);
+}
+
+/// Gives the host up to `frames` of what is waiting, and returns how many.
+int Edge::hand_out(std::span<float* const> outputs, int offset, int frames) noexcept {
+  frames = std::min(frames, output_last_ - output_first_);
+  for (int channel = 0; channel < std::ssize(outputs); ++channel) {
+    if (channel < output_.channel_count()) {
+      std::copy_n(output_[channel] + output_first_, frames, outputs[channel] + offset);
+    } else {
+      std::fill_n(outputs[channel] + offset, frames, 0.F);
+    }
+  }
+  output_first_ += frames;
+  return frames;
+}
+
+void Edge::process_ahead(std::span<const float* const> inputs, std::span<float* const> outputs,
+                         int frames) noexcept {
+  for (int done = 0; done < frames;) {
+    if (output_first_ < output_last_) {
+      done += hand_out(outputs, done, frames - done);
+      continue;
+    }
+    const int count = runner_.next_run(frames - done);
+    if (count <= frames - done) {
+      runner_.run(inputs, done, outputs, done, count);
+      done += count;
+    } else {
+      runner_.run({}, 0, at_most(output_.channels(), outputs.size()), 0, count);
+      output_first_ = 0;
+      output_last_ = count;
+    }
+  }
+}
+
+void Edge::process_late(std::span<const float* const> inputs, std::span<float* const> outputs,
+                        int frames) noexcept {
+  const auto waiting = at_most(input_.channels(), inputs.size());
+  const auto computed = at_most(output_.channels(), outputs.size());
+  for (int done = 0; done < frames;) {
+    const int count = std::min(frames - done, run_frames_ - input_frames_);
+    for (std::size_t channel = 0; channel < waiting.size(); ++channel) {
+      std::copy_n(inputs[channel] + done, count, waiting[channel] + input_frames_);
+    }
+    input_frames_ += count;
+
+    const int whole = input_frames_ / period_ * period_;
+    if (whole > 0) {
+      move_to_front(computed, output_first_, output_last_);
+      output_last_ -= std::exchange(output_first_, 0);
+      for (int at = 0; at < whole;) {
+        const int run = runner_.next_run(whole - at);
+        runner_.run(at_most(input_.view(), inputs.size()), at, computed, output_last_ + at, run);
+        at += run;
+      }
+      output_last_ += whole;
+      move_to_front(waiting, whole, input_frames_);
+      input_frames_ -= whole;
+    }
+    // Only a host that breaks its promise about block sizes finds too little.
+    const int given = hand_out(outputs, done, count);
+    for (float* channel : outputs) std::fill(channel + done + given, channel + done + count, 0.F);
+    done += count;
+  }
+}
+
+}  // namespace orchard::graph

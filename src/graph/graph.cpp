@@ -1,0 +1,190 @@
+#include "graph/graph.hpp"
+
+#include <unordered_map>
+#include <unordered_set>
+#include <utility>
+
+#include "core/errors.hpp"
+#include "graph/order.hpp"
+
+namespace orchard::graph {
+namespace {
+
+constexpr std::size_t max_waiting_schedules = 4096;
+constexpr int max_latency_frames = 1 << 22;
+
+struct LinkHash {
+  std::size_t operator()(const Link& link) const {
+    const auto mix = [](const End& end) {
+      return std::hash<const Cell*>()(end.cell) +
+             31 * static_cast<std::size_t>(end.port * 512 + end.channel);
+    };
+    return mix(link.from) * 1000003 + mix(link.to);
+  }
+};
+
+/// An empty graph still has a sink, which writes silence.
+std::deque<std::unique_ptr<Schedule>> first_schedule(Standing& standing, const Format& format) {
+  standing.cells = {std::make_shared<Cell>("output", make_edge_node(Direction::input, 0),
+                                           std::vector<PortId>(), format, Cell::Role::sink)};
+  standing.arrivals = {0};
+  std::deque<std::unique_ptr<Schedule>> schedules;
+  schedules.push_back(plan(standing, {}, format));
+  return schedules;
+}
+
+/// Checks for a cycle, and works out how late each cell's inputs are.
+Result<Standing> align(const Design& design, std::vector<int>& delays) {
+  std::unordered_map<const Cell*, int> numbers(design.cells.size());
+  const int count = static_cast<int>(design.cells.size());
+  for (int cell = 0; cell < count; ++cell) numbers[design.cells[cell].get()] = cell;
+  std::vector<Arc> arcs;
+  for (const auto& [from, to] : design.links)
+    arcs.push_back({numbers.at(from.cell), numbers.at(to.cell)});
+
+  const Order order = find_order(count, arcs);
+  if (!order.cycle.empty()) {
+    std::string path;
+    for (const int cell : order.cycle)
+      path += (path.empty() ? "" : " -> ") + design.cells[cell]->name;
+    return fail("that makes a cycle: " + path, {}, 0, "put a feedback node in the loop");
+  }
+  Standing standing{design.cells, std::vector<int>(count), {}};
+  const auto departure = [&](int cell) {
+    return standing.arrivals[cell] + design.cells[cell]->node->latency_frames();
+  };
+  const Groups entering(count, static_cast<int>(arcs.size()),
+                        [&](int arc) { return arcs[arc].to; });
+  for (const int cell : order.sorted) {
+    int& arrival = standing.arrivals[cell];
+    for (const int arc : entering[cell]) arrival = std::max(arrival, departure(arcs[arc].from));
+    if (design.cells[cell]->node->latency_frames() > max_latency_frames - arrival) {
+      return fail("the latency at '" + design.cells[cell]->name +
+                  "' comes to more than 4194304 frames");
+    }
+    if (design.cells[cell]->role == Cell::Role::sink) standing.latency_frames = arrival;
+  }
+  for (const Arc& arc : arcs) delays.push_back(standing.arrivals[arc.to] - departure(arc.from));
+  return standing;
+}
+
+}  // namespace
+
+Graph::Graph(Format format)
+    : format_(std::move(format)),
+      schedules_(first_schedule(standing_, format_)),
+      runner_(format_, *schedules_.front()),
+      edge_(format_, runner_) {}
+
+Result<Frame> Graph::commit(Design design, Frame frame) {
+  free_old_schedules();
+  // Offline, the sender is the only thread that could empty the queue.
+  if (schedules_.size() > max_waiting_schedules && !format_.settings.offline) {
+    return fail("too many edits are waiting for the audio thread");
+  }
+  std::vector<int> delays;
+  auto standing = align(design, delays);
+  ORCHARD_TRY(standing);
+
+  Change change;
+  change.frame = std::max({frame, runner_.computed.load(), schedules_.back()->change.frame});
+  change.leaving = std::make_shared<Leaving>();
+  rewire(design, delays, *standing, change);
+  change.arrivals = std::move(design.arrivals);
+  standing_ = std::move(*standing);
+
+  const Frame when = change.frame;
+  if (format_.settings.offline) {
+    // Going by the edit's own time keeps the result free of the block size.
+    std::erase_if(leaving_, [&](const auto& gone) {
+      return gone->planned_end + format_.period_frames <= when;
+    });
+  }
+  change.leaving->planned_end =
+      when + format_.fade_frames() + 2 * static_cast<Frame>(format_.period_frames);
+  if (!change.leaving->cells.empty() || !change.leaving->closing.empty())
+    leaving_.push_back(change.leaving);
+  append(std::move(change));
+  // This is the audio thread too, and a burst of edits should not pile up.
+  if (format_.settings.offline) runner_.settle();
+  return when;
+}
+
+void Graph::rewire(const Design& design, const std::vector<int>& delays, Standing& standing,
+                   Change& change) const {
+  std::unordered_set<const Cell*> staying(design.cells.size());
+  std::unordered_set<const Cell*> successors;
+  for (const auto& cell : design.cells) staying.insert(cell.get());
+  for (const Arrival& arrival : design.arrivals) {
+    if (arrival.predecessor != nullptr) successors.insert(arrival.cell);
+  }
+  // Audio into a cell that is crossfaded with another needs no fade of its own, on either side.
+  const auto is_through = [](const Link& link) {
+    return link.to.cell->role == Cell::Role::inner && link.to.about().type < PortType::trigger;
+  };
+
+  std::unordered_map<Link, std::size_t, LinkHash> old(standing_.wires.size());
+  for (std::size_t i = 0; i < standing_.wires.size(); ++i) old[standing_.wires[i]->link] = i;
+  std::vector<bool> is_kept(standing_.wires.size());
+  std::unordered_set<Link, LinkHash> made(design.links.size());
+  for (std::size_t i = 0; i < design.links.size(); ++i) {
+    const Link& link = design.links[i];
+    if (!made.insert(link).second) continue;
+    const auto found = old.find(link);
+    if (found != old.end() && standing_.wires[found->second]->delay == delays[i]) {
+      is_kept[found->second] = true;
+      standing.wires.push_back(standing_.wires[found->second]);
+      continue;
+    }
+    Wire* wire =
+        standing.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
+    const bool cuts = is_through(link) && successors.contains(link.to.cell);
+    (cuts ? change.cutting_in : change.fading_in).push_back(wire);
+  }
+
+  Leaving& leaving = *change.leaving;
+  for (std::size_t i = 0; i < standing_.wires.size(); ++i) {
+    const Link& link = standing_.wires[i]->link;
+    const bool is_held = !is_kept[i] && is_through(link) && !staying.contains(link.to.cell);
+    if (!is_kept[i]) (is_held ? leaving.held : leaving.closing).push_back(standing_.wires[i]);
+  }
+  for (const auto& cell : standing_.cells) {
+    if (!staying.contains(cell.get())) leaving.cells.push_back(cell);
+  }
+}
+
+void Graph::append(Change change) {
+  auto schedule = plan(standing_, leaving_, format_);
+  schedule->change = std::move(change);
+  schedules_.back()->next.store(schedule.get(), std::memory_order_release);
+  schedules_.push_back(std::move(schedule));
+}
+
+void Graph::free_old_schedules() {
+  const Schedule* current = runner_.current.load(std::memory_order_acquire);
+  while (schedules_.front().get() != current) schedules_.pop_front();
+}
+
+void Graph::service(std::vector<Message>& messages) {
+  for (const auto& gone : leaving_) {
+    for (const auto& cell : gone->cells) cell->node->service(messages);
+  }
+  for (const auto& cell : standing_.cells) cell->node->service(messages);
+  free_old_schedules();
+
+  const Frame computed = runner_.computed.load(std::memory_order_acquire);
+  const auto has_faded = [&](const auto& gone) {
+    return gone->end.load(std::memory_order_acquire) <= computed;
+  };
+  if (schedules_.size() == 1 && std::erase_if(leaving_, has_faded) > 0) append({});
+  if (runner_.has_muted && !std::exchange(has_reported_muting_, true)) {
+    messages.push_back({Level::warning, {"NaN or infinity from a device was muted at the output"}});
+  }
+  if (runner_.lost_events.load(std::memory_order_relaxed) > 0) {
+    messages.push_back({Level::warning,
+                        {std::to_string(runner_.lost_events.exchange(0)) +
+                         " events did not suit their ports or found no room, and were dropped"}});
+  }
+}
+
+}  // namespace orchard::graph

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "graph/edge.hpp"
+#include "graph/planner.hpp"
+
+namespace orchard::graph {
+
+/// A whole graph as it should be. Cells that are in the graph already keep their state.
+struct Design {
+  std::vector<std::shared_ptr<Cell>> cells;  ///< with exactly one sink
+  std::vector<Link> links;                   ///< each without a `link_fault`
+  std::vector<Arrival> arrivals;             ///< the cells that are new
+};
+
+/// A graph that is edited while it plays. All is [control] unless marked.
+class Graph : Pinned {
+ public:
+  explicit Graph(Format format);
+
+  [[nodiscard]] const Format& format() const noexcept { return format_; }
+
+  /// Makes the graph like `design` at `frame`, or as soon as may be, and never before an earlier
+  /// commit. Returns the frame. On failure nothing has changed.
+  Result<Frame> commit(Design design, Frame frame);
+
+  /// Events by the host's port ids.
+  [[nodiscard]] EventQueue& queue() { return runner_.queue; }
+
+  /// Services every node, and frees what has faded out.
+  void service(std::vector<Message>& messages);
+
+  [[nodiscard]] int latency_frames() const {
+    return format_.edge_latency() + standing_.latency_frames;
+  }
+
+  /// Whether an event has been sent that the host has yet to be given.
+  [[nodiscard]] bool has_unsent() const { return runner_.has_unsent; }
+
+  /// Bytes of audio buffer in the latest schedule.
+  [[nodiscard]] std::size_t buffer_bytes() const {
+    return schedules_.back()->samples.size() * sizeof(float);
+  }
+
+  /// [audio]
+  void process(Frame start, std::span<const float* const> inputs, std::span<float* const> outputs,
+               int frames, std::span<const Event> events) noexcept {
+    edge_.process(start, inputs, outputs, frames, events);
+  }
+
+  /// The events for the host before `end`. [audio]
+  [[nodiscard]] std::span<const Event> sent(Frame end) const noexcept {
+    return runner_.sent().before(end);
+  }
+
+ private:
+  void rewire(const Design& design, const std::vector<int>& delays, Standing& standing,
+              Change& change) const;
+  void append(Change change);
+  void free_old_schedules();
+
+  Format format_;
+  Standing standing_;
+  std::vector<std::shared_ptr<Leaving>> leaving_;
+  std::deque<std::unique_ptr<Schedule>> schedules_;  // from the audio thread's to the latest
+  bool has_reported_muting_ = false;
+  Runner runner_;
+  Edge edge_;
+};
+
+}  // namespace orchard::graph

@@ -1,0 +1,318 @@
+#include "graph/planner.hpp"
+
+#include <unordered_map>
+
+#include "graph/order.hpp"
+
+namespace orchard::graph {
+namespace {
+
+constexpr int none = -1;
+constexpr int several = -2;
+constexpr int line_floats = 16;
+
+void note_neighbour(int& known, int neighbour) {
+  known = known == none || known == neighbour ? neighbour : several;
+}
+
+/// Appends to a vector that has been given its full size, and returns what was appended.
+template <typename T, typename Fill>
+std::span<T> append(std::vector<T>& all, Fill fill) {
+  const std::size_t first = all.size();
+  fill();
+  return std::span(all).subspan(first);
+}
+
+class Planner {
+ public:
+  Planner(const Standing& standing, std::span<const std::shared_ptr<Leaving>> leaving,
+          const Format& format)
+      : standing_(standing), format_(format), cells_(schedule_->cells), wires_(schedule_->wires) {
+    cells_ = standing.cells;
+    wires_ = standing.wires;
+    for (const auto& gone : leaving) {
+      cells_.insert(cells_.end(), gone->cells.begin(), gone->cells.end());
+      wires_.insert(wires_.end(), gone->closing.begin(), gone->closing.end());
+      wires_.insert(wires_.end(), gone->held.begin(), gone->held.end());
+    }
+  }
+
+  std::unique_ptr<Schedule> run() {
+    form_tasks(order_cells());
+    reserve();
+    const int count = static_cast<int>(arcs_.size());
+    const Groups entering(cell_count(), count, [&](int arc) { return arcs_[arc].to; });
+    const Groups leaving(cell_count(), count, [&](int arc) { return arcs_[arc].from; });
+    const Groups stages(stage_count_ + 1, cell_count(),
+                        [&](int cell) { return facts_[cell].stage; });
+    std::vector<std::vector<Slot>> freed_after(stage_count_ + 1);
+    Schedule& schedule = *schedule_;
+
+    for (int stage = 0; stage <= stage_count_; ++stage) {
+      const std::size_t first_step = schedule.all_steps.size();
+      const auto tasks = append(schedule.all_tasks, [&] {
+        for (const int head : stages[stage]) {
+          if (facts_[head].follows) continue;
+          schedule.all_tasks.emplace_back(append(schedule.all_steps, [&] {
+            for (int cell = head, side = 0; cell != none;
+                 cell = facts_[cell].next, side = 1 - side) {
+              add_step(cell, side, entering[cell], leaving[cell], freed_after);
+            }
+          }));
+        }
+      });
+      if (stage == stage_count_) {
+        schedule.sinks = std::span(schedule.all_steps).subspan(first_step);
+      } else {
+        schedule.stages.push_back({tasks});
+      }
+      free_.insert(free_.end(), freed_after[stage].begin(), freed_after[stage].end());
+    }
+    finish();
+    return std::move(schedule_);
+  }
+
+ private:
+  struct Facts {
+    int predecessor = none;
+    int successor = none;
+    int next = none;       // in its task
+    bool follows = false;  // is not the first of its task
+    int stage = 0;
+    std::span<const Slot> outputs = {};
+  };
+
+  [[nodiscard]] int cell_count() const { return static_cast<int>(cells_.size()); }
+  [[nodiscard]] bool is_sink(int cell) const { return cells_[cell]->role == Cell::Role::sink; }
+
+  std::vector<int> order_cells() {
+    std::unordered_map<const Cell*, int> numbers(cells_.size());
+    for (int cell = 0; cell < cell_count(); ++cell) numbers[cells_[cell].get()] = cell;
+    for (const auto& wire : wires_) {
+      arcs_.push_back({numbers.at(wire->link.from.cell), numbers.at(wire->link.to.cell),
+                       arcs_.size() >= standing_.wires.size()});
+    }
+    Order order = find_order(cell_count(), arcs_);
+    is_severed_.resize(arcs_.size());
+    for (const int arc : order.broken) {
+      is_severed_[arc] = true;
+      schedule_->severed.push_back(wires_[arc].get());
+    }
+    return std::move(order.sorted);
+  }
+
+  /// A cell joins the task of the one before it if each is the other's only neighbour that way.
+  void form_tasks(const std::vector<int>& sorted) {
+    facts_.resize(cells_.size());
+    for (std::size_t arc = 0; arc < arcs_.size(); ++arc) {
+      if (is_severed_[arc]) continue;
+      note_neighbour(facts_[arcs_[arc].to].predecessor, arcs_[arc].from);
+      note_neighbour(facts_[arcs_[arc].from].successor, arcs_[arc].to);
+    }
+    const Groups entering(cell_count(), static_cast<int>(arcs_.size()),
+                          [&](int arc) { return arcs_[arc].to; });
+    for (const int cell : sorted) {
+      Facts& facts = facts_[cell];
+      if (is_sink(cell)) continue;
+      facts.follows = facts.predecessor >= 0 && facts_[facts.predecessor].successor == cell;
+      if (facts.follows) facts_[facts.predecessor].next = cell;
+      for (const int arc : entering[cell]) {
+        if (is_severed_[arc]) continue;
+        facts.stage =
+            std::max(facts.stage, facts_[arcs_[arc].from].stage + (facts.follows ? 0 : 1));
+      }
+      stage_count_ = std::max(stage_count_, facts.stage + 1);
+    }
+    for (int cell = 0; cell < cell_count(); ++cell) {
+      if (is_sink(cell)) facts_[cell].stage = stage_count_;
+    }
+  }
+
+  // Spans point into these vectors as they fill, so none may grow.
+  void reserve() {
+    std::size_t inputs = 0;
+    std::size_t outputs = 0;
+    std::size_t feeds = wires_.size();
+    for (const auto& cell : cells_) {
+      inputs += cell->input_channels;
+      outputs += cell->output_channels;
+      most_inputs_ = std::max(most_inputs_, cell->input_channels);
+      most_outputs_ = std::max(most_outputs_, cell->output_channels);
+    }
+    for (const auto& wire : wires_) feeds += wire->link.to.channels();
+    Schedule& schedule = *schedule_;
+    schedule.all_tasks.reserve(cells_.size());
+    schedule.all_steps.reserve(cells_.size());
+    schedule.all_inputs.reserve(inputs);
+    schedule.all_outputs.reserve(outputs);
+    schedule.all_feeds.reserve(feeds);
+    schedule.all_drives.reserve(wires_.size());
+    schedule.all_event_wires.reserve(wires_.size());
+    schedule.all_wired_controls.reserve(wires_.size());
+  }
+
+  /// A desk has two sets of outputs, which the steps of a task use in turn, and one of sums.
+  [[nodiscard]] Slot desk_slot(int set, int channel) const {
+    return -1 - set * most_outputs_ - channel;
+  }
+
+  [[nodiscard]] Schedule::Feed feed(int arc, int source_lane, int lane) const {
+    const End& from = wires_[arc]->link.from;
+    const bool has_audio = from.about().type == PortType::audio && !is_severed_[arc];
+    // Shared slot 0 is always silent.
+    return {wires_[arc].get(),
+            has_audio ? facts_[arcs_[arc].from].outputs[from.first_channel() + source_lane] : 0,
+            lane};
+  }
+
+  void add_inputs(Schedule::Step& step, std::span<const int> entering) {
+    Schedule& schedule = *schedule_;
+    step.inputs = append(schedule.all_inputs, [&] {
+      for (int channel = 0; channel < step.cell->input_channels; ++channel) {
+        const auto feeds = append(schedule.all_feeds, [&] {
+          for (const int arc : entering) {
+            const auto& [from, to] = wires_[arc]->link;
+            const int lane = channel - to.first_channel();
+            if (to.about().type != PortType::audio || lane < 0 || lane >= to.channels()) continue;
+            const int source = source_channel(lane, from.channels());
+            if (source >= 0) schedule.all_feeds.push_back(feed(arc, source, lane));
+          }
+        });
+        schedule.all_inputs.push_back({feeds, desk_slot(2, channel)});
+      }
+    });
+    step.drives = append(schedule.all_drives, [&] {
+      for (PortId port = 0; port < std::ssize(step.cell->ports); ++port) {
+        if (step.cell->ports[port].type != PortType::control) continue;
+        const auto feeds = append(schedule.all_feeds, [&] {
+          for (const int arc : entering) {
+            if (wires_[arc]->link.to.port == port) schedule.all_feeds.push_back(feed(arc, 0, 0));
+          }
+        });
+        if (!feeds.empty()) schedule.all_drives.push_back({port, feeds});
+      }
+    });
+    step.event_wires = append(schedule.all_event_wires, [&] {
+      for (const int arc : entering) {
+        Wire* wire = wires_[arc].get();
+        if (wire->link.to.about().type >= PortType::trigger)
+          schedule.all_event_wires.push_back(wire);
+      }
+    });
+  }
+
+  void add_step(int cell, int side, std::span<const int> entering, std::span<const int> leaving,
+                std::vector<std::vector<Slot>>& freed_after) {
+    Schedule& schedule = *schedule_;
+    Schedule::Step& step = schedule.all_steps.emplace_back(Schedule::Step{cells_[cell].get()});
+    step.is_leaving = cell >= std::ssize(standing_.cells);
+    step.arrival = step.is_leaving ? 0 : standing_.arrivals[cell];
+    step.is_watched = step.cell->node->seconds_left().has_value();
+    add_inputs(step, entering);
+
+    int last_use = 0;
+    std::vector<PortId>& wired = schedule.all_wired_controls;
+    step.wired_controls = append(wired, [&] {
+      const auto first = std::ssize(wired);
+      for (const int arc : leaving) {
+        const End& from = wires_[arc]->link.from;
+        if (!is_severed_[arc]) last_use = std::max(last_use, facts_[arcs_[arc].to].stage);
+        if (from.about().type != PortType::control) continue;
+        if (std::find(wired.begin() + first, wired.end(), from.port) == wired.end())
+          wired.push_back(from.port);
+      }
+    });
+    // Only what leaves a task needs a buffer that other threads can see.
+    const bool is_shared = last_use > facts_[cell].stage;
+    facts_[cell].outputs = step.outputs = append(schedule.all_outputs, [&] {
+      for (int channel = 0; channel < step.cell->output_channels; ++channel) {
+        if (is_shared && free_.empty()) free_.push_back(shared_count_++);
+        schedule.all_outputs.push_back(is_shared ? free_.back() : desk_slot(side, channel));
+        if (!is_shared) continue;
+        freed_after[last_use].push_back(free_.back());
+        free_.pop_back();
+      }
+    });
+  }
+
+  void finish() {
+    Schedule& schedule = *schedule_;
+    schedule.latency_frames = standing_.latency_frames;
+    schedule.max_frames = format_.run_frames();
+    for (const Schedule::Step& step : schedule.all_steps) {
+      const Cell& cell = *step.cell;
+      if (cell.closes_loop) schedule.max_frames = format_.period_frames;
+      schedule.checks_output |= !cell.node->is_always_finite();
+      schedule.needs_whole_periods |= cell.node->needs_whole_periods();
+      const auto sends = [](const Port& port) {
+        return port.is_output() && port.type >= PortType::trigger;
+      };
+      if (std::ranges::any_of(cell.ports, sends)) schedule.senders.push_back(&step);
+      if (!step.drives.empty()) schedule.driven.push_back(&step);
+      for (PortId port = 0; port < std::ssize(cell.ids); ++port) {
+        const auto id = static_cast<std::size_t>(cell.ids[port]);
+        if (id >= schedule.routes.size()) schedule.routes.resize(id + 1);
+        if (!step.is_leaving || schedule.routes[id].cell == nullptr) {
+          schedule.routes[id] = {step.cell, port, step.arrival};
+        }
+      }
+    }
+    make_buffers();
+  }
+
+  void make_buffers() {
+    Schedule& schedule = *schedule_;
+    // Whole cache lines, and an odd number of them, so that buffers do not all share cache sets.
+    const std::size_t stride =
+        ((schedule.max_frames + line_floats - 1) / line_floats | 1U) * line_floats;
+    const int desk_buffers = 2 * most_outputs_ + most_inputs_;
+    const int threads = format_.settings.threads;
+    schedule.samples.resize(stride * (shared_count_ + threads * desk_buffers) + line_floats);
+    void* first = schedule.samples.data();
+    std::size_t room = schedule.samples.size() * sizeof(float);
+    auto* next =
+        static_cast<float*>(std::align(line_floats * sizeof(float), sizeof(float), first, room));
+    schedule.silence = next;
+    const auto deal = [&](std::vector<Buffer>& buffers, int count) {
+      for (int i = 0; i < count; ++i, next += stride) buffers.push_back({next, true});
+    };
+    deal(schedule.buffers, shared_count_);
+    schedule.desks.resize(threads);
+    for (Schedule::Desk& desk : schedule.desks) {
+      deal(desk.buffers, desk_buffers);
+      desk.inputs.resize(most_inputs_);
+      desk.outputs.resize(most_outputs_);
+      std::size_t events = 0;
+      for (const Schedule::Step* step : schedule.driven) {
+        events = std::max(
+            events, step->cell->inbox.capacity() +
+                        step->drives.size() * (schedule.max_frames / format_.period_frames + 1));
+      }
+      desk.events.reserve(events);
+    }
+  }
+
+  const Standing& standing_;
+  const Format& format_;
+  std::unique_ptr<Schedule> schedule_ = std::make_unique<Schedule>();
+  std::vector<std::shared_ptr<Cell>>& cells_;
+  std::vector<std::shared_ptr<Wire>>& wires_;
+  std::vector<Arc> arcs_;  // one for each wire
+  std::vector<bool> is_severed_;
+  std::vector<Facts> facts_;
+  int stage_count_ = 0;  // the sinks come after these
+  int most_inputs_ = 0;
+  int most_outputs_ = 0;
+  int shared_count_ = 1;
+  std::vector<Slot> free_;
+};
+
+}  // namespace
+
+std::unique_ptr<Schedule> plan(const Standing& standing,
+                               std::span<const std::shared_ptr<Leaving>> leaving,
+                               const Format& format) {
+  return Planner(standing, leaving, format).run();
+}
+
+}  // namespace orchard::graph

@@ -1,0 +1,200 @@
+#include "graph/runner.hpp"
+
+#include "core/real_time.hpp"
+
+namespace orchard::graph {
+namespace {
+
+// Reading the clock costs as much as a small node, so only some runs are timed.
+constexpr unsigned runs_between_timings = 16;
+// Less than this is lost again in handing buffers from one core to another.
+constexpr float worthwhile_seconds = 10e-6F;
+constexpr int pieces_for_each_thread = 16;
+
+void run_tasks(const Run& run, std::span<const Schedule::Task> tasks, int thread) noexcept {
+  Schedule::Desk& desk = run.schedule->desks[thread];
+  for (const Schedule::Task& task : tasks) {
+    for (const Schedule::Step& step : task) run_step(run, step, desk);
+  }
+}
+
+struct SharedStage {
+  const Run& run;
+  std::span<const Schedule::Task> tasks;
+  std::size_t pieces;
+};
+
+void run_piece(const void* state, int piece, int thread) noexcept ORCHARD_NONBLOCKING {
+  const auto& [run, tasks, pieces] = *static_cast<const SharedStage*>(state);
+  const std::size_t first = tasks.size() * piece / pieces;
+  run_tasks(run, tasks.subspan(first, tasks.size() * (piece + 1) / pieces - first), thread);
+}
+
+float spare_cost(const Schedule::Stage& stage, int threads) noexcept {
+  float total = 0;
+  float longest = 0;
+  for (const Schedule::Task& task : stage.tasks) {
+    float cost = 0;
+    for (const Schedule::Step& step : task) cost += step.cell->cost.load(std::memory_order_relaxed);
+    total += cost;
+    longest = std::max(longest, cost);
+  }
+  return total - std::max(longest, total / static_cast<float>(threads));
+}
+
+void mark_driven(const Schedule& schedule, bool is_driven) noexcept {
+  for (const Schedule::Step* step : schedule.driven) {
+    for (const Schedule::Drive& drive : step->drives)
+      step->cell->controls[drive.port].is_driven = is_driven;
+  }
+}
+
+void welcome(const Arrival& arrival, Frame frame, int lateness) noexcept {
+  Cell& cell = *arrival.cell;
+  for (const auto& [old_port, port] : arrival.inherited) {
+    const auto& value = arrival.predecessor->controls[old_port].set_value;
+    if (value) cell.deliver(Event::set(0, port, *value), 0, port);
+  }
+  if (!arrival.starts) return;
+  // A node that can only start on its grid starts early, rather than miss its first input.
+  const Frame heard = frame + lateness;
+  const Frame start = std::max(frame, heard - heard % cell.node->play_grid_frames());
+  cell.deliver(Event::trigger(0, 0), start, cell.find("play", PortType::trigger));
+}
+
+}  // namespace
+
+Runner::Runner(const Format& format, Schedule& first)
+    : queue(format.settings.event_capacity),
+      current(&first),
+      format_(format),
+      period_(format.period_frames),
+      edge_latency_(format.edge_latency()),
+      schedule_(&first),
+      sent_(2 * static_cast<std::size_t>(format.settings.event_capacity)),
+      workers_(format.settings.threads - 1, !format.settings.offline) {}
+
+void Runner::take_over(Schedule& next) noexcept {
+  mark_driven(*schedule_, false);
+  mark_driven(next, true);
+  for (Wire* wire : next.severed) wire->sever();
+
+  const Change& change = next.change;
+  const Frame frame = std::max(change.frame, position_);
+  // What is there when the sound starts does not fade.
+  const Frame fade = frame == 0 ? 0 : format_.fade_frames();
+  for (const Arrival& arrival : change.arrivals) {
+    const Cell& cell = *arrival.cell;
+    welcome(arrival, frame, cell.ids.empty() ? 0 : next.routes[cell.ids[0]].arrival);
+  }
+  for (Wire* wire : change.fading_in) wire->open(frame, fade);
+  for (Wire* wire : change.cutting_in) wire->open(position_, 0);
+  if (change.leaving) {
+    for (const auto& wire : change.leaving->closing) wire->close(frame, fade);
+    for (const auto& cell : change.leaving->cells) {
+      // So that it ends the MIDI notes that it has started elsewhere.
+      const PortId stop = cell->find("stop", PortType::trigger);
+      if (stop >= 0) cell->deliver(Event::trigger(0, 0), frame + fade, stop);
+    }
+    change.leaving->end.store(frame + fade + 2 * period_, std::memory_order_release);
+  }
+  for (Schedule::Stage& stage : next.stages) {
+    if (format_.settings.threads > 1)
+      stage.spare_cost = spare_cost(stage, format_.settings.threads);
+  }
+  schedule_ = &next;
+  current.store(&next, std::memory_order_release);
+}
+
+Schedule* Runner::settle() noexcept {
+  is_swap_overdue_ = false;
+  while (Schedule* next = schedule_->next.load(std::memory_order_acquire)) {
+    if (floor_period(next->change.frame) > position_) return next;
+    is_swap_overdue_ = next->needs_whole_periods && position_ % period_ != 0;
+    if (is_swap_overdue_) return next;
+    take_over(*next);
+  }
+  return nullptr;
+}
+
+void Runner::deliver(const Event& event, Frame frame) noexcept {
+  const auto& routes = schedule_->routes;
+  if (static_cast<std::size_t>(event.port) < routes.size()) {
+    const Schedule::Route& route = routes[event.port];
+    if (route.cell != nullptr && route.cell->deliver(event, frame + route.arrival, route.port))
+      return;
+  }
+  lost_events.fetch_add(1, std::memory_order_relaxed);
+}
+
+void Runner::open_block(Frame start, int frames, std::span<const Event> events) noexcept {
+  sent_.drop_before(start);
+  // The queue first: an event that is seen is then sure to find the schedule that came before it.
+  queue.begin_block();
+  settle();
+  const Frame last = start + std::max(frames, 1) - 1;
+  for (const Event& event : events) deliver(event, std::clamp(event.frame, start, last));
+}
+
+void Runner::close_block(Frame end) noexcept {
+  queue.end_block();
+  computed.store(position_, std::memory_order_release);
+  has_unsent.store(!sent_.empty() && sent_.events().back().frame >= end, std::memory_order_relaxed);
+}
+
+int Runner::next_run(int wanted) noexcept {
+  const Schedule* next = settle();
+  const int phase = static_cast<int>(position_ % period_);
+  Frame frames = std::min(wanted, schedule_->max_frames - phase);
+  if (next != nullptr) {
+    frames = std::min(
+        frames, is_swap_overdue_ ? period_ - phase : floor_period(next->change.frame) - position_);
+  }
+  if (schedule_->needs_whole_periods) frames = std::max<Frame>(period_, floor_period(frames));
+  return static_cast<int>(frames);
+}
+
+void Runner::run_stage(const Run& run, Schedule::Stage& stage) noexcept {
+  const int threads = format_.settings.threads;
+  if (stage.spare_cost * static_cast<float>(run.frames) > worthwhile_seconds) {
+    const int pieces =
+        std::min(static_cast<int>(stage.tasks.size()), threads * pieces_for_each_thread);
+    const SharedStage shared{run, stage.tasks, static_cast<std::size_t>(pieces)};
+    workers_.share(run_piece, &shared, pieces);
+  } else {
+    run_tasks(run, stage.tasks, 0);
+  }
+  if (run.is_timed && threads > 1) stage.spare_cost = spare_cost(stage, threads);
+}
+
+void Runner::collect() noexcept {
+  for (const Schedule::Step* step : schedule_->senders) {
+    const Cell& cell = *step->cell;
+    if (cell.outbox.empty()) continue;
+    const int lead =
+        std::max(0, schedule_->latency_frames - step->arrival - cell.node->latency_frames());
+    for (const Event& event : cell.outbox.events()) {
+      if (event.type == PortType::control || (step->is_leaving && event.type != PortType::midi))
+        continue;
+      if (sent_.push(event, event.frame + lead + edge_latency_, cell.ids[event.port])) continue;
+      lost_events.fetch_add(1, std::memory_order_relaxed);
+    }
+  }
+}
+
+void Runner::run(std::span<const float* const> inputs, int input_offset,
+                 std::span<float* const> outputs, int output_offset, int frames) noexcept {
+  while (const Event* event = is_swap_overdue_ ? nullptr : queue.peek(position_ + frames)) {
+    deliver(*event, std::max(event->frame, position_));
+    queue.pop();
+  }
+  const Run run{
+      schedule_, position_,    frames,  period_,       runs_++ % runs_between_timings == 0,
+      inputs,    input_offset, outputs, output_offset, &lost_events};
+  for (Schedule::Stage& stage : schedule_->stages) run_stage(run, stage);
+  if (!run_sinks(run)) has_muted.store(true, std::memory_order_relaxed);
+  collect();
+  position_ += frames;
+}
+
+}  // namespace orchard::graph

@@ -1,0 +1,194 @@
+#include "graph/step.hpp"
+
+#include <chrono>
+
+namespace orchard::graph {
+namespace {
+
+using Step = Schedule::Step;
+using Desk = Schedule::Desk;
+
+Buffer& buffer(const Run& run, Desk& desk, Slot slot) noexcept {
+  return slot >= 0 ? run.schedule->buffers[slot] : desk.buffers[-1 - slot];
+}
+
+/// Null for silence.
+const float* samples(const Run& run, Desk& desk, Slot slot) noexcept {
+  const Buffer& found = buffer(run, desk, slot);
+  return found.is_silent ? nullptr : found.samples;
+}
+
+/// One channel's wires added up, or null for silence.
+const float* gather(const Run& run, const Schedule::Input& input, Desk& desk) noexcept {
+  if (input.feeds.size() == 1 && input.feeds[0].wire->is_plain(run.start)) {
+    const Schedule::Feed& feed = input.feeds[0];
+    const float* source = samples(run, desk, feed.slot);
+    feed.wire->pass(feed.lane, source, run.frames);
+    return source;
+  }
+  float* sum = buffer(run, desk, input.sum).samples;
+  bool has_sum = false;
+  for (const Schedule::Feed& feed : input.feeds) {
+    has_sum = feed.wire->mix(feed.lane, samples(run, desk, feed.slot), run.start, run.frames, sum,
+                             has_sum);
+  }
+  return has_sum ? sum : nullptr;
+}
+
+/// How much of a control's value its wires give, rather than the host.
+double share(const Schedule::Drive& drive, Frame frame) noexcept {
+  double total = 0;
+  for (const Schedule::Feed& feed : drive.feeds) total += feed.wire->gain(frame);
+  return std::min(total, 1.0);
+}
+
+void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noexcept {
+  for (const Schedule::Drive& drive : step.drives) {
+    Cell::Control& control = step.cell->controls[drive.port];
+    const double wired = share(drive, frame);
+    const Port& port = step.cell->ports[drive.port];
+    double value = (1 - wired) * constrain(port, control.set_value.value_or(port.default_value));
+    for (const Schedule::Feed& feed : drive.feeds)
+      value += feed.wire->gain(frame) * feed.wire->value(frame);
+    if (wired == 0 && !control.driven_value) continue;
+    if (value != control.driven_value && std::isfinite(value))
+      events.push_back(Event::set(frame, drive.port, value));
+    control.driven_value = wired > 0 ? std::optional(value) : std::nullopt;
+  }
+}
+
+/// The inbox's events, with the wires' values in the place of the host's for each driven control.
+std::span<const Event> drive_controls(const Run& run, const Step& step, Desk& desk,
+                                      std::span<const Event> given) noexcept {
+  for (const Schedule::Drive& drive : step.drives) {
+    for (const Schedule::Feed& feed : drive.feeds) {
+      feed.wire->gather_values(samples(run, desk, feed.slot), run.start, run.frames);
+    }
+  }
+  desk.events.clear();
+  const Frame end = run.start + run.frames;
+  const Frame period = run.period_frames;
+  auto next = given.begin();
+  for (Frame frame = (run.start + period - 1) / period * period;; frame += period) {
+    for (; next != given.end() && next->frame <= frame; ++next) {
+      const auto drive = std::ranges::find(step.drives, next->port, &Schedule::Drive::port);
+      if (drive != step.drives.end()) step.cell->controls[next->port].set_value = next->value;
+      if (drive == step.drives.end() || share(*drive, frame) == 0) desk.events.push_back(*next);
+    }
+    if (frame >= end) return desk.events;
+    drive_period(step, frame, desk.events);
+  }
+}
+
+void meter(Cell& cell, std::size_t channel, const float* samples, int frames) noexcept {
+  float peak = 0;
+  for (int i = 0; samples != nullptr && i < frames; ++i)
+    peak = std::max(peak, std::abs(samples[i]));
+  std::atomic<float>& shown = cell.peaks[channel];
+  if (peak > shown.load(std::memory_order_relaxed)) shown.store(peak, std::memory_order_relaxed);
+}
+
+void read_host(const Run& run, const Step& step, Desk& desk) noexcept {
+  for (int channel = 0; channel < std::ssize(step.outputs); ++channel) {
+    Buffer& output = buffer(run, desk, step.outputs[channel]);
+    const int source = source_channel(channel, static_cast<int>(run.inputs.size()));
+    output.is_silent = source < 0;
+    if (output.is_silent) continue;
+    const float* input = run.inputs[source] + run.input_offset;
+    for (int i = 0; i < run.frames; ++i) output.samples[i] = std::isfinite(input[i]) ? input[i] : 0;
+  }
+}
+
+void process(const Run& run, const Step& step, Desk& desk, std::span<const Event> events) noexcept {
+  Cell& cell = *step.cell;
+  for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
+    Buffer& output = buffer(run, desk, step.outputs[channel]);
+    output.is_silent = false;
+    desk.outputs[channel] = output.samples;
+  }
+  const Block block{run.start,
+                    run.frames,
+                    {desk.inputs.data(), step.inputs.size()},
+                    {desk.outputs.data(), step.outputs.size()},
+                    events,
+                    cell.outbox,
+                    step.wired_controls};
+  if (!run.is_timed) return cell.node->process(block);
+
+  // The clock is read without entering the kernel.
+  const auto began = std::chrono::steady_clock::now();
+  cell.node->process(block);
+  const std::chrono::duration<float> took = std::chrono::steady_clock::now() - began;
+  const float cost = took.count() / static_cast<float>(run.frames);
+  const float average = cell.cost.load(std::memory_order_relaxed);
+  cell.cost.store(average == 0 ? cost : average + (cost - average) / 4, std::memory_order_relaxed);
+}
+
+}  // namespace
+
+void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
+  Cell& cell = *step.cell;
+  cell.outbox.clear();
+  bool is_quiet = true;
+  for (std::size_t channel = 0; channel < step.inputs.size(); ++channel) {
+    const float* input = gather(run, step.inputs[channel], desk);
+    is_quiet = is_quiet && input == nullptr;
+    desk.inputs[channel] = input != nullptr ? input : run.schedule->silence;
+  }
+  for (Wire* wire : step.event_wires) {
+    if (!wire->carry_events(run.start, run.frames))
+      run.lost_events->fetch_add(1, std::memory_order_relaxed);
+  }
+  cell.inbox.postpone(run.start);
+  std::span<const Event> events = cell.inbox.before(run.start + run.frames);
+  if (!step.drives.empty()) events = drive_controls(run, step, desk, events);
+
+  if (cell.role == Cell::Role::source) {
+    read_host(run, step, desk);
+  } else if (is_quiet && events.empty() && cell.node->is_idle()) {
+    for (const Slot slot : step.outputs) buffer(run, desk, slot).is_silent = true;
+    if (run.is_timed) cell.cost.store(0, std::memory_order_relaxed);
+  } else {
+    process(run, step, desk, events);
+  }
+  cell.inbox.drop_before(run.start + run.frames);
+  if (step.is_watched) cell.is_expecting.store(!cell.inbox.empty(), std::memory_order_release);
+  if (!cell.is_metered.load(std::memory_order_relaxed)) return;
+  for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
+    meter(cell, channel, samples(run, desk, step.outputs[channel]), run.frames);
+  }
+}
+
+bool run_sinks(const Run& run) noexcept {
+  Desk& desk = run.schedule->desks.front();
+  bool is_first = true;
+  for (const Step& step : run.schedule->sinks) {
+    const bool is_metered = step.cell->is_metered.load(std::memory_order_relaxed);
+    for (std::size_t channel = 0; channel < step.inputs.size(); ++channel) {
+      desk.inputs[channel] = gather(run, step.inputs[channel], desk);
+      if (is_metered) meter(*step.cell, channel, desk.inputs[channel], run.frames);
+    }
+    for (int channel = 0; channel < std::ssize(run.outputs); ++channel) {
+      const int source = source_channel(channel, static_cast<int>(step.inputs.size()));
+      const float* from = source < 0 ? nullptr : desk.inputs[source];
+      float* to = run.outputs[channel] + run.output_offset;
+      if (is_first) {
+        std::copy_n(from != nullptr ? from : run.schedule->silence, run.frames, to);
+      } else if (from != nullptr) {
+        for (int i = 0; i < run.frames; ++i) to[i] += from[i];
+      }
+    }
+    is_first = false;
+  }
+  if (!run.schedule->checks_output) return true;
+  int muted = 0;
+  for (float* channel : run.outputs) {
+    for (float& sample : std::span(channel + run.output_offset, run.frames)) {
+      muted += std::isfinite(sample) ? 0 : 1;
+      sample = std::isfinite(sample) ? sample : 0;
+    }
+  }
+  return muted == 0;
+}
+
+}  // namespace orchard::graph

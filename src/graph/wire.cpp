@@ -1,0 +1,120 @@
+#include "graph/wire.hpp"
+
+#include <array>
+#include <utility>
+
+namespace orchard::graph {
+
+const char* link_fault(const Link& link) {
+  const Port& from = link.from.about();
+  const Port& to = link.to.about();
+  if (!from.is_output()) return "a wire starts at an output";
+  if (!to.is_input()) return "a wire ends at an input";
+  const bool modulates = from.type == PortType::audio && to.type == PortType::control;
+  if (from.type != to.type && !modulates) {
+    return "a wire joins ports of one type, or audio to a control";
+  }
+  return modulates && from.channels == 0 ? "the output has no channels" : nullptr;
+}
+
+Wire::Wire(const Link& joined, int delay_frames, const Format& format)
+    : link(joined),
+      delay(delay_frames),
+      lanes_(link.to.about().type == PortType::audio ? link.to.channels() : 0),
+      period_(format.period_frames),
+      values_(
+          link.to.about().type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0,
+          false) {
+  for (Lane& lane : lanes_) lane.ring.resize(delay);
+}
+
+void Wire::open(Frame frame, Frame fade_frames) noexcept {
+  opened_ = frame;
+  gain_.move(frame, 1, fade_frames);
+  if (delay == 0) plain_from_ = frame + fade_frames;
+  if (link.from.about().type == PortType::control)
+    value_ = link.from.cell->node->value(link.from.port);
+}
+
+void Wire::close(Frame frame, Frame fade_frames) noexcept {
+  closed_ = frame;
+  gain_.move(frame, 0, fade_frames);
+  plain_from_ = never;
+}
+
+bool Wire::mix(int lane_index, const float* samples, Frame start, int frames, float* sum,
+               bool has_sum) noexcept {
+  Lane& lane = lanes_[lane_index];
+  const bool is_empty = samples == nullptr && lane.quiet_frames >= delay && !is_severed_;
+  lane.quiet_frames = samples != nullptr ? 0 : std::min(lane.quiet_frames + frames, delay);
+  if (is_empty) {
+    lane.last = 0;
+    return has_sum;
+  }
+  if (!has_sum) std::fill_n(sum, frames, 0.F);
+  if (is_plain(start) && samples != nullptr) {
+    for (int i = 0; i < frames; ++i) sum[i] += samples[i];
+    lane.last = samples[frames - 1];
+    return true;
+  }
+  auto place = static_cast<std::size_t>(delay > 0 ? start % delay : 0);
+  for (int i = 0; i < frames; ++i) {
+    float sample = samples != nullptr ? samples[i] : 0;
+    if (delay > 0) {
+      std::swap(sample, lane.ring[place]);
+      place = place + 1 == lane.ring.size() ? 0 : place + 1;
+    }
+    if (!is_severed_) lane.last = sample;
+    sum[i] += lane.last * static_cast<float>(gain_.at(start + i));
+  }
+  return true;
+}
+
+void Wire::gather_values(const float* samples, Frame start, int frames) noexcept {
+  if (is_severed_) return;
+  if (link.from.about().type == PortType::control) {
+    for (const Event& event : link.from.cell->outbox.events()) {
+      if (event.port != link.from.port || values_.push(event, event.frame + delay, 0)) continue;
+      (void)values_.replace_value(0, event.value);
+    }
+    return;
+  }
+  // The samples that, once delayed, fall on the start of a period.
+  for (auto i = (period_ - (start + delay) % period_) % period_; i < frames; i += period_) {
+    (void)values_.push(Event::set(start + i + delay, 0, samples != nullptr ? samples[i] : 0));
+  }
+}
+
+double Wire::value(Frame frame) noexcept {
+  const auto due = values_.before(frame + 1);
+  if (!due.empty()) value_ = due.back().value;
+  values_.drop_before(frame + 1);
+  return value_;
+}
+
+bool Wire::carry_events(Frame start, int frames) noexcept {
+  Cell& to = *link.to.cell;
+  bool is_whole = true;
+  for (const Event& event :
+       is_severed_ ? std::span<const Event>() : link.from.cell->outbox.events()) {
+    if (event.port != link.from.port || event.frame < opened_ || event.frame >= closed_) continue;
+    is_whole = to.deliver(event, event.frame + delay, link.to.port) && is_whole;
+    if (event.type != PortType::midi) continue;
+    for (const std::uint8_t byte : event.bytes()) {
+      if (byte >> 4U == 9) midi_channels_ |= 1U << (byte & 0x0FU);
+    }
+  }
+  if (midi_channels_ == 0 || closed_ >= start + frames) return is_whole;
+
+  // The note-offs can no longer get through, so it lifts the pedal and ends all notes itself.
+  for (unsigned channel = 0; channel < 16; ++channel) {
+    const auto status = static_cast<std::uint8_t>(0xB0 + channel);
+    const std::array<std::uint8_t, 6> bytes{status, 64, 0, status, 123, 0};
+    if ((midi_channels_ >> channel & 1U) == 0) continue;
+    is_whole = to.deliver(Event::midi(0, 0, bytes), closed_ + delay, link.to.port) && is_whole;
+  }
+  midi_channels_ = 0;
+  return is_whole;
+}
+
+}  // namespace orchard::graph

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "core/ramp.hpp"
+#include "graph/cell.hpp"
+
+namespace orchard::graph {
+
+/// One port of a cell, or one channel of it.
+struct End {
+  Cell* cell = nullptr;
+  PortId port = 0;
+  int channel = -1;
+
+  [[nodiscard]] const Port& about() const { return cell->ports[port]; }
+  [[nodiscard]] int channels() const { return channel < 0 ? about().channels : 1; }
+  [[nodiscard]] int first_channel() const {
+    return cell->first_channel[port] + std::max(channel, 0);
+  }
+  bool operator==(const End&) const = default;
+};
+
+struct Link {
+  End from;
+  End to;
+  bool operator==(const Link&) const = default;
+};
+
+/// Why these cannot be joined, or null. [any]
+const char* link_fault(const Link& link);
+
+/// A link while it carries something: its fade, and the delay that lines it up with slower paths.
+/// A lane is one channel at its far end. Once it is made, all of it is [audio].
+class Wire : Pinned {
+ public:
+  /// [control]
+  Wire(const Link& joined, int delay_frames, const Format& format);
+
+  void open(Frame frame, Frame fade_frames) noexcept;
+  void close(Frame frame, Frame fade_frames) noexcept;
+
+  /// For a closing wire that would make a loop with the new ones. It then fades its last sample,
+  /// since its source has not run yet.
+  void sever() noexcept {
+    is_severed_ = true;
+    plain_from_ = never;
+  }
+
+  [[nodiscard]] double gain(Frame frame) const noexcept { return gain_.at(frame); }
+
+  /// Whether samples from `frame` on come out just as they went in.
+  [[nodiscard]] bool is_plain(Frame frame) const noexcept { return frame >= plain_from_; }
+
+  /// Notes a plain wire's last sample, in case it has to be severed. Null is silence.
+  void pass(int lane, const float* samples, int frames) noexcept {
+    lanes_[lane].last = samples != nullptr ? samples[frames - 1] : 0;
+  }
+
+  /// Adds `samples`, delayed and faded, to `sum`, which is still unwritten unless `has_sum`.
+  /// Null is silence. Returns whether `sum` now holds anything.
+  bool mix(int lane, const float* samples, Frame start, int frames, float* sum,
+           bool has_sum) noexcept;
+
+  /// For a wire into a control: takes a run's values, from `samples` if it starts at audio.
+  void gather_values(const float* samples, Frame start, int frames) noexcept;
+
+  /// The value for the period that starts at `frame`; frames must not go back.
+  double value(Frame frame) noexcept;
+
+  /// For a wire of events: moves a run's to the far inbox. False if some found no room.
+  bool carry_events(Frame start, int frames) noexcept;
+
+  const Link link;
+  const int delay;
+
+ private:
+  struct Lane {
+    float last = 0;
+    int quiet_frames = std::numeric_limits<int>::max() / 2;
+    std::vector<float> ring;
+  };
+  static constexpr Frame never = std::numeric_limits<Frame>::max();
+
+  Frame plain_from_ = never;
+  std::vector<Lane> lanes_;
+  bool is_severed_ = false;
+  Ramp gain_;
+  Frame opened_ = never;
+  Frame closed_ = never;
+  int period_;
+  EventBuffer values_;
+  double value_ = 0;
+  unsigned midi_channels_ = 0;  // a bit for each that has carried a note
+};
+
+}  // namespace orchard::graph

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "orchard/error.hpp"
+#include "orchard/settings.hpp"
+
+namespace orchard {
+
+/// Keys that the model does not know, each with its value as JSON text.
+using Extras = std::map<std::string, std::string, std::less<>>;
+
+struct NodeSpec {
+  std::string name;
+  std::string type;
+  std::string file = {};
+  std::optional<bool> autoplay = {};
+  Values set = {};
+  Extras extras = {};  ///< the device's options among them
+  bool operator==(const NodeSpec&) const = default;
+};
+
+struct Connection {
+  std::string from;
+  std::string to;
+  auto operator<=>(const Connection&) const = default;
+};
+
+/// `node.port`, split at the first dot. Both point into the address; `port` is empty with no dot.
+struct Address {
+  explicit Address(std::string_view text);
+  std::string_view node;
+  std::string_view port;
+};
+
+/// What a patch file says. It knows names, and nothing of ports or types. A copy shares its nodes
+/// and connections, so undo can keep many. An edit that fails changes nothing. [control]
+class Patch {
+ public:
+  using Nodes = std::vector<std::shared_ptr<const NodeSpec>>;
+
+  /// In order of name.
+  [[nodiscard]] const Nodes& nodes() const { return *nodes_; }
+  [[nodiscard]] const NodeSpec* find(std::string_view name) const;
+
+  /// In order.
+  [[nodiscard]] const std::vector<Connection>& connections() const { return *connections_; }
+
+  Result<void> add(NodeSpec node);
+
+  /// Its connections and exposed ports go with it.
+  Result<void> remove(std::string_view name);
+
+  /// Puts `node` in the place of the one of its name, which must exist.
+  void replace(NodeSpec node);
+
+  Result<void> connect(Connection connection);
+  Result<void> disconnect(const Connection& connection);
+
+  /// Takes `node.port`, or an exposed name.
+  Result<void> set(std::string_view address, Value value);
+
+  /// An empty address withdraws the name.
+  Result<void> expose(const std::string& name, const std::string& address);
+
+  /// What an exposed name stands for, or else the address itself.
+  [[nodiscard]] std::string_view target(std::string_view address) const;
+
+  /// Fails, with the nearest name, unless the address starts with a node or an edge.
+  [[nodiscard]] Result<void> check_node(std::string_view address) const;
+
+  std::filesystem::path folder;  ///< where its relative paths start
+  int inputs = 2;
+  int outputs = 2;
+  int period_frames = 32;
+  std::map<std::string, std::string, std::less<>> exposed;
+  Extras extras;
+  Extras channel_extras;
+
+ private:
+  template <typename T>
+  static T& own(std::shared_ptr<T>& shared);
+  [[nodiscard]] Nodes::const_iterator place(std::string_view name) const;
+
+  std::shared_ptr<Nodes> nodes_ = std::make_shared<Nodes>();
+  std::shared_ptr<std::vector<Connection>> connections_ =
+      std::make_shared<std::vector<Connection>>();
+};
+
+/// For reloading: `loaded`, with the values that were set in `current` since it was `original`,
+/// wherever the file itself has not changed them. [control]
+Patch keep_live_values(Patch loaded, const Patch& original, const Patch& current);
+
+}  // namespace orchard
