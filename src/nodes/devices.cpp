@@ -1,7 +1,24 @@
 #include "nodes/devices.hpp"
 
+#include "nodes/factories.hpp"
+
 namespace orchard {
 
-DeviceTypes builtin_devices() { return {}; }
+DeviceTypes builtin_devices() {
+  DeviceTypes types;
+  types["delay"] = nodes::make_delay;
+  types["envelope"] = nodes::make_envelope;
+  types["filter"] = nodes::make_filter;
+  types["gain"] = nodes::make_gain;
+  types["lfo"] = nodes::make_lfo;
+  types["mixer"] = nodes::make_mixer;
+  types["noise"] = nodes::make_noise;
+  types["pan"] = nodes::make_pan;
+  types["player"] = nodes::make_player;
+  types["saturator"] = nodes::make_saturator;
+  types["scope"] = nodes::make_scope;
+  types["synth"] = nodes::make_synth;
+  return types;
+}
 
 }  // namespace orchard

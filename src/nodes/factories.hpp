@@ -1,0 +1,23 @@
+#pragma once
+
+#include "orchard/node.hpp"
+
+// The factory of each built-in device, defined in the file of its name. [control]
+namespace orchard::nodes {
+
+using Made = Result<std::unique_ptr<Device>>;
+
+Made make_delay(DeviceSetup& setup);
+Made make_envelope(DeviceSetup& setup);
+Made make_filter(DeviceSetup& setup);
+Made make_gain(DeviceSetup& setup);
+Made make_lfo(DeviceSetup& setup);
+Made make_mixer(DeviceSetup& setup);
+Made make_noise(DeviceSetup& setup);
+Made make_pan(DeviceSetup& setup);
+Made make_player(DeviceSetup& setup);
+Made make_saturator(DeviceSetup& setup);
+Made make_scope(DeviceSetup& setup);
+Made make_synth(DeviceSetup& setup);
+
+}  // namespace orchard::nodes
