@@ -24,10 +24,11 @@ void Playback::set(const PlaybackSettings& settings, int glide_frames) noexcept 
 float Playback::read(std::size_t channel, double position) const noexcept {
   if (length_ == 0) return 0;
   const auto whole = static_cast<std::int64_t>(position);
-  const bool wraps = loops_ && start_ == 0 && end_ == static_cast<double>(length_);
+  // Past the sound's edges, a loop from its first frame reads round; anything else holds its value.
+  const auto cycle = static_cast<std::int64_t>(is_looping() && start_ == 0 ? end_ : 0);
   const auto at = [&](std::int64_t frame) -> double {
     if (frame < 0 || frame >= length_) {
-      frame = wraps ? (frame + length_) % length_ : std::clamp<std::int64_t>(frame, 0, length_ - 1);
+      frame = cycle > 0 ? (frame + cycle) % cycle : std::clamp<std::int64_t>(frame, 0, length_ - 1);
     }
     return sound_[channel][frame];
   };
