@@ -1,6 +1,5 @@
 #include "nodes/devices.hpp"
 
-#include <cstring>
 #include <random>
 
 #include "support/device_rig.hpp"
@@ -56,7 +55,9 @@ TEST(Devices, AreFiniteAndBitIdenticalForAnyBlocksAndWhenSkippedWhileIdle) {
       const Audio out = cut.run(frames);
       for (std::size_t i = 0; i < out.size(); ++i) {
         EXPECT_TRUE(std::isfinite(peak(out[i])));
-        EXPECT_EQ(std::memcmp(out[i].data(), expected[i].data(), frames * sizeof(float)), 0);
+        const auto bits = std::as_bytes(std::span(out[i]));
+        EXPECT_TRUE(
+            std::equal(bits.begin(), bits.end(), std::as_bytes(std::span(expected[i])).begin()));
       }
       EXPECT_EQ(cut.sent, plain.sent);
       EXPECT_TRUE(cut.node->device().scope() == plain.node->device().scope());
