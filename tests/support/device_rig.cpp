@@ -6,12 +6,18 @@
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
 #include "core/ports.hpp"
+#include "files/private_folder.hpp"
 #include "files/sound_writer.hpp"
 #include "nodes/devices.hpp"
-#include "support/rig.hpp"
 
 namespace orchard::test {
 namespace {
+
+template <typename T>
+T must(Result<T> result) {
+  if (!result) throw std::runtime_error(to_string(result.error()));
+  if constexpr (!std::is_void_v<T>) return std::move(*result);
+}
 
 class Setup final : public DeviceSetup {
  public:
@@ -25,7 +31,8 @@ class Setup final : public DeviceSetup {
   }
 
   Result<std::filesystem::path> file() override {
-    const std::filesystem::path path = folder_.path("sound.wav");
+    folder_ = must(PrivateFolder::create());
+    std::filesystem::path path = folder_->path() / "sound.wav";
     if (options_.sound.empty()) return path;
     std::vector<const float*> channels;
     for (const Signal& channel : options_.sound) channels.push_back(channel.data());
@@ -37,7 +44,7 @@ class Setup final : public DeviceSetup {
 
  private:
   const DeviceOptions& options_;
-  Folder folder_;
+  std::shared_ptr<PrivateFolder> folder_;
 };
 
 }  // namespace
