@@ -1,6 +1,5 @@
 // Runs every benchmark, or those named on the command line. Exits with 1 if a target is missed.
 #include <algorithm>
-#include <array>
 #include <iostream>
 #include <span>
 
@@ -8,8 +7,8 @@
 
 int main(int argc, char** argv) {
   using namespace orchard::bench;
-  const std::array<std::pair<std::string, void (*)(Report&)>, 2> all{
-      {{"hosting", hosting}, {"graph", graph}}};
+  const std::vector<std::pair<std::string, void (*)(Report&)>> all{
+      {"hosting", hosting}, {"synth", synth}, {"graph", graph}};
   const std::span wanted(argv + 1, argv + argc);
   Report report;
   try {

@@ -40,6 +40,7 @@ class Report {
 };
 
 void hosting(Report& report);
+void synth(Report& report);
 void graph(Report& report);
 
 }  // namespace orchard::bench

@@ -30,6 +30,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # GCC 12 sees an overlap in ordinary std::string concatenation (its bug 105329).
   add_compile_options(-Wno-restrict)
 endif()
+if(ORCHARD_SANITIZE)
+  add_compile_options(-fsanitize=${ORCHARD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${ORCHARD_SANITIZE})
+endif()
 if(ORCHARD_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -1,15 +1,28 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp support/*.cpp)
-add_executable(orchard_tests ${sources})
-target_include_directories(orchard_tests PRIVATE .)
-target_link_libraries(orchard_tests PRIVATE orchard_engine orchard_live GTest::gtest_main
-                      PkgConfig::hwy PkgConfig::sndfile)
 # The tests' own code need not be fast, and compiles in half the time like this.
-target_compile_options(orchard_tests PRIVATE -O1)
-gtest_discover_tests(orchard_tests DISCOVERY_MODE PRE_TEST
-                     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} PROPERTIES TIMEOUT 120)
+add_compile_options(-O1)
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(orchard_test_support STATIC ${support})
+target_include_directories(orchard_test_support PUBLIC .)
+target_link_libraries(orchard_test_support PUBLIC orchard_engine GTest::gtest_main)
+
+function(orchard_test_program name prefix)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE orchard_test_support)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 TEST_PREFIX ${prefix}
+                       WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} PROPERTIES TIMEOUT 300)
+endfunction()
+
+# Those with a real audio thread stand apart, since two sanitizers run them and nothing else.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB_RECURSE live_sources CONFIGURE_DEPENDS *live_test.cpp)
+list(REMOVE_ITEM sources ${live_sources})
+orchard_test_program(orchard_tests unit. ${sources})
+orchard_test_program(orchard_live_tests live. ${live_sources})
+target_link_libraries(orchard_tests PRIVATE orchard_live PkgConfig::hwy PkgConfig::sndfile)
 
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
 find_program(ORCHARD_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -29,7 +29,8 @@ struct Info {
   /// known.
   std::optional<double> seconds;
 
-  /// The exposed ports under their own names, then every node's as `node.port`.
+  /// The exposed ports under their own names, then every node's as `node.port`. A control's default
+  /// is the value that the patch sets, if it sets one.
   std::vector<Port> ports;
 };
 

@@ -33,7 +33,9 @@ class CsdNode final : public Node {
   [[nodiscard]] bool needs_whole_periods() const noexcept override {
     return is_buffered_ && latency_ < period_ - 1;
   }
-  [[nodiscard]] int play_grid_frames() const noexcept override { return is_buffered_ ? period_ : 1; }
+  [[nodiscard]] int play_grid_frames() const noexcept override {
+    return is_buffered_ ? period_ : 1;
+  }
   [[nodiscard]] bool is_always_finite() const noexcept override { return true; }
   [[nodiscard]] bool is_idle() const noexcept override;
   [[nodiscard]] std::optional<double> seconds_left() const noexcept override;

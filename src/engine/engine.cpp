@@ -57,9 +57,16 @@ Result<csound::Tables*> tables_of(const Editor& editor, std::string_view path) {
   return &document->tables();
 }
 
-void list_port(const std::string& address, const graph::End& end, std::vector<Port>& ports) {
+void list_port(const Assembly& assembly, const std::string& address, const graph::End& end,
+               std::vector<Port>& ports) {
   if (end.cell == nullptr) return;
   Port& port = ports.emplace_back(end.about());
+  const Values& values = assembly.members.at(end.cell->name).values;
+  if (const auto own = values.find(port.name);
+      own != values.end() && port.type == PortType::control) {
+    port.default_value = constrain(
+        port, event_for(port, 0, own->second).value_or(Event::set(0, 0, port.default_value)).value);
+  }
   port.name = address;
   if (end.channel >= 0) port.channels = 1;
 }
@@ -117,11 +124,11 @@ Info Engine::info() const {
   info.output_channels = patch.outputs;
   info.seconds = editor.assembly().seconds_left();
   for (const auto& [name, address] : patch.exposed) {
-    list_port(name, editor.find(address).value_or(graph::End()), info.ports);
+    list_port(editor.assembly(), name, editor.find(address).value_or(graph::End()), info.ports);
   }
   for (const auto& node : patch.nodes()) {
     for (const auto& [name, end] : editor.assembly().members.at(node->name).ports()) {
-      list_port(node->name + "." + name, end, info.ports);
+      list_port(editor.assembly(), node->name + "." + name, end, info.ports);
     }
   }
   return info;

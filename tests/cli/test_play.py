@@ -1,5 +1,6 @@
 """`play` on its own clock, and against a real JACK server that each test starts."""
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -140,6 +141,26 @@ def test_watch_waits_for_a_document_that_starts_out_broken(tmp_path):
         time.sleep(0.2)
         interrupt(child)
     assert read(tmp_path / "r.wav")[0].max() == 0.75
+
+
+def test_watch_applies_only_what_has_changed_in_a_patch(tmp_path):
+    def save(gain):
+        (tmp_path / "a.orchard").write_text(json.dumps({
+            "orchard": 1, "channels": {"in": 0, "out": 1},
+            "nodes": {"a": {"type": "csd", "file": "a.csd"},
+                      "g": {"type": "gain", "set": {"gain": gain}}},
+            "connections": [["a.out", "g.in"], ["g.out", "output.in"]]}))
+
+    csd(tmp_path / "a.csd", "instr 1\nout line:a(0, 100, 1)\nendin", "i1 0 z")
+    save(1)
+    with playing(tmp_path, tmp_path / "a.orchard", "--audio", "none", "--watch",
+                 "--record", tmp_path / "r.wav") as child:
+        save(2)
+        wait_for(lambda: "reloaded" in (tmp_path / "log").read_text())
+        time.sleep(0.2)
+        interrupt(child)
+    heard = read(tmp_path / "r.wav")[0][:-256, 0]
+    assert heard[-1] == pytest.approx(2 * (len(heard) - 1) / 4800000)
 
 
 def test_jack_is_listed_and_a_wrong_name_is_refused(tmp_path, jack):

@@ -134,7 +134,8 @@ TEST(Wiring, ARunawayLoopStaysFinite) {
 
 TEST(Wiring, InfinityFromADeviceNeverReachesTheHost) {
   Rig rig(deaf);
-  must(rig.load_patch("'a': {'type': 'affine', 'set': {'offset': 1e300}}", "['a.out', 'output.in']"));
+  must(rig.load_patch("'a': {'type': 'affine', 'set': {'offset': 1e300}}",
+                      "['a.out', 'output.in']"));
   EXPECT_EQ(rig.run(256)[0], Signal(256));
   EXPECT_EQ(std::ranges::count(rig.messages, Level::warning, &Message::level), 1);
   EXPECT_TRUE(has(rig.log(Level::warning), "NaN or infinity"));
