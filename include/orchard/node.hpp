@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -24,6 +25,12 @@ class DeviceSetup {
 
   /// A whole number from `min` to `max`, or `fallback` if the option is absent.
   virtual Result<int> integer(std::string_view name, int fallback, int min, int max) = 0;
+
+  /// One of `choices`, by its place among them, or the first if the option is absent.
+  virtual Result<int> choice(std::string_view name, const std::vector<std::string>& choices) = 0;
+
+  /// A list of lists of numbers, or an empty one if the option is absent.
+  virtual Result<std::vector<std::vector<double>>> rows(std::string_view name) = 0;
 
   /// The node's "file", found from the patch's folder. Saving it anew reloads the node.
   virtual Result<std::filesystem::path> file() = 0;

@@ -33,13 +33,30 @@ class Setup final : public DeviceSetup {
   }
 
   Result<int> integer(std::string_view name, int fallback, int min, int max) override {
-    const std::string& text = part_.options[std::string(name)] = option_text(extras_, name);
+    const std::string& text = ask(name);
     if (text.empty()) return fallback;
     const auto number = parse_number(text);
     if (number && *number >= min && *number <= max && *number == std::trunc(*number))
       return static_cast<int>(*number);
     return fail("\"" + std::string(name) + "\" must be a whole number from " + std::to_string(min) +
                 " to " + std::to_string(max));
+  }
+
+  Result<int> choice(std::string_view name, const std::vector<std::string>& choices) override {
+    const std::string& text = ask(name);
+    std::string listed;
+    for (int i = 0; i < std::ssize(choices); ++i) {
+      if (text.empty() || text == '"' + choices[i] + '"') return i;
+      listed += (i > 0 ? ", " : "") + choices[i];
+    }
+    return fail("\"" + std::string(name) + "\" must be one of " + listed);
+  }
+
+  Result<std::vector<std::vector<double>>> rows(std::string_view name) override {
+    const std::string& text = ask(name);
+    auto found = parse_rows(text.empty() ? "[]" : text);
+    if (!found) return fail("\"" + std::string(name) + "\" must be a list of lists of numbers");
+    return std::move(*found);
   }
 
   Result<fs::path> file() override {
@@ -49,6 +66,10 @@ class Setup final : public DeviceSetup {
   }
 
  private:
+  const std::string& ask(std::string_view name) {
+    return part_.options[std::string(name)] = option_text(extras_, name);
+  }
+
   const Extras& extras_;
   Part& part_;
 };

@@ -237,6 +237,14 @@ int find_json_line(std::string_view text, const std::vector<std::string>& string
   return fallback;
 }
 
+std::optional<std::vector<std::vector<double>>> parse_rows(const std::string& json) {
+  try {
+    return Json::parse(json).get<std::vector<std::vector<double>>>();
+  } catch (const Json::exception&) {
+    return {};
+  }
+}
+
 fs::path file_of(const NodeSpec& node, const Patch& patch) {
   return patch.folder / as_path(node.file);
 }

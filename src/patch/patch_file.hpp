@@ -24,6 +24,9 @@ Result<void> save_patch(Patch patch, const std::filesystem::path& path);
 /// the first of them, or 0.
 int find_json_line(std::string_view text, const std::vector<std::string>& strings);
 
+/// An option's JSON text as a list of lists of numbers, or nothing if it is not one.
+std::optional<std::vector<std::vector<double>>> parse_rows(const std::string& json);
+
 /// A node's file as a path: from the patch's folder, and with either kind of slash.
 std::filesystem::path file_of(const NodeSpec& node, const Patch& patch);
 

@@ -126,6 +126,26 @@ TEST(PatchFile, LiveAMissingNodeIsASilentPlaceholderThatIsSavedWholeAndComesBack
   EXPECT_EQ(settled(rig), 3);
 }
 
+TEST(PatchFile, ADeviceReadsChoicesAndRowsFromItsOptions) {
+  Rig rig(deaf);
+  std::vector<std::vector<double>> rows;
+  must(rig.engine->add_device("picky", [&](DeviceSetup& setup) -> Result<std::unique_ptr<Device>> {
+    const auto side = setup.choice("side", {"left", "right"});
+    const auto given = setup.rows("rows");
+    if (!side || !given) return tl::unexpected(side ? given.error() : side.error());
+    rows = *given;
+    return tl::unexpected(Error{"chose " + std::to_string(*side)});
+  }));
+  const auto said = [&](const std::string& options) {
+    return refusal(rig.load_patch("'a': {'type': 'picky'" + options + "}", ""));
+  };
+  EXPECT_TRUE(has(said(""), "chose 0"));
+  EXPECT_TRUE(has(said(", 'side': 'right', 'rows': [[1, 2.5], []]"), "chose 1"));
+  EXPECT_EQ(rows, (std::vector<std::vector<double>>{{1, 2.5}, {}}));
+  EXPECT_TRUE(has(said(", 'side': 'up'"), "must be one of left, right"));
+  EXPECT_TRUE(has(said(", 'rows': [1]"), "list of lists"));
+}
+
 TEST(Reload, OnlyWhatDiffersChanges) {
   Rig rig(live);
   const auto load = [&](const std::string& place, const std::string& offset) {

@@ -30,6 +30,12 @@ class Setup final : public DeviceSetup {
     return value;
   }
 
+  Result<int> choice(std::string_view /*name*/,
+                     const std::vector<std::string>& /*choices*/) override {
+    return 0;
+  }
+  Result<std::vector<std::vector<double>>> rows(std::string_view /*name*/) override { return {}; }
+
   Result<std::filesystem::path> file() override {
     folder_ = must(PrivateFolder::create());
     std::filesystem::path path = folder_->path() / "sound.wav";
