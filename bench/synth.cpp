@@ -48,6 +48,11 @@ class NoOptions final : public DeviceSetup {
   Result<int> integer(std::string_view /*name*/, int fallback, int /*min*/, int /*max*/) override {
     return fallback;
   }
+  Result<int> choice(std::string_view /*name*/,
+                     const std::vector<std::string>& /*choices*/) override {
+    return 0;
+  }
+  Result<std::vector<std::vector<double>>> rows(std::string_view /*name*/) override { return {}; }
   Result<std::filesystem::path> file() override { return std::filesystem::path(); }
 };
 

@@ -11,6 +11,7 @@
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
 #include "csound/hooks.hpp"
+#include "csound/peak_meter.hpp"
 #include "csound/score_text.hpp"
 
 namespace orchard::csound {
@@ -173,6 +174,7 @@ Result<void> Instance::start(const Survey& survey, const Values& values) {
   context.start_values = &values;
   preset_channels(context, survey);
   context.console.forget();
+  const PeakMeter peak_meter(context);
   const bool started = library()->start(csound) == 0;
   context.start_values = nullptr;
   if (!started || context.console.failed()) return fail(failure());
@@ -185,6 +187,7 @@ Result<void> Instance::start(const Survey& survey, const Values& values) {
   csound->InputMessage(csound, "");  // makes the buffer for score lines
   input_ = library()->get_input(csound);
   output_ = library()->get_output(csound);
+  peak_meter.turn_off();
   return {};
 }
 

@@ -45,9 +45,7 @@ class Assembler {
  public:
   Assembler(Plan& plan, const Assembly& old, Workshop& workshop, graph::Format& format,
             std::vector<fs::path>& files)
-      : plan_(plan), old_(old), workshop_(workshop), format_(format), files_(files) {
-    assembly_.members.reserve(plan.top.patch.nodes().size() + 2);
-  }
+      : plan_(plan), old_(old), workshop_(workshop), format_(format), files_(files) {}
 
   Result<Assembled> run() {
     const Scope top{plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false};

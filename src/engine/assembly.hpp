@@ -2,7 +2,6 @@
 
 #include <map>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "engine/part.hpp"
@@ -37,8 +36,8 @@ struct Assembly {
     bool is_stop_wired = false;
   };
 
-  std::unordered_map<std::string, Member> members;  ///< by path
-  std::vector<graph::End> ends;                     ///< by port id
+  std::map<std::string, Member, std::less<>> members;  ///< by path
+  std::vector<graph::End> ends;                        ///< by port id
   std::vector<Player> players;
   bool has_trigger_loop = false;
 

@@ -30,7 +30,7 @@ Result<void> check(const Settings& settings) {
 /// The cells of the node at `path`, with those of any patch inside it.
 Result<std::vector<graph::Cell*>> cells_of(const Editor& editor, std::string_view path) {
   const auto& members = editor.assembly().members;
-  const auto found = members.find(std::string(path));
+  const auto found = members.find(path);
   if (found == members.end()) {
     ORCHARD_TRY(editor.patch().check_node(path));
     return fail("there is no node '" + std::string(path) + "'");

@@ -69,6 +69,9 @@ class Cell : Pinned {
   const int output_channels;
   std::vector<int> first_channel;  ///< of each audio port, among the inputs or the outputs
 
+  /// Its place in the list that the control thread is working through, which saves a look-up.
+  int number = 0;
+
   /// One end of a loop: the whole graph then runs a period at a time. Set before it is committed.
   bool closes_loop = false;
 };

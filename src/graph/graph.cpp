@@ -23,6 +23,27 @@ struct LinkHash {
   }
 };
 
+/// For each link, the place of the wire that carries it already, or -1.
+std::vector<int> match(const std::vector<Link>& links,
+                       const std::vector<std::shared_ptr<Wire>>& wires) {
+  std::vector<int> matches(links.size(), -1);
+  // An edit leaves most of the list as it was, before it and after it.
+  int first = 0;
+  int link_end = static_cast<int>(links.size());
+  int wire_end = static_cast<int>(wires.size());
+  for (; first < std::min(link_end, wire_end) && links[first] == wires[first]->link; ++first)
+    matches[first] = first;
+  while (first < std::min(link_end, wire_end) && links[link_end - 1] == wires[wire_end - 1]->link) {
+    matches[--link_end] = --wire_end;
+  }
+  std::unordered_multimap<Link, int, LinkHash> rest;
+  for (int wire = first; wire < wire_end; ++wire) rest.emplace(wires[wire]->link, wire);
+  for (int link = first; link < link_end; ++link) {
+    if (const auto found = rest.extract(links[link])) matches[link] = found.mapped();
+  }
+  return matches;
+}
+
 /// An empty graph still has a sink, which writes silence.
 std::deque<std::unique_ptr<Schedule>> first_schedule(Standing& standing, const Format& format) {
   standing.cells = {std::make_shared<Cell>("output", make_edge_node(Direction::input, 0),
@@ -35,12 +56,10 @@ std::deque<std::unique_ptr<Schedule>> first_schedule(Standing& standing, const F
 
 /// Checks for a cycle, and works out how late each cell's inputs are.
 Result<Standing> align(const Design& design, std::vector<int>& delays) {
-  std::unordered_map<const Cell*, int> numbers(design.cells.size());
   const int count = static_cast<int>(design.cells.size());
-  for (int cell = 0; cell < count; ++cell) numbers[design.cells[cell].get()] = cell;
+  for (int cell = 0; cell < count; ++cell) design.cells[cell]->number = cell;
   std::vector<Arc> arcs;
-  for (const auto& [from, to] : design.links)
-    arcs.push_back({numbers.at(from.cell), numbers.at(to.cell)});
+  for (const auto& [from, to] : design.links) arcs.push_back({from.cell->number, to.cell->number});
 
   const Order order = find_order(count, arcs);
   if (!order.cycle.empty()) {
@@ -112,9 +131,11 @@ Result<Frame> Graph::commit(Design design, Frame frame) {
 
 void Graph::rewire(const Design& design, const std::vector<int>& delays, Standing& standing,
                    Change& change) const {
-  std::unordered_set<const Cell*> staying(design.cells.size());
+  // `align` has just numbered the design's cells.
+  const auto stays = [&](const Cell* cell) {
+    return cell->number < std::ssize(design.cells) && design.cells[cell->number].get() == cell;
+  };
   std::unordered_set<const Cell*> successors;
-  for (const auto& cell : design.cells) staying.insert(cell.get());
   for (const Arrival& arrival : design.arrivals) {
     if (arrival.predecessor != nullptr) successors.insert(arrival.cell);
   }
@@ -123,17 +144,13 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
     return link.to.cell->role == Cell::Role::inner && link.to.about().type < PortType::trigger;
   };
 
-  std::unordered_map<Link, std::size_t, LinkHash> old(standing_.wires.size());
-  for (std::size_t i = 0; i < standing_.wires.size(); ++i) old[standing_.wires[i]->link] = i;
+  const std::vector<int> matches = match(design.links, standing_.wires);
   std::vector<bool> is_kept(standing_.wires.size());
-  std::unordered_set<Link, LinkHash> made(design.links.size());
   for (std::size_t i = 0; i < design.links.size(); ++i) {
     const Link& link = design.links[i];
-    if (!made.insert(link).second) continue;
-    const auto found = old.find(link);
-    if (found != old.end() && standing_.wires[found->second]->delay == delays[i]) {
-      is_kept[found->second] = true;
-      standing.wires.push_back(standing_.wires[found->second]);
+    if (matches[i] >= 0 && standing_.wires[matches[i]]->delay == delays[i]) {
+      is_kept[matches[i]] = true;
+      standing.wires.push_back(standing_.wires[matches[i]]);
       continue;
     }
     Wire* wire =
@@ -144,12 +161,13 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
 
   Leaving& leaving = *change.leaving;
   for (std::size_t i = 0; i < standing_.wires.size(); ++i) {
+    if (is_kept[i]) continue;
     const Link& link = standing_.wires[i]->link;
-    const bool is_held = !is_kept[i] && is_through(link) && !staying.contains(link.to.cell);
-    if (!is_kept[i]) (is_held ? leaving.held : leaving.closing).push_back(standing_.wires[i]);
+    const bool is_held = is_through(link) && !stays(link.to.cell);
+    (is_held ? leaving.held : leaving.closing).push_back(standing_.wires[i]);
   }
   for (const auto& cell : standing_.cells) {
-    if (!staying.contains(cell.get())) leaving.cells.push_back(cell);
+    if (!stays(cell.get())) leaving.cells.push_back(cell);
   }
 }
 

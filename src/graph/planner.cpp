@@ -1,6 +1,6 @@
 #include "graph/planner.hpp"
 
-#include <unordered_map>
+#include <memory>
 
 #include "graph/order.hpp"
 
@@ -86,10 +86,9 @@ class Planner {
   [[nodiscard]] bool is_sink(int cell) const { return cells_[cell]->role == Cell::Role::sink; }
 
   std::vector<int> order_cells() {
-    std::unordered_map<const Cell*, int> numbers(cells_.size());
-    for (int cell = 0; cell < cell_count(); ++cell) numbers[cells_[cell].get()] = cell;
+    for (int cell = 0; cell < cell_count(); ++cell) cells_[cell]->number = cell;
     for (const auto& wire : wires_) {
-      arcs_.push_back({numbers.at(wire->link.from.cell), numbers.at(wire->link.to.cell),
+      arcs_.push_back({wire->link.from.cell->number, wire->link.to.cell->number,
                        arcs_.size() >= standing_.wires.size()});
     }
     Order order = find_order(cell_count(), arcs_);
