@@ -51,25 +51,23 @@ class Bed {
     return [=, this] { return seconds_of([&] { process(blocks); }); };
   }
 
-  /// A wire made and cut again.
-  [[nodiscard]] Trial editing() const {
-    return [this] {
-      const double seconds = seconds_of([&] {
-        for (const char* op : {"connect", "disconnect"}) {
-          must(engine_->apply(
-              fmt::format(R"({{"op": "{}", "from": "n0-0.out", "to": "n1-1.in"}})", op)));
-        }
-      });
-      for (int turn = 0; turn < 2; ++turn) {
-        process(3);
-        engine_->pump();
-      }
-      return seconds;
-    };
+  /// The seconds that it takes to make a wire, or to cut it again.
+  double edit() {
+    is_wired_ = !is_wired_;
+    const std::string command =
+        fmt::format(R"({{"op": "{}", "from": "n0-0.out", "to": "n1-1.in"}})",
+                    is_wired_ ? "connect" : "disconnect");
+    const double seconds = seconds_of([&] { must(engine_->apply(command)); });
+    for (int turn = 0; turn < 2; ++turn) {
+      process(3);
+      engine_->pump();
+    }
+    return seconds;
   }
 
  private:
   std::unique_ptr<Engine> engine_;
+  bool is_wired_ = false;
   AudioBuffer input_;
   AudioBuffer output_{2, block_frames};
 };
@@ -99,17 +97,30 @@ void graph(Report& report) {
   report.at_most("time on a light graph (4 branches of 2 gains)",
                  two_threads_against_one(chains(4, 2, R"({"type": "gain"})"), 2000, 201), 1.05);
 
-  const Bed small(chains(100, 10, filter), 1);
-  const Bed large(chains(1000, 10, filter), 1);
+  // Ten graphs of 1,000 fill the caches as one of 10,000 does, so they differ only in size.
+  std::vector<Bed> tenths;
+  for (int i = 0; i < 10; ++i) tenths.emplace_back(chains(100, 10, filter), 1);
+  Bed& small = tenths.front();
+  Bed large(chains(1000, 10, filter), 1);
   const Bed idle(chains(100, 10, filter), 1, false);
-  const auto times = median_seconds({small.processing(4), large.processing(4), small.editing(),
-                                     large.editing(), idle.processing(4)},
+  const auto edit_tenths = [&] {
+    double seconds = 0;
+    for (Bed& tenth : tenths) seconds += tenth.edit();
+    return seconds;
+  };
+  const auto edit_again = [&] {
+    small.edit();
+    return small.edit();
+  };
+  const auto times = median_seconds({small.processing(4), large.processing(4), edit_tenths,
+                                     [&] { return large.edit(); }, idle.processing(4), edit_again},
                                     21);
-  fmt::print("10,000 filters against 1,000, for each node (an edit of 1,000 takes {:.1f} ms)\n",
-             times[2] * 1e3 / 2);
+  fmt::print("10,000 filters against 1,000, for each node (an edit of 10,000 takes {:.1f} ms)\n",
+             times[3] * 1e3);
   // Exactly linear is 1. Anything quadratic would give 10.
   report.at_most("processing", times[1] / times[0] / 10, 1.5);
-  report.at_most("editing", times[3] / times[2] / 10, 1.5);
+  report.at_most("editing, with neither graph in cache", times[3] / times[2], 1.5);
+  Report::note("editing, with the small graph still in cache", times[3] / times[5] / 10);
   fmt::print("1,000 filters with no sound to work on, against the same with sound\n");
   Report::note("processing", times[4] / times[0]);
 }

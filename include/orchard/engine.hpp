@@ -10,7 +10,7 @@
 
 #include "orchard/error.hpp"
 #include "orchard/event.hpp"
-#include "orchard/export.hpp"
+#include "orchard/export.h"
 #include "orchard/node.hpp"
 #include "orchard/port.hpp"
 #include "orchard/settings.hpp"
@@ -123,6 +123,9 @@ class ORCHARD_API Engine {
   /// order and inside this block; one that does not suit its port is dropped and reported. [audio]
   void process(std::span<const float* const> inputs, std::span<float* const> outputs, int frames,
                std::span<const Event> events = {}) noexcept;
+
+  /// As `value`, but for the audio thread. [audio]
+  [[nodiscard]] std::optional<double> current_value(PortId port) const noexcept;
 
   /// What the outputs sent in the last block, until the next. [audio]
   [[nodiscard]] std::span<const Event> sent() const noexcept;

@@ -3,7 +3,7 @@
 #include <string>
 #include <tl/expected.hpp>
 
-#include "orchard/export.hpp"
+#include "orchard/export.h"
 
 namespace orchard {
 

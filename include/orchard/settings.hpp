@@ -37,6 +37,10 @@ struct Settings {
   /// Threads that compute, the audio thread among them. The sound is the same for any number.
   int threads = 1;
 
+  /// If more than 0, a lone document runs this far ahead on a thread of its own, as a `csd` node
+  /// with "ahead" does.
+  int ahead_frames = 0;
+
   /// Documents and patches in these can be used as node types. They are searched before the usual
   /// folders.
   std::vector<std::string> library_folders = {};

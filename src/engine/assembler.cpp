@@ -284,11 +284,12 @@ class Assembler {
         if (id >= assembly_.ends.size()) assembly_.ends.resize(id + 1);
         assembly_.ends[id] = {cell.get(), port};
       }
-      if (!cell->node->seconds_left()) continue;
+      if (!cell->plays_through) continue;
       players[cell.get()] = assembly_.players.size();
       assembly_.players.push_back({cell.get()});
     }
     for (const auto& [from, to] : result_.design.links) {
+      if (!to.cell->plays_through && !to.cell->closes_loop) continue;
       if (to.about().type != PortType::trigger) continue;
       assembly_.has_trigger_loop |= to.cell->closes_loop;
       if (!players.contains(to.cell)) continue;

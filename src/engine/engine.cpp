@@ -218,6 +218,11 @@ void Engine::process(std::span<const float* const> inputs, std::span<float* cons
   }();
 }
 
+std::optional<double> Engine::current_value(PortId port) const noexcept {
+  const graph::Graph* graph = state_->editor.graph();
+  return graph != nullptr ? graph->value(port) : std::nullopt;
+}
+
 std::span<const Event> Engine::sent() const noexcept { return state_->sent; }
 
 }  // namespace orchard

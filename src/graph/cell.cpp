@@ -3,7 +3,9 @@
 namespace orchard::graph {
 namespace {
 
-constexpr std::size_t few_events = 256;
+// A control keeps its last value when its box is full, so controls need less room than triggers.
+constexpr std::size_t few_values = 16;
+constexpr std::size_t few_triggers = 256;
 
 /// Only ports that carry notes or text need room for as many events as the host may send.
 EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& format) {
@@ -12,7 +14,7 @@ EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& f
   for (const Port& port : ports) {
     if (port.type == PortType::audio || !(is_inbox ? port.is_input() : port.is_output())) continue;
     holds_data = holds_data || port.type > PortType::trigger;
-    capacity = std::max(capacity, few_events);
+    capacity = std::max(capacity, port.type == PortType::control ? few_values : few_triggers);
     // An output may give a value for every frame, and a wire an input one for every period.
     if (port.type == PortType::control) {
       capacity += format.run_frames() / (is_inbox ? format.period_frames : 1) + 1;
@@ -47,7 +49,14 @@ Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<Po
       name(std::move(cell_name)),
       role(cell_role),
       input_channels(count_channels(ports, Direction::input)),
-      output_channels(count_channels(ports, Direction::output)) {
+      output_channels(count_channels(ports, Direction::output)),
+      sends_events(std::ranges::any_of(
+          ports,
+          [](const Port& port) { return port.is_output() && port.type >= PortType::trigger; })),
+      plays_through(node->seconds_left().has_value()),
+      needs_whole_periods(node->needs_whole_periods()),
+      is_always_finite(node->is_always_finite()),
+      latency_frames(node->latency_frames()) {
   int inputs = 0;
   int outputs = 0;
   for (const Port& port : ports) {

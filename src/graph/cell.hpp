@@ -67,6 +67,12 @@ class Cell : Pinned {
   const Role role;
   const int input_channels;
   const int output_channels;
+  // Asked once, so that planning a large graph need not visit every node.
+  const bool sends_events;
+  const bool plays_through;
+  const bool needs_whole_periods;
+  const bool is_always_finite;
+  const int latency_frames;
   std::vector<int> first_channel;  ///< of each audio port, among the inputs or the outputs
 
   /// Its place in the list that the control thread is working through, which saves a look-up.

@@ -70,14 +70,14 @@ Result<Standing> align(const Design& design, std::vector<int>& delays) {
   }
   Standing standing{design.cells, std::vector<int>(count), {}};
   const auto departure = [&](int cell) {
-    return standing.arrivals[cell] + design.cells[cell]->node->latency_frames();
+    return standing.arrivals[cell] + design.cells[cell]->latency_frames;
   };
   const Groups entering(count, static_cast<int>(arcs.size()),
                         [&](int arc) { return arcs[arc].to; });
   for (const int cell : order.sorted) {
     int& arrival = standing.arrivals[cell];
     for (const int arc : entering[cell]) arrival = std::max(arrival, departure(arcs[arc].from));
-    if (design.cells[cell]->node->latency_frames() > max_latency_frames - arrival) {
+    if (design.cells[cell]->latency_frames > max_latency_frames - arrival) {
       return fail("the latency at '" + design.cells[cell]->name +
                   "' comes to more than 4194304 frames");
     }

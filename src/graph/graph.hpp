@@ -51,6 +51,11 @@ class Graph : Pinned {
     edge_.process(start, inputs, outputs, frames, events);
   }
 
+  /// [audio]
+  [[nodiscard]] std::optional<double> value(PortId port) const noexcept {
+    return runner_.value(port);
+  }
+
   /// The events for the host before `end`. [audio]
   [[nodiscard]] std::span<const Event> sent(Frame end) const noexcept {
     return runner_.sent().before(end);

@@ -1,6 +1,7 @@
 #include "graph/planner.hpp"
 
 #include <memory>
+#include <set>
 
 #include "graph/order.hpp"
 
@@ -138,7 +139,7 @@ class Planner {
       most_inputs_ = std::max(most_inputs_, cell->input_channels);
       most_outputs_ = std::max(most_outputs_, cell->output_channels);
     }
-    for (const auto& wire : wires_) feeds += wire->link.to.channels();
+    for (const auto& wire : wires_) feeds += wire->to.channels;
     Schedule& schedule = *schedule_;
     schedule.all_tasks.reserve(cells_.size());
     schedule.all_steps.reserve(cells_.size());
@@ -156,11 +157,11 @@ class Planner {
   }
 
   [[nodiscard]] Schedule::Feed feed(int arc, int source_lane, int lane) const {
-    const End& from = wires_[arc]->link.from;
-    const bool has_audio = from.about().type == PortType::audio && !is_severed_[arc];
+    const Wire::Shape& from = wires_[arc]->from;
+    const bool has_audio = from.type == PortType::audio && !is_severed_[arc];
     // Shared slot 0 is always silent.
     return {wires_[arc].get(),
-            has_audio ? facts_[arcs_[arc].from].outputs[from.first_channel() + source_lane] : 0,
+            has_audio ? facts_[arcs_[arc].from].outputs[from.first_channel + source_lane] : 0,
             lane};
   }
 
@@ -170,10 +171,10 @@ class Planner {
       for (int channel = 0; channel < step.cell->input_channels; ++channel) {
         const auto feeds = append(schedule.all_feeds, [&] {
           for (const int arc : entering) {
-            const auto& [from, to] = wires_[arc]->link;
-            const int lane = channel - to.first_channel();
-            if (to.about().type != PortType::audio || lane < 0 || lane >= to.channels()) continue;
-            const int source = source_channel(lane, from.channels());
+            const Wire& wire = *wires_[arc];
+            const int lane = channel - wire.to.first_channel;
+            if (wire.to.type != PortType::audio || lane < 0 || lane >= wire.to.channels) continue;
+            const int source = source_channel(lane, wire.from.channels);
             if (source >= 0) schedule.all_feeds.push_back(feed(arc, source, lane));
           }
         });
@@ -181,21 +182,23 @@ class Planner {
       }
     });
     step.drives = append(schedule.all_drives, [&] {
-      for (PortId port = 0; port < std::ssize(step.cell->ports); ++port) {
-        if (step.cell->ports[port].type != PortType::control) continue;
+      std::set<PortId> driven;
+      for (const int arc : entering) {
+        if (wires_[arc]->to.type == PortType::control) driven.insert(wires_[arc]->link.to.port);
+      }
+      for (const PortId port : driven) {
         const auto feeds = append(schedule.all_feeds, [&] {
           for (const int arc : entering) {
             if (wires_[arc]->link.to.port == port) schedule.all_feeds.push_back(feed(arc, 0, 0));
           }
         });
-        if (!feeds.empty()) schedule.all_drives.push_back({port, feeds});
+        schedule.all_drives.push_back({port, feeds});
       }
     });
     step.event_wires = append(schedule.all_event_wires, [&] {
       for (const int arc : entering) {
         Wire* wire = wires_[arc].get();
-        if (wire->link.to.about().type >= PortType::trigger)
-          schedule.all_event_wires.push_back(wire);
+        if (wire->to.type >= PortType::trigger) schedule.all_event_wires.push_back(wire);
       }
     });
   }
@@ -206,7 +209,6 @@ class Planner {
     Schedule::Step& step = schedule.all_steps.emplace_back(Schedule::Step{cells_[cell].get()});
     step.is_leaving = cell >= std::ssize(standing_.cells);
     step.arrival = step.is_leaving ? 0 : standing_.arrivals[cell];
-    step.is_watched = step.cell->node->seconds_left().has_value();
     add_inputs(step, entering);
 
     int last_use = 0;
@@ -216,7 +218,7 @@ class Planner {
       for (const int arc : leaving) {
         const End& from = wires_[arc]->link.from;
         if (!is_severed_[arc]) last_use = std::max(last_use, facts_[arcs_[arc].to].stage);
-        if (from.about().type != PortType::control) continue;
+        if (wires_[arc]->from.type != PortType::control) continue;
         if (std::find(wired.begin() + first, wired.end(), from.port) == wired.end())
           wired.push_back(from.port);
       }
@@ -241,12 +243,9 @@ class Planner {
     for (const Schedule::Step& step : schedule.all_steps) {
       const Cell& cell = *step.cell;
       if (cell.closes_loop) schedule.max_frames = format_.period_frames;
-      schedule.checks_output |= !cell.node->is_always_finite();
-      schedule.needs_whole_periods |= cell.node->needs_whole_periods();
-      const auto sends = [](const Port& port) {
-        return port.is_output() && port.type >= PortType::trigger;
-      };
-      if (std::ranges::any_of(cell.ports, sends)) schedule.senders.push_back(&step);
+      schedule.checks_output |= !cell.is_always_finite;
+      schedule.needs_whole_periods |= cell.needs_whole_periods;
+      if (cell.sends_events) schedule.senders.push_back(&step);
       if (!step.drives.empty()) schedule.driven.push_back(&step);
       for (PortId port = 0; port < std::ssize(cell.ids); ++port) {
         const auto id = static_cast<std::size_t>(cell.ids[port]);

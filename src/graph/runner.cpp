@@ -127,6 +127,13 @@ void Runner::deliver(const Event& event, Frame frame) noexcept {
   lost_events.fetch_add(1, std::memory_order_relaxed);
 }
 
+std::optional<double> Runner::value(PortId port) const noexcept {
+  if (static_cast<std::size_t>(port) >= schedule_->routes.size()) return {};
+  const Schedule::Route& route = schedule_->routes[port];
+  if (route.cell == nullptr || route.cell->ports[route.port].type != PortType::control) return {};
+  return route.cell->node->value(route.port);
+}
+
 void Runner::open_block(Frame start, int frames, std::span<const Event> events) noexcept {
   sent_.drop_before(start);
   // The queue first: an event that is seen is then sure to find the schedule that came before it.
@@ -171,8 +178,7 @@ void Runner::collect() noexcept {
   for (const Schedule::Step* step : schedule_->senders) {
     const Cell& cell = *step->cell;
     if (cell.outbox.empty()) continue;
-    const int lead =
-        std::max(0, schedule_->latency_frames - step->arrival - cell.node->latency_frames());
+    const int lead = std::max(0, schedule_->latency_frames - step->arrival - cell.latency_frames);
     for (const Event& event : cell.outbox.events()) {
       if (event.type == PortType::control || (step->is_leaving && event.type != PortType::midi))
         continue;

@@ -32,6 +32,8 @@ class Runner : Pinned {
   void run(std::span<const float* const> inputs, int input_offset, std::span<float* const> outputs,
            int output_offset, int frames) noexcept;
 
+  [[nodiscard]] std::optional<double> value(PortId port) const noexcept;
+
   /// With frames as the host hears them. Some may be for a later block.
   [[nodiscard]] const EventBuffer& sent() const noexcept { return sent_; }
 

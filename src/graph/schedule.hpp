@@ -73,7 +73,6 @@ struct Schedule : Pinned {
     std::span<const PortId> wired_controls = {};
     int arrival = 0;  ///< how late its inputs are
     bool is_leaving = false;
-    bool is_watched = false;  ///< plays something through, so a render waits for it
   };
   /// A chain of steps that one thread runs, handing on through its own buffers.
   using Task = std::span<const Step>;

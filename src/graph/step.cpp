@@ -152,7 +152,7 @@ void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
     process(run, step, desk, events);
   }
   cell.inbox.drop_before(run.start + run.frames);
-  if (step.is_watched) cell.is_expecting.store(!cell.inbox.empty(), std::memory_order_release);
+  if (cell.plays_through) cell.is_expecting.store(!cell.inbox.empty(), std::memory_order_release);
   if (!cell.is_metered.load(std::memory_order_relaxed)) return;
   for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
     meter(cell, channel, samples(run, desk, step.outputs[channel]), run.frames);

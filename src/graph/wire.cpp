@@ -19,12 +19,12 @@ const char* link_fault(const Link& link) {
 
 Wire::Wire(const Link& joined, int delay_frames, const Format& format)
     : link(joined),
+      from(link.from),
+      to(link.to),
       delay(delay_frames),
-      lanes_(link.to.about().type == PortType::audio ? link.to.channels() : 0),
+      lanes_(to.type == PortType::audio ? to.channels : 0),
       period_(format.period_frames),
-      values_(
-          link.to.about().type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0,
-          false) {
+      values_(to.type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0, false) {
   for (Lane& lane : lanes_) lane.ring.resize(delay);
 }
 
@@ -32,8 +32,7 @@ void Wire::open(Frame frame, Frame fade_frames) noexcept {
   opened_ = frame;
   gain_.move(frame, 1, fade_frames);
   if (delay == 0) plain_from_ = frame + fade_frames;
-  if (link.from.about().type == PortType::control)
-    value_ = link.from.cell->node->value(link.from.port);
+  if (from.type == PortType::control) value_ = link.from.cell->node->value(link.from.port);
 }
 
 void Wire::close(Frame frame, Frame fade_frames) noexcept {
@@ -72,7 +71,7 @@ bool Wire::mix(int lane_index, const float* samples, Frame start, int frames, fl
 
 void Wire::gather_values(const float* samples, Frame start, int frames) noexcept {
   if (is_severed_) return;
-  if (link.from.about().type == PortType::control) {
+  if (from.type == PortType::control) {
     for (const Event& event : link.from.cell->outbox.events()) {
       if (event.port != link.from.port || values_.push(event, event.frame + delay, 0)) continue;
       (void)values_.replace_value(0, event.value);
@@ -93,12 +92,12 @@ double Wire::value(Frame frame) noexcept {
 }
 
 bool Wire::carry_events(Frame start, int frames) noexcept {
-  Cell& to = *link.to.cell;
+  Cell& far = *link.to.cell;
   bool is_whole = true;
   for (const Event& event :
        is_severed_ ? std::span<const Event>() : link.from.cell->outbox.events()) {
     if (event.port != link.from.port || event.frame < opened_ || event.frame >= closed_) continue;
-    is_whole = to.deliver(event, event.frame + delay, link.to.port) && is_whole;
+    is_whole = far.deliver(event, event.frame + delay, link.to.port) && is_whole;
     if (event.type != PortType::midi) continue;
     for (const std::uint8_t byte : event.bytes()) {
       if (byte >> 4U == 9) midi_channels_ |= 1U << (byte & 0x0FU);
@@ -111,7 +110,7 @@ bool Wire::carry_events(Frame start, int frames) noexcept {
     const auto status = static_cast<std::uint8_t>(0xB0 + channel);
     const std::array<std::uint8_t, 6> bytes{status, 64, 0, status, 123, 0};
     if ((midi_channels_ >> channel & 1U) == 0) continue;
-    is_whole = to.deliver(Event::midi(0, 0, bytes), closed_ + delay, link.to.port) && is_whole;
+    is_whole = far.deliver(Event::midi(0, 0, bytes), closed_ + delay, link.to.port) && is_whole;
   }
   midi_channels_ = 0;
   return is_whole;

@@ -72,7 +72,18 @@ class Wire : Pinned {
   /// For a wire of events: moves a run's to the far inbox. False if some found no room.
   bool carry_events(Frame start, int frames) noexcept;
 
+  /// What the planner needs of an end, kept here so that it need not visit the ports.
+  struct Shape {
+    explicit Shape(const End& end)
+        : type(end.about().type), first_channel(end.first_channel()), channels(end.channels()) {}
+    PortType type;
+    int first_channel;
+    int channels;
+  };
+
   const Link link;
+  const Shape from;
+  const Shape to;
   const int delay;
 
  private:
