@@ -1,6 +1,6 @@
 orchard_layer(core USES tl::expected readerwriterqueue Threads::Threads HIDES ${CMAKE_DL_LIBS})
-orchard_layer(dsp HIDES PkgConfig::hwy)
-orchard_layer(files USES orchard_core HIDES PkgConfig::sndfile PkgConfig::soxr)
+orchard_layer(dsp HIDES PkgConfig::eigen PkgConfig::hwy)
+orchard_layer(files USES orchard_core HIDES PkgConfig::mysofa PkgConfig::sndfile PkgConfig::soxr)
 orchard_layer(csound USES orchard_dsp orchard_files HIDES csound_headers)
 orchard_layer(nodes USES orchard_dsp orchard_files)
 orchard_layer(graph USES orchard_core)

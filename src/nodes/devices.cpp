@@ -6,7 +6,9 @@ namespace orchard {
 
 DeviceTypes builtin_devices() {
   DeviceTypes types;
+  types["decoder"] = nodes::make_decoder;
   types["delay"] = nodes::make_delay;
+  types["encoder"] = nodes::make_encoder;
   types["envelope"] = nodes::make_envelope;
   types["filter"] = nodes::make_filter;
   types["gain"] = nodes::make_gain;

@@ -7,7 +7,9 @@ namespace orchard::nodes {
 
 using Made = Result<std::unique_ptr<Device>>;
 
+Made make_decoder(DeviceSetup& setup);
 Made make_delay(DeviceSetup& setup);
+Made make_encoder(DeviceSetup& setup);
 Made make_envelope(DeviceSetup& setup);
 Made make_filter(DeviceSetup& setup);
 Made make_gain(DeviceSetup& setup);

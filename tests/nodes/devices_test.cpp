@@ -7,7 +7,9 @@
 namespace orchard::test {
 namespace {
 
-DeviceRig any_device(const std::string& type, double rate) {
+DeviceRig any_device(const std::string& type, double rate, const char* layout = "octagon") {
+  if (type == "decoder")
+    return DeviceRig(type, {}, {.rate = rate, .choices = {{"layout", layout}}});
   return DeviceRig(type, {}, {rate, {{"max-seconds", 1}}, {sine(3000, 0.002)}});
 }
 
@@ -45,8 +47,9 @@ TEST(Devices, AreFiniteAndBitIdenticalForAnyBlocksAndWhenSkippedWhileIdle) {
     for (unsigned seed = 0; seed < 9; ++seed) {
       SCOPED_TRACE(type + " " + std::to_string(seed));
       const double rate = std::array{8000, 44100, 192000}.at(seed % 3);
-      DeviceRig plain = any_device(type, rate);
-      DeviceRig cut = any_device(type, rate);
+      const char* layout = std::array{"octagon", "cube", "binaural"}.at(seed / 3);
+      DeviceRig plain = any_device(type, rate, layout);
+      DeviceRig cut = any_device(type, rate, layout);
       disturb(plain, seed, frames);
       disturb(cut, seed, frames);
       cut.skips_idle = true;

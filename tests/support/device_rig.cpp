@@ -30,16 +30,21 @@ class Setup final : public DeviceSetup {
     return value;
   }
 
-  Result<int> choice(std::string_view /*name*/,
-                     const std::vector<std::string>& /*choices*/) override {
-    return 0;
+  Result<int> choice(std::string_view name, const std::vector<std::string>& choices) override {
+    const auto found = options_.choices.find(name);
+    if (found == options_.choices.end()) return 0;
+    const auto chosen = std::ranges::find(choices, found->second);
+    if (chosen == choices.end()) return fail(std::string(name) + " has no such choice");
+    return static_cast<int>(chosen - choices.begin());
   }
-  Result<std::vector<std::vector<double>>> rows(std::string_view /*name*/) override { return {}; }
+  Result<std::vector<std::vector<double>>> rows(std::string_view /*name*/) override {
+    return options_.rows;
+  }
 
   Result<std::filesystem::path> file() override {
+    if (options_.sound.empty()) return fail("it needs a \"file\"");
     folder_ = must(PrivateFolder::create());
     std::filesystem::path path = folder_->path() / "sound.wav";
-    if (options_.sound.empty()) return path;
     std::vector<const float*> channels;
     for (const Signal& channel : options_.sound) channels.push_back(channel.data());
     const auto writer = must(SoundWriter::create(path, {static_cast<int>(channels.size()), 48000}));

@@ -17,6 +17,8 @@ struct DeviceOptions {
   double rate = 48000;
   std::map<std::string, int, std::less<>> integers = {};
   Audio sound = {};  ///< saved as the device's file
+  std::map<std::string, std::string, std::less<>> choices = {};
+  std::vector<std::vector<double>> rows = {};  ///< for whichever option asks
 };
 
 /// A built-in device in its node, and a host that keeps what comes out of it.
