@@ -21,6 +21,29 @@ double decibels_a_metre(double hertz) {
           0.1068 * std::exp(-3352 / kelvin) / (nitrogen + square / nitrogen));
 }
 
+/// A pole with the factor q divides the power at `hertz` by 1 + q times this.
+double warp(double hertz, double sample_rate) {
+  return std::pow(std::sin(std::numbers::pi * std::min(hertz / sample_rate, 0.5)), 2);
+}
+
+float pole_of(double factor) {
+  const double root = std::sqrt(1 + std::max(factor, 0.));
+  return static_cast<float>((root - 1) / (root + 1));
+}
+
+/// Poles that quarter the power at `hertz`, and follow the air's slope from there if they can.
+std::array<float, 2> fit(double hertz, double sample_rate) {
+  const double higher = 1.5 * hertz;
+  const double loss = std::pow(4, decibels_a_metre(higher) / decibels_a_metre(hertz));
+  const double unit = warp(hertz, sample_rate);
+  const double x = warp(higher, sample_rate) / unit;
+  // The loss is 1 + (3 - bend) x + bend x²: one pole at a bend of 0, and two equal ones at 1.
+  const double bend = std::clamp((loss - 1 - 3 * x) / (x * x - x), 0., 1.);
+  const double mean = (3 - bend) / 2;
+  const double gap = std::sqrt(std::max(mean * mean - bend, 0.));
+  return {pole_of((mean + gap) / unit), pole_of((mean - gap) / unit)};
+}
+
 }  // namespace
 
 Air::Air(double sample_rate) {
@@ -29,21 +52,22 @@ Air::Air(double sample_rate) {
   const auto steps = static_cast<double>(points_.size() - 2);
   for (std::size_t i = 1; i < points_.size(); ++i) {
     const double hertz = highest * std::pow(lowest / highest, static_cast<double>(i - 1) / steps);
-    // Each pole halves the power there.
-    const double sum = 2 - std::cos(2 * std::numbers::pi * hertz / sample_rate);
-    points_[i] = {20 * std::log10(2.) / decibels_a_metre(hertz), sum - std::sqrt(sum * sum - 1)};
+    points_[i] = {10 * std::log10(4.) / decibels_a_metre(hertz), fit(hertz, sample_rate)};
   }
 }
 
-float Air::pole(double metres) const noexcept {
-  if (metres >= points_.back().metres) return static_cast<float>(points_.back().pole);
-  const auto far = std::ranges::upper_bound(points_, metres, {}, &Point::metres) - points_.begin();
-  const Point& from = points_[far - 1];
-  const Point& to = points_[far];
-  const double share = (metres - from.metres) / (to.metres - from.metres);
-  return static_cast<float>(from.pole + share * (to.pole - from.pole));
+std::array<float, 2> Air::poles(double metres) const noexcept {
+  if (metres >= points_.back().metres) return points_.back().poles;
+  const auto next = std::ranges::upper_bound(points_, metres, {}, &Point::metres) - points_.begin();
+  const Point& from = points_[next - 1];
+  const Point& to = points_[next];
+  const auto share = static_cast<float>((metres - from.metres) / (to.metres - from.metres));
+  return {std::lerp(from.poles[0], to.poles[0], share),
+          std::lerp(from.poles[1], to.poles[1], share)};
 }
 
-int Air::tail_frames() const noexcept { return static_cast<int>(15 / (1 - points_.back().pole)); }
+int Air::tail_frames() const noexcept {
+  return static_cast<int>(15 / (1 - points_.back().poles[0]));
+}
 
 }  // namespace orchard::dsp

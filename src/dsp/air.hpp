@@ -4,15 +4,15 @@
 
 namespace orchard::dsp {
 
-/// Fits two equal one-pole low-passes to the absorption of ISO 9613-1, for air at 20 °C, 50 %
+/// Fits two one-pole low-passes to the absorption of ISO 9613-1, for air at 20 °C, 50 %
 /// humidity and sea level. The fit is exact at the frequency that loses 6 dB.
 class Air {
  public:
   /// [control]
   explicit Air(double sample_rate);
 
-  /// From 0, which passes everything, to less than 1. [any]
-  [[nodiscard]] float pole(double metres) const noexcept;
+  /// Each is from 0, which passes everything, to less than 1. The slower comes first. [any]
+  [[nodiscard]] std::array<float, 2> poles(double metres) const noexcept;
 
   /// How long the slowest of these filters takes to fall by 100 dB. [any]
   [[nodiscard]] int tail_frames() const noexcept;
@@ -20,7 +20,7 @@ class Air {
  private:
   struct Point {
     double metres = 0;
-    double pole = 0;
+    std::array<float, 2> poles{};
   };
 
   std::array<Point, 48> points_;

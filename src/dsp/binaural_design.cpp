@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
 #include <numbers>
 
 #include "dsp/glide.hpp"
@@ -58,7 +59,20 @@ double arrival_seconds(const std::vector<Point>& points, double sample_rate) {
   return times[times.size() / 2] / sample_rate;
 }
 
-/// A row for each point, of the real and imaginary part of each bin. The bins are those of the
+/// From responses to spectra: the real and imaginary part of each bin, `spacing` cycles a frame
+/// apart.
+Matrix analysis(int frames, int bins, double spacing) {
+  Matrix matrix(frames, 2 * bins);
+  for (int i = 0; i < frames; ++i) {
+    for (int bin = 0; bin < bins; ++bin) {
+      matrix(i, 2 * bin) = std::cos(turn * bin * spacing * i);
+      matrix(i, 2 * bin + 1) = -std::sin(turn * bin * spacing * i);
+    }
+  }
+  return matrix;
+}
+
+/// Each point's spectrum, in a row. The bins are those of the
 /// engine's rate, so this resamples as well.
 Matrix spectra(const std::vector<Point>& points, int ear, double head_rate, double start_seconds,
                int bins, double bin_hertz) {
@@ -74,14 +88,7 @@ Matrix spectra(const std::vector<Point>& points, int ear, double head_rate, doub
                 &responses(row, 0));
     delays.push_back((first - start) / head_rate);
   }
-  Matrix fourier(window, 2 * bins);
-  for (int i = 0; i < window; ++i) {
-    for (int bin = 0; bin < bins; ++bin) {
-      fourier(i, 2 * bin) = std::cos(turn * bin * bin_hertz * i / head_rate);
-      fourier(i, 2 * bin + 1) = -std::sin(turn * bin * bin_hertz * i / head_rate);
-    }
-  }
-  Matrix result = product(responses, fourier);
+  Matrix result = product(responses, analysis(window, bins, bin_hertz / head_rate));
   for (int row = 0; row < result.rows; ++row) {
     for (int bin = 0; bin < bins; ++bin) {
       const auto value = std::complex(result(row, 2 * bin), result(row, 2 * bin + 1)) *
@@ -93,18 +100,29 @@ Matrix spectra(const std::vector<Point>& points, int ear, double head_rate, doub
   return result;
 }
 
+/// How far the responses turn in phase on the way to `bin`, on average.
+double phase_step(const Matrix& spectra, int bin) {
+  std::complex<double> sum;
+  for (int row = 0; row < spectra.rows; ++row) {
+    sum += std::complex(spectra(row, 2 * bin), spectra(row, 2 * bin + 1)) *
+           std::complex(spectra(row, 2 * bin - 2), -spectra(row, 2 * bin - 1));
+  }
+  return std::arg(sum);
+}
+
 /// The spectrum of each channel's filter. From `free_bin` on, each point takes the phase that the
-/// fit gave it in the bin before, turned by `step`.
-Matrix fit(const Matrix& wanted, const Matrix& encoding, int free_bin, std::complex<double> step) {
+/// fit gave it in the bin before. It is turned as the head's own is, to keep the filters causal.
+Matrix fit(const Matrix& wanted, const Matrix& encoding, int free_bin) {
   const Matrix inverse = pseudo_inverse(encoding, 100).matrix;
   Matrix fitted(encoding.columns, wanted.columns);
   Matrix given(wanted.rows, 2);
   for (int bin = 0; bin < wanted.columns / 2; ++bin) {
     Matrix target(wanted.rows, 2);
+    const double step = bin >= free_bin ? phase_step(wanted, bin) : 0;
     for (int row = 0; row < wanted.rows; ++row) {
       std::complex value(wanted(row, 2 * bin), wanted(row, 2 * bin + 1));
       if (bin >= free_bin) {
-        value = step * std::polar(std::abs(value), std::atan2(given(row, 1), given(row, 0)));
+        value = std::polar(std::abs(value), step + std::atan2(given(row, 1), given(row, 0)));
       }
       target(row, 0) = value.real();
       target(row, 1) = value.imag();
@@ -132,6 +150,23 @@ Matrix synthesis(int bins, int taps) {
   return matrix;
 }
 
+/// Cutting the filters short disturbs the bins that carry the time differences. Each pass puts back
+/// some of what those below `exact_bins` lost.
+Matrix to_filters(const Matrix& spectra, int taps, int exact_bins) {
+  Matrix filters = product(spectra, synthesis(spectra.columns / 2, taps));
+  const Matrix to_bins = analysis(taps, exact_bins, 0.5 / taps);
+  const Matrix to_taps = synthesis(exact_bins, taps);
+  for (int pass = 0; pass < 16; ++pass) {
+    Matrix lost = product(filters, to_bins);
+    for (int row = 0; row < lost.rows; ++row) {
+      for (int i = 0; i < lost.columns; ++i) lost(row, i) = spectra(row, i) - lost(row, i);
+    }
+    std::ranges::transform(filters.values, product(lost, to_taps).values, filters.values.begin(),
+                           std::plus());
+  }
+  return filters;
+}
+
 }  // namespace
 
 std::array<Matrix, 2> design_binaural(const Head& head, int order, double sample_rate) {
@@ -146,12 +181,10 @@ std::array<Matrix, 2> design_binaural(const Head& head, int order, double sample
   const double arrival = arrival_seconds(points, head.sample_rate);
   const double lead = std::min(arrival, lead_seconds);
   const double limit_hertz = order * speed_of_sound / (turn * head_radius_metres);
-  const Matrix to_time = synthesis(bins, taps);
+  const int free_bin = std::min(static_cast<int>(limit_hertz / bin_hertz) + 1, bins);
   const auto filters = [&](int ear) {
     const Matrix wanted = spectra(points, ear, head.sample_rate, arrival - lead, bins, bin_hertz);
-    return product(fit(wanted, encoding, static_cast<int>(limit_hertz / bin_hertz) + 1,
-                       std::polar(1., -turn * bin_hertz * lead)),
-                   to_time);
+    return to_filters(fit(wanted, encoding, free_bin), taps, std::max(free_bin * 3 / 4, 1));
   };
   return {filters(0), filters(1)};
 }

@@ -1,5 +1,7 @@
 #include "dsp/doppler.hpp"
 
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -31,13 +33,23 @@ void read_line(const float* line, int mask, int start, int whole, float fraction
     // Below one frame of delay the four points stay put, since there is no later one.
     const auto back = hn::Max(hn::Floor(rest), hn::Set(tag, static_cast<float>(1 - whole)));
     const auto t = hn::Sub(rest, back);
-    const auto at = hn::Sub(i, hn::ConvertTo(ints, back));
-    const auto index = hn::Add(at, hn::Set(ints, start - whole));
-    const auto wrap = hn::Set(ints, mask);
-    const auto a = hn::GatherIndex(tag, line, hn::And(hn::Add(index, hn::Set(ints, 1)), wrap));
-    const auto b = hn::GatherIndex(tag, line, hn::And(index, wrap));
-    const auto c = hn::GatherIndex(tag, line, hn::And(hn::Sub(index, hn::Set(ints, 1)), wrap));
-    const auto d = hn::GatherIndex(tag, line, hn::And(hn::Sub(index, hn::Set(ints, 2)), wrap));
+    const int least = static_cast<int>(hn::GetLane(hn::MinOfLanes(tag, back)));
+    const int most = static_cast<int>(hn::GetLane(hn::MaxOfLanes(tag, back)));
+    // The lanes have few whole delays among them, so a load for each is quicker than gathering.
+    const auto load = [&](int delay) HWY_ATTR {
+      return hn::LoadU(tag, line + ((start - whole + offset + done - delay) & mask));
+    };
+    auto a = load(least - 1);
+    auto b = load(least);
+    auto c = load(least + 1);
+    auto d = load(least + 2);
+    for (int delay = least + 1; delay <= most; ++delay) {
+      const auto is_older = hn::Ge(back, hn::Set(tag, static_cast<float>(delay)));
+      a = hn::IfThenElse(is_older, b, a);
+      b = hn::IfThenElse(is_older, c, b);
+      c = hn::IfThenElse(is_older, d, c);
+      d = hn::IfThenElse(is_older, load(delay + 2), d);
+    }
     // Newton's form, starting from `a`, so that no delay gives the input exactly.
     const auto first = hn::Sub(b, a);
     const auto middle = hn::Sub(c, b);
@@ -91,7 +103,9 @@ int whole_steps(double seconds, double sample_rate) {
 }  // namespace
 
 DopplerDelay::DopplerDelay(double sample_rate)
-    : line_(std::bit_ceil<unsigned>(std::clamp(to_frames(0.5, sample_rate), 4096, 65536))),
+    : length_(static_cast<int>(
+          std::bit_ceil<unsigned>(std::clamp(to_frames(0.5, sample_rate), 4096, 65536)))),
+      line_(length_ + step_frames),
       fade_frames_(whole_steps(0.01, sample_rate)),
       search_frames_(whole_steps(0.0125, sample_rate)),
       stride_(std::max(fade_frames_ / pattern_points, 1)),
@@ -103,7 +117,7 @@ DopplerDelay::DopplerDelay(double sample_rate)
 
 void DopplerDelay::reset() noexcept {
   // Nothing reads further before the start than the interpolation does.
-  std::fill(line_.end() - 8, line_.end(), 0);
+  std::fill_n(&line_[length_ - 8], 8, 0);
   written_ = 0;
   tap_ = old_tap_ = {};
   fade_left_ = 0;
@@ -119,7 +133,7 @@ void DopplerDelay::begin_step(double ratio) noexcept {
     const double reach = tap_.delay + jump + static_cast<double>(stretch_.size());
     if (ratio > least_spliced_ratio && tap_.delay < (ratio - 1) * fade_frames_) {
       if (reach < static_cast<double>(written_)) splice(jump);
-    } else if (reach > static_cast<double>(line_.size())) {
+    } else if (reach > length_) {
       splice(-jump - search_frames_);
     }
   }
@@ -128,7 +142,7 @@ void DopplerDelay::begin_step(double ratio) noexcept {
 }
 
 void DopplerDelay::splice(int least_jump) noexcept {
-  const std::int64_t mask = std::ssize(line_) - 1;
+  const std::int64_t mask = length_ - 1;
   const int most_jump = least_jump + search_frames_ - 1;
   const std::int64_t start = written_ - static_cast<int>(tap_.delay) - pattern_points * stride_;
   std::array<float, pattern_points> pattern{};
@@ -143,7 +157,7 @@ void DopplerDelay::splice(int least_jump) noexcept {
 }
 
 void DopplerDelay::read(const Tap& tap, float* out, int offset, int frames) const noexcept {
-  const int mask = static_cast<int>(line_.size()) - 1;
+  const int mask = length_ - 1;
   const int whole = static_cast<int>(tap.delay);
   HWY_DYNAMIC_DISPATCH(read_line)
   (line_.data(), mask, static_cast<int>((written_ - offset) & mask), whole,
@@ -152,8 +166,14 @@ void DopplerDelay::read(const Tap& tap, float* out, int offset, int frames) cons
 
 void DopplerDelay::process(const float* in, float* out, int offset, int frames) noexcept {
   // The line holds whole steps, so none of them wraps.
-  float* to = &line_[written_ & (std::ssize(line_) - 1)];
+  const std::int64_t at = written_ & (length_ - 1);
+  float* to = &line_[at];
   for (int i = 0; i < frames; ++i) to[i] = std::abs(in[i]) < ceiling ? in[i] : 0;
+  if (at < step_frames) std::copy_n(to, frames, to + length_);
+  // With many voices, the line has left the cache by the time it comes round again.
+  for (const int ahead : {step_frames, step_frames * 3 / 2}) {
+    hwy::Prefetch(&line_[(at + ahead) & (length_ - 1)]);
+  }
   read(tap_, out, offset, frames);
   if (fade_left_ > 0) {
     std::array<float, step_frames> old{};

@@ -38,7 +38,8 @@ class DopplerDelay {
   void splice(int least_jump) noexcept;
   void read(const Tap& tap, float* out, int offset, int frames) const noexcept;
 
-  std::vector<float> line_;
+  int length_;
+  std::vector<float> line_;  ///< its first step is repeated at the end, so that no load wraps
   int fade_frames_;
   int search_frames_;
   int stride_;

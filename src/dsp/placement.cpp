@@ -51,7 +51,10 @@ HWY_EXPORT(spread);
 namespace {
 
 constexpr int step_frames = DopplerDelay::step_frames;
-constexpr int pole = max_harmonics;
+constexpr int poles = max_harmonics;
+
+/// How often the gains may be given new targets: far more often than their smoothing can follow.
+constexpr int aim_frames = 4 * step_frames;
 
 /// Of each of two smoothing stages: enough to hide 30 moves a second.
 constexpr double smoothing_seconds = 0.015;
@@ -128,7 +131,8 @@ void Placement::reset(const Vector& source, const Pose& listener, const Falloff&
   pitch_ = {1, 1};
   low_ = {};
   delay_.reset();
-  aim(source_.position, {listener_.position, listener.forward, listener.up});
+  pose_ = listener;
+  aim();
   now_ = midway_ = target_;
   slope_ = {};
 }
@@ -142,7 +146,8 @@ void Placement::move(const Vector& source, const Pose& listener) noexcept {
   const Vector source_middle = middle(source_.position, source);
   follow(source_, source, middle(listener_.position, listener.position));
   follow(listener_, listener.position, source_middle);
-  aim(source, listener);
+  pose_ = listener;
+  has_moved_ = true;
 }
 
 void Placement::follow(End& end, const Vector& to, const Vector& other) const noexcept {
@@ -163,19 +168,21 @@ void Placement::follow(End& end, const Vector& to, const Vector& other) const no
   end.moved_at = frame_;
 }
 
-void Placement::aim(const Vector& source, const Pose& listener) noexcept {
-  const Arrow path = between(listener.position, source);
+void Placement::aim() noexcept {
+  has_moved_ = false;
+  const Arrow path = between(listener_.position, source_.position);
   const double metres = length(path);
   const double least = falloff_.near_metres;
   const double level = least / (least + falloff_.rolloff * std::max(metres - least, 0.));
   const double directed = level * std::min(metres / inside_metres, 1.);
-  const Harmonics gains = harmonics(as_heard(path, listener));
+  const Harmonics gains = harmonics(as_heard(path, pose_));
   target_[0] = static_cast<float>(level);
   for (int i = 1; i < max_harmonics; ++i) target_[i] = static_cast<float>(directed * gains[i]);
-  target_[pole] = air_.pole(metres * falloff_.absorption);
+  std::ranges::copy(air_.poles(metres * falloff_.absorption), &target_[poles]);
 }
 
 void Placement::begin_step() noexcept {
+  if (has_moved_ && frame_ % aim_frames == 0) aim();
   for (std::size_t i = 0; i < now_.size(); ++i) {
     now_[i] += slope_[i] * step_frames;
     midway_[i] += smoothing_ * (target_[i] - midway_[i]);
@@ -195,12 +202,14 @@ void Placement::begin_step() noexcept {
 
 void Placement::absorb(float* samples, int offset, int frames) noexcept {
   auto [first, second] = low_;
-  const float start = now_[pole];
-  const float slope = slope_[pole];
+  const std::array start{now_[poles], now_[poles + 1]};
+  const std::array slope{slope_[poles], slope_[poles + 1]};
   for (int i = 0; i < frames; ++i) {
-    const float kept = start + slope * static_cast<float>(offset + i);
-    first = (1 - kept) * samples[i] + kept * first;
-    second = (1 - kept) * first + kept * second;
+    const auto time = static_cast<float>(offset + i);
+    const float slow = start[0] + slope[0] * time;
+    const float fast = start[1] + slope[1] * time;
+    first = (1 - slow) * samples[i] + slow * first;
+    second = (1 - fast) * first + fast * second;
     samples[i] = second;
   }
   low_ = {first, second};

@@ -62,11 +62,11 @@ class Placement {
     double speed = 0;
   };
 
-  /// The gain of each channel, and then the air filter's pole.
-  using Values = std::array<float, max_harmonics + 1>;
+  /// The gain of each channel, and then the air filter's two poles.
+  using Values = std::array<float, max_harmonics + 2>;
 
   void follow(End& end, const Vector& to, const Vector& other) const noexcept;
-  void aim(const Vector& source, const Pose& listener) noexcept;
+  void aim() noexcept;
   void begin_step() noexcept;
   void absorb(float* samples, int offset, int frames) noexcept;
 
@@ -80,6 +80,8 @@ class Placement {
   std::int64_t frame_ = 0;
   End source_;
   End listener_;
+  Pose pose_;
+  bool has_moved_ = false;
   std::array<double, 2> pitch_{1, 1};
   std::array<float, 2> low_{};
   Values target_{};
