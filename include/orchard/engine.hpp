@@ -90,6 +90,9 @@ class ORCHARD_API Engine {
   /// Takes `node.port`, an exposed name, or for a lone document the port's name alone. [control]
   Result<PortId> find_port(std::string_view address) const;
 
+  /// The port under its full address, or nothing if there is none now. [control]
+  [[nodiscard]] std::optional<Port> describe(PortId port) const;
+
   /// Queues a copy of `event` for its frame. Fails, and sends nothing, if it does not suit its
   /// port or if the queue is full. A value sent this way is not saved with the patch. [control]
   Result<void> send(const Event& event);

@@ -192,8 +192,7 @@ ORCHARD_API orchard_status orchard_poll(orchard_engine engine, orchard_notice* n
 
 /* ---- Audio --------------------------------------------------------------------------------- */
 
-/* Adds an event to the next block, exact to its frame. Its data must last until that block has been
- * processed. [audio] */
+/* Adds an event to the next block, exact to its frame. It is copied. [audio] */
 ORCHARD_API orchard_status orchard_add_event(orchard_engine engine, const orchard_event* event);
 
 /* Computes a block of any size, with a buffer for each channel. Mono spreads, and otherwise

@@ -19,6 +19,9 @@ class Queue {
   /// False if the queue is empty.
   [[nodiscard]] bool pop(T& item) noexcept { return items_.try_dequeue(item); }
 
+  /// Removes the item that `peek` has shown.
+  void drop() noexcept { items_.pop(); }
+
   /// The next item, left in place, or null.
   [[nodiscard]] const T* peek() const noexcept { return items_.peek(); }
 

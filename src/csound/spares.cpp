@@ -58,7 +58,8 @@ void Spares::refill() {
   // A value that the header reads may be moving all the time; wait for it to rest.
   const bool is_resting = std::exchange(last_revision_, revision) == revision;
   if (is_demanded || !is_resting) is_broken_ = false;
-  if (is_broken_) return;
+  // A voice plays once, so it keeps no spare unless a second Play asks for one.
+  if (is_broken_ || (program_.settings().spare_instances == 0 && !is_demanded)) return;
 
   for (Slot& slot : ready_) {
     // Only this thread frees, so the spare is there to look at even if it has just been taken.

@@ -18,7 +18,7 @@ constexpr std::size_t max_members = 100000;
 constexpr std::size_t max_located_problems = 20;
 
 csound::CsdNode* document_of(const Part& part) {
-  return part.cells.empty() ? nullptr : dynamic_cast<csound::CsdNode*>(part.cells[0]->node.get());
+  return part.cells.empty() ? nullptr : document_in(*part.cells[0]);
 }
 
 /// The ports whose values differ between the two.

@@ -64,6 +64,19 @@ Result<End> Assembly::find(const std::string& prefix, std::string_view address) 
   return fail("there is no port '" + std::string(address) + "'", {}, 0, suggest(address, names));
 }
 
+Port Assembly::describe(const End& end, std::string name) const {
+  Port port = end.about();
+  const Values& values = members.at(end.cell->name).values;
+  if (const auto own = values.find(port.name);
+      own != values.end() && port.type == PortType::control) {
+    if (const auto event = event_for(port, 0, own->second))
+      port.default_value = constrain(port, event->value);
+  }
+  port.name = std::move(name);
+  if (end.channel >= 0) port.channels = 1;
+  return port;
+}
+
 std::optional<double> Assembly::seconds_left() const {
   constexpr double endless = std::numeric_limits<double>::infinity();
   if (players.empty() || has_trigger_loop) return endless;

@@ -25,6 +25,9 @@ struct Assembly {
   /// It has no cell if the node is a placeholder.
   [[nodiscard]] Result<graph::End> find(const std::string& prefix, std::string_view address) const;
 
+  /// A port under another name, with the value that the patch sets as its default.
+  [[nodiscard]] Port describe(const graph::End& end, std::string name) const;
+
   /// How long it plays from now if left alone: infinity if for ever, nothing if that is not known.
   [[nodiscard]] std::optional<double> seconds_left() const;
   [[nodiscard]] bool is_playing() const;

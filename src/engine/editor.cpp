@@ -113,7 +113,10 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
   Patch& patch = plan.top.patch;
   if (format.is_lone) {
     patch.folder = path.parent_path();
-    ORCHARD_TRY(patch.add({"main", "csd", path.filename().string()}));
+    NodeSpec node{"main", "csd", path.filename().string()};
+    if (format.settings.ahead_frames != 0)
+      node.extras["ahead"] = std::to_string(format.settings.ahead_frames);
+    ORCHARD_TRY(patch.add(std::move(node)));
   } else {
     auto file = read_patch_file(path);
     if (!file) files_ = {path};

@@ -16,7 +16,8 @@ Result<void> check(const Settings& settings) {
   if (rate != 0 && !(rate >= 1000 && rate <= 1536000)) {
     return fail("the sample rate must be from 1000 to 1536000 Hz");
   }
-  if (settings.block_multiple < 1) return fail("block_multiple must be 1 or more");
+  if (settings.block_multiple < 1 || settings.block_multiple > 65536)
+    return fail("block_multiple must be from 1 to 65536");
   if (settings.threads < 1 || settings.threads > 64) return fail("threads must be from 1 to 64");
   if (settings.event_capacity < 1 || settings.event_capacity > 1 << 24) {
     return fail("event_capacity must be from 1 to 16777216");
@@ -51,24 +52,9 @@ Result<std::vector<graph::Cell*>> cells_of(const Editor& editor, std::string_vie
 Result<csound::Tables*> tables_of(const Editor& editor, std::string_view path) {
   auto cells = cells_of(editor, path);
   ORCHARD_TRY(cells);
-  auto* document =
-      cells->size() == 1 ? dynamic_cast<csound::CsdNode*>(cells->front()->node.get()) : nullptr;
+  auto* document = cells->size() == 1 ? document_in(*cells->front()) : nullptr;
   if (document == nullptr) return fail("'" + std::string(path) + "' is not a Csound document");
   return &document->tables();
-}
-
-void list_port(const Assembly& assembly, const std::string& address, const graph::End& end,
-               std::vector<Port>& ports) {
-  if (end.cell == nullptr) return;
-  Port& port = ports.emplace_back(end.about());
-  const Values& values = assembly.members.at(end.cell->name).values;
-  if (const auto own = values.find(port.name);
-      own != values.end() && port.type == PortType::control) {
-    port.default_value = constrain(
-        port, event_for(port, 0, own->second).value_or(Event::set(0, 0, port.default_value)).value);
-  }
-  port.name = address;
-  if (end.channel >= 0) port.channels = 1;
 }
 
 }  // namespace
@@ -123,13 +109,14 @@ Info Engine::info() const {
   info.input_channels = patch.inputs;
   info.output_channels = patch.outputs;
   info.seconds = editor.assembly().seconds_left();
-  for (const auto& [name, address] : patch.exposed) {
-    list_port(editor.assembly(), name, editor.find(address).value_or(graph::End()), info.ports);
-  }
+  const auto list = [&](const std::string& address, const graph::End& end) {
+    if (end.cell != nullptr) info.ports.push_back(editor.assembly().describe(end, address));
+  };
+  for (const auto& [name, address] : patch.exposed)
+    list(name, editor.find(address).value_or(graph::End()));
   for (const auto& node : patch.nodes()) {
-    for (const auto& [name, end] : editor.assembly().members.at(node->name).ports()) {
-      list_port(editor.assembly(), node->name + "." + name, end, info.ports);
-    }
+    for (const auto& [name, end] : editor.assembly().members.at(node->name).ports())
+      list(node->name + "." + name, end);
   }
   return info;
 }
@@ -138,6 +125,14 @@ Result<PortId> Engine::find_port(std::string_view address) const {
   auto end = state_->editor.find(address);
   ORCHARD_TRY(end);
   return end->cell->ids[end->port];
+}
+
+std::optional<Port> Engine::describe(PortId port) const {
+  const Assembly& assembly = state_->editor.assembly();
+  if (static_cast<std::size_t>(port) >= assembly.ends.size() || assembly.ends[port].cell == nullptr)
+    return {};
+  const graph::End& end = assembly.ends[port];
+  return assembly.describe(end, end.cell->name + "." + end.about().name);
 }
 
 Result<void> Engine::send(const Event& event) { return state_->editor.send(event, now()); }
@@ -156,7 +151,7 @@ Result<Reading> Engine::read_node(std::string_view node) {
   Reading reading;
   for (const graph::Cell* cell : *cells) {
     reading.load += cell->cost * state_->editor.format().settings.sample_rate;
-    if (const auto* document = dynamic_cast<const csound::CsdNode*>(cell->node.get())) {
+    if (const auto* document = document_in(*cell)) {
       reading.late_plays += document->late_plays();
     }
   }

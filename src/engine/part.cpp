@@ -3,7 +3,9 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
+#include "engine/voice_pool.hpp"
 #include "files/text.hpp"
+#include "nodes/ahead_node.hpp"
 #include "nodes/device_node.hpp"
 #include "nodes/feedback.hpp"
 #include "nodes/through.hpp"
@@ -17,6 +19,8 @@ using graph::Cell;
 
 constexpr std::uintmax_t small_file_bytes = 1U << 20U;
 constexpr int max_channels = 256;
+constexpr int max_ahead_frames = 65536;
+constexpr int max_voices = 1024;
 
 std::string option_text(const Extras& extras, std::string_view name) {
   const auto found = extras.find(name);
@@ -98,7 +102,28 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   return std::move(*node);
 }
 
+Result<std::unique_ptr<Node>> make_pool(Setup& setup, const Registry& registry,
+                                        const graph::Format& format, Part& part) {
+  if (!registry.has_voices) return fail("a voice cannot hold voices of its own");
+  auto file = setup.file();
+  auto limit = setup.integer("limit", 16, 1, max_voices);
+  auto ready = setup.integer("ready", limit.value_or(1), 1, max_voices);
+  ORCHARD_TRY(file);
+  ORCHARD_TRY(limit);
+  ORCHARD_TRY(ready);
+  std::vector<fs::path> files;
+  auto stock = VoiceStock::create(*file, format.settings, registry, *ready, files);
+  for (fs::path& path : files) part.files.emplace_back(std::move(path));
+  ORCHARD_TRY(stock);
+  return std::make_unique<VoicePool>(std::move(*stock), *limit, format);
+}
+
 }  // namespace
+
+csound::CsdNode* document_in(const Cell& cell) {
+  const auto* ahead = dynamic_cast<const AheadNode*>(cell.node.get());
+  return dynamic_cast<csound::CsdNode*>(ahead != nullptr ? &ahead->inner() : cell.node.get());
+}
 
 Stamp::Stamp(fs::path file) : path(std::move(file)) {
   std::error_code ignored;
@@ -174,6 +199,13 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     return {};
   }
 
+  if (type == "voices") {
+    auto pool = make_pool(setup, registry, format, part);
+    ORCHARD_TRY(pool);
+    add_cell(order, std::move(*pool), format, part);
+    return {};
+  }
+
   const bool names_file = type == "csd" || type == "patch";
   const auto path = names_file ? order.recipe.file : registry.library_file(type).value_or("");
   if (path.empty() && names_file) return fail("it needs a \"file\"");
@@ -186,8 +218,13 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     part.inner = std::move(*inner);
     return {};
   }
+  auto ahead = setup.integer("ahead", 0, 0, max_ahead_frames);
+  ORCHARD_TRY(ahead);
   auto node = make_document(order, path, format, part);
   ORCHARD_TRY(node);
+  if (*ahead > 0)
+    *node = std::make_unique<AheadNode>(std::move(*node), *ahead, format.period_frames,
+                                        format.settings);
   add_cell(order, std::move(*node), format, part);
   return {};
 }

@@ -13,6 +13,10 @@
 
 namespace orchard {
 
+namespace csound {
+class CsdNode;
+}
+
 /// A file as it was when it was read.
 struct Stamp {
   explicit Stamp(std::filesystem::path file);
@@ -55,6 +59,9 @@ struct Part {
   [[nodiscard]] bool is_current(const Recipe& wanted, const Extras& extras,
                                 bool checks_files) const;
 };
+
+/// The document that a cell plays, or null. [control]
+csound::CsdNode* document_in(const graph::Cell& cell);
 
 /// The types of a patch's edges. A type from a file is trimmed, so it cannot be one of these.
 inline constexpr const char* source_type = " source";

@@ -13,7 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::array extensions{".orchard", ".csd", ".orc"};
-constexpr std::array own_types{"csd", "patch", "feedback"};
+constexpr std::array own_types{"csd", "patch", "feedback", "voices"};
 
 }  // namespace
 

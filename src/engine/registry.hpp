@@ -10,7 +10,7 @@
 
 namespace orchard {
 
-/// What a node's type may name, other than `csd`, `patch` and `feedback`. [control]
+/// What a node's type may name, other than `csd`, `patch`, `feedback` and `voices`. [control]
 class Registry {
  public:
   explicit Registry(const Settings& settings);
@@ -25,6 +25,9 @@ class Registry {
 
   /// Every type that a node could have now, in order.
   [[nodiscard]] std::vector<std::string> types() const;
+
+  /// False inside a voice, where a pool could go on making pools for ever.
+  bool has_voices = true;
 
  private:
   DeviceTypes devices_ = builtin_devices();

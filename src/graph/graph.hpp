@@ -56,6 +56,9 @@ class Graph : Pinned {
     return runner_.value(port);
   }
 
+  /// Whether it has computed frames from `frame` on, which the host has yet to be given. [audio]
+  [[nodiscard]] bool is_ahead(Frame frame) const noexcept { return runner_.computed > frame; }
+
   /// The events for the host before `end`. [audio]
   [[nodiscard]] std::span<const Event> sent(Frame end) const noexcept {
     return runner_.sent().before(end);

@@ -36,6 +36,15 @@ Result<void> check_keys(const Json& object, std::vector<std::string> known) {
   return {};
 }
 
+Result<void> read_channels(const Json& object, const char* key, std::optional<int>& count) {
+  if (!object.contains(key)) return {};
+  if (!object[key].is_number_unsigned() || object[key] > 256) {
+    return fail(std::string("\"") + key + "\" must be a whole number from 0 to 256");
+  }
+  count = object[key].get<int>();
+  return {};
+}
+
 Result<void> read_add(Json object, Action& action) {
   std::string name;
   ORCHARD_TRY(read_text(object, "node", name));
@@ -87,6 +96,11 @@ Result<Action> read_action(const std::string& op, const Json& object) {
     ORCHARD_TRY(read_text(object, "name", action.node.name));
     if (!object.value("port", Json()).is_null())
       ORCHARD_TRY(read_text(object, "port", action.port));
+  } else if (op == "channels") {
+    action.op = Op::channels;
+    ORCHARD_TRY(check_keys(object, {"in", "out"}));
+    ORCHARD_TRY(read_channels(object, "in", action.inputs));
+    ORCHARD_TRY(read_channels(object, "out", action.outputs));
   } else if (op == "undo" || op == "redo") {
     action.op = op == "undo" ? Op::undo : Op::redo;
     ORCHARD_TRY(check_keys(object, {}));
@@ -103,9 +117,9 @@ Result<Action> read_action(const std::string& op, const Json& object) {
     ORCHARD_TRY(check_keys(object, {"port"}));
     action.value = std::string();
   } else {
-    const std::vector<std::string> ops{"add",    "remove", "connect", "disconnect",
-                                       "expose", "set",    "trigger", "midi",
-                                       "score",  "batch",  "undo",    "redo"};
+    const std::vector<std::string> ops{"add",      "remove", "connect", "disconnect", "expose",
+                                       "channels", "set",    "trigger", "midi",       "score",
+                                       "batch",    "undo",   "redo"};
     return fail("there is no command '" + op + "'", {}, 0, suggest(op, ops));
   }
   if (action.op == Op::set || action.op == Op::send)
@@ -160,6 +174,10 @@ Result<void> edit(Patch& patch, const Action& action) {
       return patch.disconnect(action.connection);
     case Op::expose:
       return patch.expose(action.node.name, action.port);
+    case Op::channels:
+      patch.inputs = action.inputs.value_or(patch.inputs);
+      patch.outputs = action.outputs.value_or(patch.outputs);
+      return {};
     case Op::set:
       return patch.set(action.port, action.value);
     default:

@@ -11,7 +11,7 @@ namespace orchard {
 
 /// One thing to do, checked for its form but not yet against any patch.
 struct Action {
-  enum class Op { add, remove, connect, disconnect, expose, set, send, undo, redo };
+  enum class Op { add, remove, connect, disconnect, expose, channels, set, send, undo, redo };
 
   Op op = Op::send;
   NodeSpec node = {};                 ///< add; only its name for remove and expose
@@ -20,6 +20,8 @@ struct Action {
   Value value = {};                   ///< set; the data for send
   double ramp_seconds = 0;            ///< set
   PortType type = PortType::trigger;  ///< send
+  std::optional<int> inputs = {};     ///< channels
+  std::optional<int> outputs = {};    ///< channels
 };
 
 /// Actions that happen together or not at all: one, or all those of a batch.

@@ -12,10 +12,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string quote(const std::string& text) {
-  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
 class Parser {
  public:
   explicit Parser(std::string_view text) : text_(text) {}
@@ -67,7 +63,7 @@ class Parser {
   Result<void> read_count(const std::string& key, const Json& value, int min, int max,
                           int& count) const {
     if (!value.is_number() || value < min || value > max || value != value.get<int>()) {
-      return at({key}, {quote(key) + " must be a whole number from " + std::to_string(min) +
+      return at({key}, {json_string(key) + " must be a whole number from " + std::to_string(min) +
                         " to " + std::to_string(max)});
     }
     count = value.get<int>();
@@ -137,7 +133,7 @@ class Parser {
 using Fields = std::vector<std::string>;
 
 std::string field(const std::string& key, const std::string& json) {
-  return quote(key) + ": " + json;
+  return json_string(key) + ": " + json;
 }
 
 void add_extras(Fields& fields, const Extras& extras) {
@@ -157,15 +153,15 @@ std::string on_lines(const Fields& fields, const std::string& open, const std::s
 }
 
 std::string format_value(const Value& value) {
-  if (const auto* text = std::get_if<std::string>(&value)) return quote(*text);
+  if (const auto* text = std::get_if<std::string>(&value)) return json_string(*text);
   const double number = std::get<double>(value);
   const bool is_whole = std::abs(number) < 1e15 && number == std::trunc(number);
   return is_whole ? std::to_string(std::llround(number)) : Json(number).dump();
 }
 
 std::string format_node(const NodeSpec& node) {
-  Fields fields{field("type", quote(node.type))};
-  if (!node.file.empty()) fields.push_back(field("file", quote(node.file)));
+  Fields fields{field("type", json_string(node.type))};
+  if (!node.file.empty()) fields.push_back(field("file", json_string(node.file)));
   if (node.autoplay) fields.push_back(field("autoplay", *node.autoplay ? "true" : "false"));
   add_extras(fields, node.extras);
   Fields values;
@@ -180,6 +176,10 @@ fs::path as_path(std::string file) {
 }
 
 }  // namespace
+
+std::string json_string(const std::string& text) {
+  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
 
 Result<Patch> parse_patch(std::string_view text) { return Parser(text).parse(); }
 
@@ -198,8 +198,9 @@ std::string format_patch(const Patch& patch) {
   Fields exposed;
   for (const auto& node : patch.nodes()) nodes.push_back(field(node->name, format_node(*node)));
   for (const auto& [from, to] : patch.connections())
-    connections.push_back("[" + quote(from) + ", " + quote(to) + "]");
-  for (const auto& [name, address] : patch.exposed) exposed.push_back(field(name, quote(address)));
+    connections.push_back("[" + json_string(from) + ", " + json_string(to) + "]");
+  for (const auto& [name, address] : patch.exposed)
+    exposed.push_back(field(name, json_string(address)));
   top.push_back(field("nodes", on_lines(nodes, "{", "}")));
   top.push_back(field("connections", on_lines(connections, "[", "]")));
   if (!exposed.empty()) top.push_back(field("expose", on_lines(exposed, "{", "}")));
@@ -227,7 +228,7 @@ int find_json_line(std::string_view text, const std::vector<std::string>& string
   int line = 0;
   int fallback = 0;
   std::vector<std::string> quoted;
-  std::ranges::transform(strings, std::back_inserter(quoted), quote);
+  std::ranges::transform(strings, std::back_inserter(quoted), json_string);
   for (const std::string_view row : split(text, '\n')) {
     ++line;
     if (std::ranges::all_of(quoted, [&](const std::string& part) { return contains(row, part); }))

@@ -24,6 +24,9 @@ Result<void> save_patch(Patch patch, const std::filesystem::path& path);
 /// the first of them, or 0.
 int find_json_line(std::string_view text, const std::vector<std::string>& strings);
 
+/// `text` in quotes, as JSON.
+std::string json_string(const std::string& text);
+
 /// An option's JSON text as a list of lists of numbers, or nothing if it is not one.
 std::optional<std::vector<std::vector<double>>> parse_rows(const std::string& json);
 
