@@ -8,6 +8,7 @@ namespace orchard::cli {
 Result<void> render(const Options& options);
 Result<void> play(const Options& options);
 Result<void> inspect(const Options& options);
+Result<void> check(const Options& options);
 void list_devices();
 
 }  // namespace orchard::cli

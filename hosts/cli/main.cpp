@@ -80,6 +80,21 @@ void add_performance(CLI::App& command, Options& options) {
   command.add_flag("-v,--verbose", options.verbose, "Show everything that Csound says");
 }
 
+void add_check(CLI::App& command, Options& options) {
+  command.add_flag("--json", options.json, "Print JSON");
+  command.add_option("--seconds", options.seconds, "Play this much of it; 10 by default")
+      ->type_name("S")
+      ->check(number_from(1, 86400));
+  command.add_option("--block", options.block_frames, "Frames in a block")
+      ->type_name("N")
+      ->check(number_from(1, 65536));
+  command
+      .add_option("--time-limit", options.time_limit_seconds,
+                  "Give up if loading or one block takes this long; 10 by default")
+      ->type_name("S")
+      ->check(number_from(1, 86400));
+}
+
 int run(int argc, char** argv) {
   Options options;
   bool wants_devices = false;
@@ -113,6 +128,10 @@ int run(int argc, char** argv) {
   add_input(inspect_command, options)->required();
   inspect_command.add_flag("--json", options.json, "Print JSON");
 
+  CLI::App& check_command = *app.add_subcommand("check", "Tell if a sound is fit for real time");
+  add_input(check_command, options)->required();
+  add_check(check_command, options);
+
   try {
     app.parse(argc, argv);
     if (play_command.parsed() && options.input.empty() && !wants_devices)
@@ -135,9 +154,10 @@ int run(int argc, char** argv) {
     return done;
   }
   name_crashes(options.input);
-  const auto result = (render_command.parsed() ? render
-                       : play_command.parsed() ? play
-                                               : inspect)(options);
+  const auto result = (render_command.parsed()  ? render
+                       : play_command.parsed()  ? play
+                       : check_command.parsed() ? check
+                                                : inspect)(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';

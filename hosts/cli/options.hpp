@@ -33,8 +33,11 @@ struct Options {
   std::string midi_destination;
   bool watch = false;
 
-  // inspect
+  // inspect and check
   bool json = false;
+
+  // check
+  double time_limit_seconds = 10;
 };
 
 }  // namespace orchard::cli

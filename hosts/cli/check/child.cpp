@@ -1,0 +1,114 @@
+#include "cli/check/child.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#if defined(__linux__)
+#include <sys/prctl.h>
+#endif
+
+#include <cerrno>
+#include <chrono>
+#include <csignal>
+#include <cstdlib>
+#include <thread>
+
+#include "cli/signals.hpp"
+#include "core/errors.hpp"
+#include "files/private_folder.hpp"
+
+namespace orchard::cli {
+namespace {
+
+Result<std::shared_ptr<Measurements>> share_measurements() {
+  void* memory = mmap(nullptr, sizeof(Measurements), PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  if (memory == MAP_FAILED) return fail("cannot share memory: " + system_cause(errno));
+  return std::shared_ptr<Measurements>(
+      new (memory) Measurements, [](Measurements* shared) { munmap(shared, sizeof(*shared)); });
+}
+
+void become_child(pid_t parent, const std::filesystem::path& temporary_folder) {
+  // A group of its own, so that commands which the document starts end with it.
+  setpgid(0, 0);
+#if defined(__linux__)
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+#endif
+  if (getppid() != parent) _exit(1);
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM, SIGHUP}) {
+    static_cast<void>(std::signal(number, SIG_DFL));
+  }
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  // Standard output is the report's alone.
+  const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+  dup2(nothing, STDIN_FILENO);
+  dup2(nothing, STDOUT_FILENO);
+  // A child that is killed cannot remove the files that a document embeds.
+  setenv("TMPDIR", temporary_folder.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): one thread
+}
+
+/// Leaves the child unreaped, so that its id still names its group.
+bool has_ended(pid_t child) {
+  siginfo_t info{};
+  return waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+}
+
+/// False if it ran out of time.
+bool watch(pid_t child, const Measurements& measured, double step_seconds, double total_seconds) {
+  // Counting naps, and not reading a clock, leaves out any time spent stopped by Ctrl-Z.
+  constexpr std::chrono::duration<double> nap(0.005);
+  double since_step = 0;
+  double total = 0;
+  for (std::int64_t seen = 0; !has_ended(child) && !was_interrupted();) {
+    std::this_thread::sleep_for(nap);
+    const std::int64_t steps = measured.steps;
+    since_step = std::exchange(seen, steps) == steps ? since_step + nap.count() : 0;
+    total += nap.count();
+    if (since_step > step_seconds || total > total_seconds) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Result<Outcome> run_in_child(const std::function<void(Measurements&)>& work, double step_seconds,
+                             double total_seconds) {
+  auto shared = share_measurements();
+  ORCHARD_TRY(shared);
+  auto folder = PrivateFolder::create();
+  ORCHARD_TRY(folder);
+  Measurements& measured = **shared;
+
+  catch_interrupts();
+  // If it was inherited as ignored, there would be no status to wait for.
+  static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child < 0) return fail("cannot start a process: " + system_cause(errno));
+  if (child == 0) {
+    become_child(parent, (*folder)->path());
+    try {
+      work(measured);
+    } catch (const std::exception& error) {
+      measured.run_error.keep_first({error.what()});
+    }
+    measured.is_complete = true;
+    _exit(0);
+  }
+
+  setpgid(child, child);
+  const bool is_in_time = watch(child, measured, step_seconds, total_seconds);
+  kill(-child, SIGKILL);
+  int status = 0;
+  waitpid(child, &status, 0);
+  if (was_interrupted()) return fail("interrupted");
+  if (measured.is_complete) return Outcome{*shared};
+  if (!is_in_time) return Outcome{*shared, Outcome::End::stuck};
+  return Outcome{*shared, Outcome::End::crashed, WIFSIGNALED(status) ? WTERMSIG(status) : 0};
+}
+
+}  // namespace orchard::cli

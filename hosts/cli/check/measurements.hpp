@@ -1,0 +1,113 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "orchard/error.hpp"
+
+// What the child process learns. It lies in memory shared with the parent, so that it outlives a
+// crash, and therefore holds no pointers.
+namespace orchard::cli {
+
+/// Text that is cut to fit.
+class FixedText {
+ public:
+  void set(std::string_view text) noexcept {
+    letters_[text.copy(letters_.data(), letters_.size() - 1)] = '\0';
+  }
+  [[nodiscard]] std::string get() const {
+    return {letters_.data(), strnlen(letters_.data(), letters_.size())};
+  }
+
+ private:
+  std::array<char, 2048> letters_{};
+};
+
+class FixedError {
+ public:
+  /// Does nothing if it holds one already.
+  void keep_first(const Error& error) {
+    if (is_set_) return;
+    cause_.set(error.cause);
+    file_.set(error.file);
+    hint_.set(error.hint);
+    line_ = error.line;
+    is_set_ = true;
+  }
+  [[nodiscard]] std::optional<Error> get() const {
+    if (!is_set_) return {};
+    return Error{cause_.get(), file_.get(), line_, hint_.get()};
+  }
+
+ private:
+  FixedText cause_;
+  FixedText file_;
+  FixedText hint_;
+  int line_ = 0;
+  bool is_set_ = false;
+};
+
+/// One run in the host's blocks. Times are the thread's CPU time.
+struct Timing {
+  double played_seconds = 0;
+  double load = 0;  ///< the share of one core, over the blocks in which it plays
+  double worst_seconds = 0;
+  double worst_at_seconds = 0;
+  std::int64_t late_blocks = 0;
+  std::int64_t notes = 0;
+  int controls = 0;
+  int plays = 0;  ///< not counting the start
+};
+
+/// Calls of one kind on the audio thread.
+struct Calls {
+  std::int64_t count = 0;
+  std::int64_t periods = 0;  ///< that had any
+  std::optional<double> steady_from_seconds;
+};
+
+/// One run in single control periods.
+struct Usage {
+  bool has_calls = false;  ///< false where they cannot be counted
+  std::int64_t periods = 0;
+  Calls allocations;
+  Calls files;
+  FixedText file_name;
+  std::int64_t instance_bytes = 0;
+  std::int64_t peak_bytes = 0;
+};
+
+struct Measurements {
+  /// Rises while the child gets on. Nothing else may be read until it has ended.
+  std::atomic<std::int64_t> steps = 0;
+  /// The block that it is at; nothing while it loads.
+  std::optional<double> at_seconds;
+  bool is_complete = false;
+
+  double sample_rate = 0;  ///< 0 until it has loaded
+  int period_frames = 0;
+  int block_frames = 0;
+  int latency_frames = 0;
+  int any_block_latency_frames = 0;
+  std::optional<double> length_seconds;
+  double first_play_seconds = 0;
+
+  std::optional<Timing> timing;
+  std::optional<Usage> usage;
+  float peak = 0;
+  std::int64_t clipped_samples = 0;
+
+  FixedError load_error;
+  FixedError run_error;
+  FixedError non_finite;
+  std::array<FixedError, 5> warnings;
+
+  [[nodiscard]] double budget_seconds() const { return block_frames / sample_rate; }
+};
+
+}  // namespace orchard::cli

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+
+#include "cli/check/measurements.hpp"
+
+// Counts what a thread asks of the C library.
+namespace orchard::cli {
+
+struct Tally {
+  std::int64_t allocations = 0;
+  std::int64_t opens = 0;      ///< and other look-ups by path
+  std::int64_t transfers = 0;  ///< reads and writes
+  FixedText last_opened;
+};
+
+/// Sends the calls of every library loaded so far through counters, for the rest of the process's
+/// life; until then the program is untouched. Call it once. False where this is not possible.
+bool install_probes();
+
+/// Adds this thread's calls to `tally`, until it is called with null.
+void count_into(Tally* tally) noexcept;
+
+/// Bytes allocated and not yet freed, or 0 where that is not known.
+std::int64_t heap_bytes();
+
+}  // namespace orchard::cli
