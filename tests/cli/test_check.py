@@ -18,8 +18,9 @@ KEYS = {"file", "fit", "rate", "period", "block", "played", "load", "worst_block
         "peak", "clipped_samples", "nan", "allocations", "file_access", "memory", "findings"}
 
 
-def check(source, *flags, seconds=2):
-    done = orchard("check", source, "--json", "--seconds", seconds, *ROOMY, *flags)
+def check(source, *flags, seconds=2, limit=100):
+    done = orchard("check", source, "--json", "--seconds", seconds, "--time-limit", limit, *ROOMY,
+                   *flags)
     report = json.loads(done.stdout)
     assert set(report) == KEYS
     assert done.returncode == (0 if report["fit"] else 1), done.stderr
@@ -75,7 +76,7 @@ def test_the_text_report_gives_verdict_figures_and_advice(tmp_path):
     ("", 'out diskin2:a("s.wav", 1, 0, 1)', {"streaming"}, set()),
     ("", 'fout "FOLDER/made.wav", 14, poscil:a(0.1, 440)\n' + TONE, {"streaming"}, set()),
     ("", 'it ftgen 0, 0, 0, 1, "s.wav", 0, 0, 0\n' + TONE, set(), {"note-file"}),
-    ('git ftgen 1, 0, 0, 1, "s.wav", 0, 0, 0', "out loscil:a(0.5, 1, 1, 1)", set(), set()),
+    ('git ftgen 1, 0, 0, 1, "s.wav", 0, 0, 0', "out table:a(phasor:a(1), 1, 1)", set(), set()),
 ], ids=["diskin", "fout", "at-a-note", "in-the-header"])
 def test_file_access(tmp_path, header, body, unfit, advice):
     write(tmp_path / "s.wav", noise(48000))
@@ -123,7 +124,7 @@ def test_one_slow_note_is_a_late_block(tmp_path):
     ("", f"if timeinsts() > 0.6 then\n{ENDLESS}\nendif", "at 0.512 s"),
     (ENDLESS.replace("kn", "ic"), TONE, "while loading")], ids=["playing", "loading"])
 def test_an_endless_loop_runs_into_the_time_limit(tmp_path, header, body, when):
-    report = check(held(tmp_path, body, header), "--time-limit", 2)
+    report = check(held(tmp_path, body, header), limit=2)
     assert found(report, "unfit") == {"timeout"} and when in report["findings"][0]["message"]
 
 
@@ -204,6 +205,11 @@ def test_an_unranged_control_moves_a_little(tmp_path):
     assert check(source)["peak"] == pytest.approx(0.55)
 
 
+def test_silence_and_warnings_are_advice(tmp_path):
+    report = check(held(tmp_path, "", score="i 1 0 z\ni 7 0 1"))
+    assert report["fit"] and {"silent", "warning"} <= found(report, "advice")
+
+
 def test_a_long_score_is_said_to_be_checked_in_part(tmp_path):
     assert "partial" in found(check(held(tmp_path, TONE, score="i 1 0 30")), "advice")
 
@@ -231,7 +237,8 @@ def is_gone(pid):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_no_child_outlives_the_command(tmp_path, number):
     note = tmp_path / "pid"
-    source = held(tmp_path, f'ir system_i 1, "echo $PPID > {note}"\n{ENDLESS}')
+    (tmp_path / "tell").write_text(f"echo $PPID > {note}")
+    source = held(tmp_path, f'ir system_i 1, ". {tmp_path}/tell"\n{ENDLESS}')
     command = [ORCHARD, "check", source, "--allow-system", "--time-limit", "100"]
     with subprocess.Popen(command, env={**os.environ, "TMPDIR": str(tmp_path)}) as parent:
         try:
