@@ -88,7 +88,7 @@ def test_file_access(tmp_path, header, body, unfit, advice):
 
 
 def test_allocation_in_every_period_is_unfit_alone_and_in_a_patch(tmp_path):
-    body = f"instr 1\nagain:\nad delay a(0), random:i(0.001, 0.01)\nrireturn\nreinit again\n{TONE}"
+    body = f'instr 1\nStime sprintfk "%f", timeinsts()\n{TONE}'
     source = csd(tmp_path / "a.csd", body + "\nendin", "i 1 0 z", "ksmps = 128\n0dbfs = 1")
     outer = patch(tmp_path / "a.orchard", {"a": {"type": "csd", "file": "a.csd"}}, "a.out")
     for report in check(source), check(outer):
@@ -183,7 +183,9 @@ SCORE_ONLY = f"instr 1\nif p4 == 0 then\n{BAD_INIT}\nendif\nix = cpsmidinn(60)\n
     (SCORE_ONLY + SYNTH.replace("instr 1", "instr 2"), True),
     (SCORE_ONLY + SYNTH.replace("instr 1", "instr Keys") + '\nmassign 5, "Keys"', True),
     ("opcode Key, i, 0\nxout cpsmidi()\nendop\ninstr 1\nout poscil(0.1, Key())\nendin", True),
-], ids=["none", "unreachable", "by-number", "massign", "in-an-opcode"])
+    ("massign 0, 0\ninstr 1\nks, kc, kk, kv midiin\nout a(kv / 200)\nendin\nschedule 1, 0, -1",
+     True),
+], ids=["none", "unreachable", "by-number", "massign", "in-an-opcode", "midiin"])
 def test_notes_go_only_where_they_are_expected(tmp_path, orchestra, wants_notes):
     score = "f 0 z" + ("\ni 1 0 z 1" if SCORE_ONLY in orchestra else "")
     csd(tmp_path / "a.csd", orchestra, score)
@@ -192,6 +194,14 @@ def test_notes_go_only_where_they_are_expected(tmp_path, orchestra, wants_notes)
     report = check(outer)
     assert report["fit"]
     assert (report["played"]["notes"] > 0, report["peak"] > 0) == (wants_notes, wants_notes)
+
+
+@pytest.mark.parametrize("pitch, wants_notes", [("p4", True), ("440", False)])
+def test_a_midi_key_option_asks_for_notes_if_its_field_is_read(tmp_path, pitch, wants_notes):
+    source = held(tmp_path, f"out poscil(0.1, {pitch})", score="f 0 z")
+    options = "<CsOptions>\n--midi-key-cps=4\n</CsOptions>\n<CsInstruments>"
+    source.write_text(source.read_text().replace("<CsInstruments>", options))
+    assert (check(source)["peak"] > 0) == wants_notes
 
 
 def test_controls_cover_their_range_unless_they_are_set(tmp_path):

@@ -26,24 +26,28 @@ class Judge {
     for (const FixedError& warning : measured_.warnings) {
       relay("warning", false, warning, "the sound goes on, but perhaps not as it was meant to");
     }
-    std::ranges::stable_partition(findings_, &Finding::is_unfit);
     return std::move(findings_);
   }
 
  private:
+  void add(Finding finding) {
+    const auto first_advice = std::ranges::find(findings_, false, &Finding::is_unfit);
+    findings_.insert(finding.is_unfit ? first_advice : findings_.end(), std::move(finding));
+  }
+
   void unfit(std::string_view id, std::string cause, std::string advice) {
-    findings_.push_back({id, true, {std::move(cause), {}, 0, std::move(advice)}});
+    add({id, true, {std::move(cause), {}, 0, std::move(advice)}});
   }
 
   void advise(std::string_view id, std::string cause, std::string advice) {
-    findings_.push_back({id, false, {std::move(cause), {}, 0, std::move(advice)}});
+    add({id, false, {std::move(cause), {}, 0, std::move(advice)}});
   }
 
   void relay(std::string_view id, bool is_unfit, const FixedError& kept, const char* advice) {
     auto error = kept.get();
     if (!error) return;
     if (error->hint.empty()) error->hint = advice;
-    findings_.push_back({id, is_unfit, std::move(*error)});
+    add({id, is_unfit, std::move(*error)});
   }
 
   void judge_end(const Outcome& outcome) {
@@ -89,8 +93,8 @@ class Judge {
     }
     if (const auto from = usage.allocations.steady_from_seconds) {
       unfit("steady-allocation", fmt::format("it allocates in every period from {:.3f} s", *from),
-            "build strings and size arrays at init time, and do not reinit or start a note in "
-            "every period");
+            "run sprintfk and strcatk only when a value changes, and do not reinit or start a note "
+            "in every period");
     } else if (usage.allocations.count > 0) {
       advise("note-allocation", "it allocates now and then, as Csound does when a note starts",
              "harmless while no block is late; prealloc in the header makes voices ahead of time");
