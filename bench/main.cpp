@@ -8,7 +8,7 @@
 int main(int argc, char** argv) {
   using namespace orchard::bench;
   const std::vector<std::pair<std::string, void (*)(Report&)>> all{
-      {"hosting", hosting}, {"synth", synth}, {"graph", graph}};
+      {"hosting", hosting}, {"synth", synth}, {"graph", graph}, {"voices", voices}};
   const std::span wanted(argv + 1, argv + argc);
   Report report;
   try {

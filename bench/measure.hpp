@@ -42,5 +42,6 @@ class Report {
 void hosting(Report& report);
 void synth(Report& report);
 void graph(Report& report);
+void voices(Report& report);
 
 }  // namespace orchard::bench

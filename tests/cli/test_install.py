@@ -2,9 +2,10 @@
 import os
 import re
 
+import numpy as np
 import pytest
 
-from support import BUILD, ROOT, run, succeed
+from support import BUILD, ROOT, centroid, rms, run, succeed
 
 
 @pytest.fixture(scope="module")
@@ -20,11 +21,50 @@ def check_example(program, prefix, **options):
     assert len(peaks) == 3 and 0 < peaks[0] < peaks[1] < peaks[2]
 
 
-def test_find_package(prefix, tmp_path):
-    succeed(run("cmake", "-S", ROOT / "examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}"))
-    succeed(run("cmake", "--build", tmp_path))
-    check_example(tmp_path / "host_example", prefix)
-    assert succeed(run(tmp_path / "device_example")).stdout == "0 0.25 0.25 0.5\n"
+@pytest.fixture(scope="module")
+def examples(prefix, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    succeed(run("cmake", "-S", ROOT / "examples", "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}"))
+    succeed(run("cmake", "--build", folder))
+    return folder
+
+
+def test_find_package(prefix, examples):
+    check_example(examples / "host_example", prefix)
+    assert succeed(run(examples / "device_example")).stdout == "0 0.25 0.25 0.5\n"
+
+
+def test_the_game_on_scripted_input(prefix, examples, tmp_path):
+    steps = [("-", 60), ("Up", 120), ("-", 240), ("A", 1), ("-", 299), ("D", 1), ("-", 299)]
+    (tmp_path / "keys").write_text("".join(f"{key}\n" * frames for key, frames in steps))
+    done = succeed(run(examples / "game_example", prefix / "share/orchard/library",
+                       tmp_path / "keys", tmp_path / "out.raw",
+                       env={**os.environ, "SDL_VIDEODRIVER": "dummy"}))
+    assert done.stderr == ""
+    audio = np.fromfile(tmp_path / "out.raw", np.float32).reshape(-1, 2)
+    assert len(audio) == 17 * 48000
+
+    def ear(side, start, end):
+        return audio[int(start * 48000):int(end * 48000), side]
+
+    still, running, stopped = ear(0, 0.5, 1), ear(0, 2.5, 3), ear(0, 6.5, 7)
+    assert rms(running) > 5 * max(rms(still), rms(stopped)) > 0
+    assert centroid(running) > 2 * centroid(still)
+    for thrown, near, far in (7, 0, 1), (12, 1, 0):
+        fuse = [ear(side, thrown + 0.5, thrown + 1.4) for side in (near, far)]
+        blast = [ear(side, thrown + 1.55, thrown + 1.75) for side in (near, far)]
+        assert centroid(fuse[0]) > 2000 and rms(fuse[0]) > 2 * rms(fuse[1])
+        assert rms(blast[0]) > 4 * rms(fuse[0]) and rms(blast[0]) > rms(blast[1])
+        assert rms(ear(near, thrown + 4, thrown + 5)) < 2 * rms(still)
+
+
+def test_the_library_exports_its_public_headers_and_no_more():
+    lines = succeed(run("nm", "-DC", "--defined-only", BUILD / "lib/liborchard.so")).stdout
+    names = set(re.findall(r" [A-Za-z] ([\w:~]+)", lines)) - {"ORCHARD_0"}
+    declared = re.findall(r"ORCHARD_API .*?(orchard_\w+)\(",
+                          (ROOT / "include/orchard/orchard.h").read_text())
+    assert {name for name in names if not name.startswith("orchard::Engine::")} == {
+        "orchard::to_string", *declared}
 
 
 def test_pkg_config(prefix, tmp_path):
