@@ -170,9 +170,10 @@ void DopplerDelay::process(const float* in, float* out, int offset, int frames) 
   float* to = &line_[at];
   for (int i = 0; i < frames; ++i) to[i] = std::abs(in[i]) < ceiling ? in[i] : 0;
   if (at < step_frames) std::copy_n(to, frames, to + length_);
-  // With many voices, the line has left the cache by the time it comes round again.
-  for (const int ahead : {step_frames, step_frames * 3 / 2}) {
+  // With many voices, what the next step writes and reads has left the cache.
+  for (const int ahead : {step_frames, step_frames * 3 / 2, step_frames * 2}) {
     hwy::Prefetch(&line_[(at + ahead) & (length_ - 1)]);
+    hwy::Prefetch(&line_[(at + ahead - static_cast<int>(tap_.delay)) & (length_ - 1)]);
   }
   read(tap_, out, offset, frames);
   if (fade_left_ > 0) {
