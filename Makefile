@@ -2,7 +2,7 @@
 ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
 
-.PHONY: build demo test sanitize lint bench package clean
+.PHONY: build demo test sanitize windows lint bench package clean
 
 build:
 	cmake --preset default
@@ -26,6 +26,10 @@ sanitize:
 	scripts/packages build test sanitize
 	set -e; for preset in address thread realtime; do \
 	  cmake --preset $$preset; cmake --build --preset $$preset; ctest --preset $$preset; done
+
+windows:
+	scripts/packages build windows
+	scripts/windows
 
 lint:
 	scripts/packages lint

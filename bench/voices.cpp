@@ -96,17 +96,17 @@ void compare(Report& report) {
   const StockCsound csound(hrtfmove2());
   Game game("3600", voice_count, 0);
   for (int i = 0; i < voice_count; ++i) game.spawn();
-  const auto times =
-      median_seconds({[&] { return seconds_of([&] { csound.perform(blocks * block_frames / 32); }); },
-                      [&] {
-                        return seconds_of([&] {
-                          for (int i = 0; i < blocks; ++i) {
-                            game.move();
-                            game.process();
-                          }
-                        });
-                      }},
-                     21);
+  const auto times = median_seconds(
+      {[&] { return seconds_of([&] { csound.perform(blocks * block_frames / 32); }); },
+       [&] {
+         return seconds_of([&] {
+           for (int i = 0; i < blocks; ++i) {
+             game.move();
+             game.process();
+           }
+         });
+       }},
+      21);
   game.expect_voices(voice_count);
   if (csoundGetSpout(csound.get())[0] == 0) throw std::runtime_error("hrtfmove2 is silent");
   fmt::print("256 moving binaural voices, cost against hrtfmove2 ({:.0f}% of a core)\n",

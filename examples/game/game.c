@@ -50,7 +50,8 @@ static void step(World* world, const Uint8* keys, const Sound* sound) {
   const int is_throwing = aim.x != 0 || aim.z != 0;
   if (is_throwing && !world->was_throwing) {
     const orchard_voice voice = sound_light_fuse(sound, player->place, fuse_frames * step_seconds);
-    world->bombs[world->thrown++ % max_bombs] = (Bomb){{player->place, aim}, voice, 2 * fuse_frames};
+    world->bombs[world->thrown++ % max_bombs] =
+        (Bomb){{player->place, aim}, voice, 2 * fuse_frames};
   }
   world->was_throwing = is_throwing;
 

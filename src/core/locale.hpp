@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <clocale>
 #include <string>
 
@@ -15,7 +16,13 @@ class ThreadCLocale : Pinned {
   ~ThreadCLocale();
 
  private:
+#ifdef _WIN32
+  int saved_;  // whether the thread had a locale of its own
+  bool has_changed_ = false;
+  std::array<char, 256> numeric_{};
+#else
   locale_t saved_;
+#endif
 };
 
 /// Some builds of Csound set the whole process's numeric locale to "C" and leave it so.

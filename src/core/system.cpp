@@ -1,10 +1,12 @@
 #include "core/system.hpp"
 
+#ifndef _WIN32
 #include <dlfcn.h>
 #include <pthread.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <array>
 #include <cerrno>
@@ -20,6 +22,7 @@ std::optional<std::string> environment_variable(const char* name) {
   return value;
 }
 
+#ifndef _WIN32  // system_windows.cpp has these for Windows
 std::filesystem::path binary_folder() {
   static const char marker = 0;
   Dl_info info{};
@@ -61,5 +64,6 @@ Result<void> run_filter(const std::string& command, const std::filesystem::path&
   if (status != 0) return fail("'" + command + "' failed");
   return {};
 }
+#endif
 
 }  // namespace orchard

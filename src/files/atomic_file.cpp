@@ -7,12 +7,31 @@
 #include <cerrno>
 #include <random>
 #include <string>
+#include <utility>
 
 #include "core/errors.hpp"
 
 namespace orchard {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+#ifdef _WIN32
+bool can_write(const fs::path& path) { return _waccess(path.c_str(), W_OK) == 0; }
+int flush(int descriptor) { return _commit(descriptor); }
+int open_new(const fs::path& path) {
+  return _wopen(path.c_str(), O_CREAT | O_EXCL | O_RDWR | O_BINARY | O_NOINHERIT, 0666);
+}
+#else
+bool can_write(const fs::path& path) { return access(path.c_str(), W_OK) == 0; }
+int flush(int descriptor) { return fsync(descriptor); }
+int open_new(const fs::path& path) {
+  return open(path.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+}
+#endif
+
+}  // namespace
 
 Result<std::unique_ptr<AtomicFile>> AtomicFile::create(const fs::path& path) {
   std::unique_ptr<AtomicFile> file(new AtomicFile);
@@ -21,12 +40,12 @@ Result<std::unique_ptr<AtomicFile>> AtomicFile::create(const fs::path& path) {
   file->target_ = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) return fail("cannot write it: " + error.message(), path.string());
 
-  struct stat old {};
-  const bool replaces = stat(file->target_.c_str(), &old) == 0;
-  if (replaces && !S_ISREG(old.st_mode)) {
+  const fs::file_status old = fs::status(file->target_, error);
+  const bool replaces = fs::exists(old);
+  if (replaces && !fs::is_regular_file(old)) {
     return fail("cannot write it: it is not a regular file", path.string());
   }
-  if (replaces && access(file->target_.c_str(), W_OK) != 0) return file->failure();
+  if (replaces && !can_write(file->target_)) return file->failure();
 
   const fs::path folder = file->target_.parent_path();
   file->temporary_ = folder / (".orchard-" + std::to_string(std::random_device()()) + ".part");
@@ -36,21 +55,25 @@ Result<std::unique_ptr<AtomicFile>> AtomicFile::create(const fs::path& path) {
   }
 #endif
   if (file->descriptor_ < 0) {
-    file->descriptor_ = open(file->temporary_.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+    file->descriptor_ = open_new(file->temporary_);
     if (file->descriptor_ < 0) return file->failure();
     file->named_ = true;
   }
-  if (replaces) fchmod(file->descriptor_, old.st_mode & 0777U);
+#ifndef _WIN32
+  if (replaces) fchmod(file->descriptor_, static_cast<mode_t>(old.permissions() & fs::perms::all));
+#endif
   return file;
 }
 
 AtomicFile::~AtomicFile() {
   if (descriptor_ >= 0) close(descriptor_);
-  if (named_) unlink(temporary_.c_str());
+  std::error_code ignored;
+  if (named_) fs::remove(temporary_, ignored);
 }
 
 Result<void> AtomicFile::commit() {
-  if (fsync(descriptor_) != 0 && errno != EINVAL) return failure();
+  if (flush(descriptor_) != 0 && errno != EINVAL) return failure();
+#ifdef O_TMPFILE
   if (!named_) {
     const std::string self = "/proc/self/fd/" + std::to_string(descriptor_);
     if (linkat(AT_FDCWD, self.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
@@ -58,7 +81,11 @@ Result<void> AtomicFile::commit() {
     }
     named_ = true;
   }
-  if (rename(temporary_.c_str(), target_.c_str()) != 0) return failure();
+#endif
+  close(std::exchange(descriptor_, -1));  // Windows does not rename an open file
+  std::error_code error;
+  fs::rename(temporary_, target_, error);
+  if (error) return fail("cannot write it: " + error.message(), name_.string());
   named_ = false;
   return {};
 }

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <random>
 
 #include "core/errors.hpp"
 
@@ -11,10 +12,16 @@ Result<std::unique_ptr<PrivateFolder>> PrivateFolder::create() {
   std::error_code error;
   const auto parent = std::filesystem::temp_directory_path(error);
   if (error) return fail("there is no temporary folder: " + error.message());
+#ifdef _WIN32
+  // There, the temporary folder is already the user's own.
+  const auto name = parent / ("orchard-" + std::to_string(std::random_device()()));
+  const bool is_made = std::filesystem::create_directory(name, error);
+#else
   std::string name = (parent / "orchard-XXXXXX").string();
-  if (mkdtemp(name.data()) == nullptr) {
+  const bool is_made = mkdtemp(name.data()) != nullptr;
+#endif
+  if (!is_made)
     return fail("cannot make a temporary folder: " + system_cause(errno), parent.string());
-  }
   return std::unique_ptr<PrivateFolder>(new PrivateFolder(name));
 }
 

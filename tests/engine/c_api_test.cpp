@@ -36,9 +36,10 @@ float largest_step(const Signal& signal) {
 TEST(CApi, LoadsFilesThatNameEachOtherFromMemory) {
   CRig rig;
   rig.add_file("sounds/level.inc", "gilevel = 0.5");
-  rig.add_file("sounds/a.csd", csd("0dbfs = 1\n#include \"level.inc\"\ninstr 1\nprints \"hello\\n\"\n"
-                                   "out a(0) + gilevel\nendin",
-                                   "i1 0 9"));
+  rig.add_file("sounds/a.csd",
+               csd("0dbfs = 1\n#include \"level.inc\"\ninstr 1\nprints \"hello\\n\"\n"
+                   "out a(0) + gilevel\nendin",
+                   "i1 0 9"));
   rig.add_file("a.orchard", R"({"orchard": 1, "connections": [["a.out", "output.in"]],
                                 "nodes": {"a": {"type": "csd", "file": "sounds/a.csd"}}})");
   ok(orchard_load(rig.engine, "a.orchard"));
@@ -98,7 +99,8 @@ TEST(CApi, EventsLandOnTheirFrameAndFinishedComesBack) {
 
 TEST(CApi, InterleavedBlocksOfAnySizeWorkInPlace) {
   CRig rig(ORCHARD_HAS_INPUT);
-  rig.load(csd("ksmps = 1\nnchnls = 2\n0dbfs = 1\ninstr 1\nout inch(2), inch(1) / 2\nendin", "i1 0 9"));
+  rig.load(
+      csd("ksmps = 1\nnchnls = 2\n0dbfs = 1\ninstr 1\nout inch(2), inch(1) / 2\nendin", "i1 0 9"));
   for (const int frames : {1, 0, 255, 3001}) {
     const Signal in = noise(2 * frames + 2, frames);
     Signal both = in;
@@ -123,7 +125,8 @@ TEST(CApi, StaleAndNullHandlesAreErrors) {
   const orchard_port x = rig.port("x");
   for (const orchard_engine engine : {orchard_engine{0}, gone, ~orchard_engine{0}}) {
     Signal out(4, 1);
-    EXPECT_EQ(orchard_process_interleaved(engine, nullptr, 0, out.data(), 2, 2), ORCHARD_BAD_HANDLE);
+    EXPECT_EQ(orchard_process_interleaved(engine, nullptr, 0, out.data(), 2, 2),
+              ORCHARD_BAD_HANDLE);
     EXPECT_EQ(out, Signal(4));
     EXPECT_EQ(orchard_set(engine, x, 1), ORCHARD_BAD_HANDLE);
     EXPECT_EQ(orchard_pump(engine), ORCHARD_BAD_HANDLE);
@@ -241,7 +244,8 @@ TEST(Voices, OneThatComesCloserRisesInPitch) {
   const orchard_voice voice = rig.spawn(rig.add_pool(tone(), 1), 1000, 0, &start);
   Signal heard;
   for (int frame = 0; frame < 120; ++frame) {
-    ok(orchard_voice_move(rig.engine, voice, {0, 0, -100 + 34.3F * static_cast<float>(frame) / 60}));
+    ok(orchard_voice_move(rig.engine, voice,
+                          {0, 0, -100 + 34.3F * static_cast<float>(frame) / 60}));
     std::ranges::copy(rig.run(800)[0], std::back_inserter(heard));
   }
   int cycles = 0;

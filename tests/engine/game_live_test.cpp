@@ -21,7 +21,8 @@ TEST(Live, AGameSpawnsAndMovesVoicesAndDestroysAPlayingEngine) {
   std::atomic<int> heard = 0;
   const std::jthread audio([&] {
     for (std::array<float, 256> out{};
-         orchard_process_interleaved(rig.engine, nullptr, 0, out.data(), 2, 128) == ORCHARD_OK; nap())
+         orchard_process_interleaved(rig.engine, nullptr, 0, out.data(), 2, 128) == ORCHARD_OK;
+         nap())
       heard += out[0] != 0 ? 1 : 0;
   });
   const orchard_port x = rig.port("pool.x");
@@ -48,10 +49,11 @@ TEST(Live, ADocumentThatStallsAheadLeavesTheMixerRunning) {
   const std::string pipe = folder.path("pipe");
   ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
   CRig rig(0, nullptr, 2048);
-  rig.load(csd("0dbfs = 1\ninstr 1\nout a(0) + 0.5\nendin\ninstr 2\ni1 fiopen \"" + pipe +
-                   "\", 2\nendin",
-               "i1 0 9999\ni2 0.1 0.01"));
-  const orchard_pool pool = rig.add_pool(csd("0dbfs = 1\ninstr 1\nout a(0) + chnget:k(\"x\")\nendin", "i1 0 9999"), 1);
+  rig.load(csd(
+      "0dbfs = 1\ninstr 1\nout a(0) + 0.5\nendin\ninstr 2\ni1 fiopen \"" + pipe + "\", 2\nendin",
+      "i1 0 9999\ni2 0.1 0.01"));
+  const orchard_pool pool =
+      rig.add_pool(csd("0dbfs = 1\ninstr 1\nout a(0) + chnget:k(\"x\")\nendin", "i1 0 9999"), 1);
   rig.spawn(pool, 0.25);
   const auto run_until = [&](float level) {
     while (rig.run(100)[0].back() != level) nap();
