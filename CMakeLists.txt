@@ -12,6 +12,7 @@ include(cmake/Build.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
+add_subdirectory(hosts/unreal)
 if(ORCHARD_CLI)
   add_subdirectory(hosts/cli)
 endif()

@@ -20,9 +20,11 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB_RECURSE live_sources CONFIGURE_DEPENDS *live_test.cpp)
 list(REMOVE_ITEM sources ${live_sources})
+list(FILTER sources EXCLUDE REGEX "/unreal/glue_test.cpp$")
 orchard_test_program(orchard_tests unit. ${sources})
 orchard_test_program(orchard_live_tests live. ${live_sources})
 target_link_libraries(orchard_tests PRIVATE orchard_live PkgConfig::hwy PkgConfig::sndfile)
+add_subdirectory(unreal)
 
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
 find_program(ORCHARD_PYTHON python3 HINTS /usr/bin REQUIRED)

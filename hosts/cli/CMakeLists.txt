@@ -1,6 +1,6 @@
 add_executable(orchard_cli
   inspect.cpp main.cpp output.cpp play.cpp player.cpp render.cpp signals.cpp terminal.cpp
-  timeline.cpp
+  timeline.cpp export.cpp
   check/check.cpp check/child.cpp check/documents.cpp check/findings.cpp check/probes.cpp
   check/report.cpp check/stimulus.cpp check/trial.cpp)
 set_target_properties(orchard_cli PROPERTIES OUTPUT_NAME orchard)

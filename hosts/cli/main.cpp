@@ -124,6 +124,18 @@ int run(int argc, char** argv) {
   play_command.add_flag("--watch", options.watch, "Reload when a file is saved");
   add_performance(play_command, options);
 
+  CLI::App& export_command = *app.add_subcommand("export", "Write a sound's own MetaSound node");
+  export_command.add_option("INPUT", options.input, "A .orchard patch, a .csd or an .orc")
+      ->type_name("FILE")
+      ->required();
+  export_command.add_option("--format", "What to write")
+      ->type_name("")
+      ->check(CLI::IsMember({"unreal"}))
+      ->required();
+  export_command.add_option("-o,--output", options.export_folder, "The folder to write in")
+      ->type_name("DIR")
+      ->required();
+
   CLI::App& inspect_command = *app.add_subcommand("inspect", "Show a sound's format and ports");
   add_input(inspect_command, options)->required();
   inspect_command.add_flag("--json", options.json, "Print JSON");
@@ -154,10 +166,11 @@ int run(int argc, char** argv) {
     return done;
   }
   name_crashes(options.input);
-  const auto result = (render_command.parsed()  ? render
-                       : play_command.parsed()  ? play
-                       : check_command.parsed() ? check
-                                                : inspect)(options);
+  const auto result = (render_command.parsed()   ? render
+                       : play_command.parsed()   ? play
+                       : check_command.parsed()  ? check
+                       : export_command.parsed() ? export_node
+                                                 : inspect)(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';

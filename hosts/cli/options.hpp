@@ -33,6 +33,9 @@ struct Options {
   std::string midi_destination;
   bool watch = false;
 
+  // export
+  std::string export_folder;
+
   // inspect and check
   bool json = false;
 

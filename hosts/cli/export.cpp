@@ -1,0 +1,111 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+
+#include "cli/commands.hpp"
+#include "core/errors.hpp"
+#include "files/atomic_file.hpp"
+#include "orchard/engine.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_alphanumeric(char letter) {
+  return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') ||
+         (letter >= '0' && letter <= '9');
+}
+
+/// A C++ literal in plain ASCII. Octal escapes, unlike hexadecimal ones, end by themselves.
+std::string literal(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    if (is_alphanumeric(letter) || std::string_view(" _.-").find(letter) != std::string::npos) {
+      quoted += letter;
+    } else {
+      quoted += fmt::format("\\{:03o}", static_cast<unsigned char>(letter));
+    }
+  }
+  return quoted + '"';
+}
+
+/// The hash keeps apart files whose names differ only in what an identifier cannot hold.
+std::string identifier(const fs::path& file) {
+  std::string letters = file.stem().string();
+  std::erase_if(letters, [](char letter) { return !is_alphanumeric(letter); });
+  std::uint32_t hash = 2166136261U;
+  for (const char letter : file.filename().string()) {
+    hash = (hash ^ static_cast<unsigned char>(letter)) * 16777619U;
+  }
+  return fmt::format("Orchard_{:.40}_{:08x}", letters.empty() ? "sound" : letters, hash);
+}
+
+/// The lines that declare a port's pins: none if every node has a pin for it, or none can.
+std::string pin_lines(const Port& port, const std::string& name) {
+  const auto line = [&](const char* type, bool is_input) {
+    const double most = std::numeric_limits<float>::max();
+    return fmt::format("      {{{}, PinType::{}, {}, {:.9g}}},\n", literal(name), type, is_input,
+                       is_input ? std::clamp(port.default_value, -most, most) : 0);
+  };
+  if (port.type == PortType::control) {
+    return (port.is_input() ? line("number", true) : "") +
+           (port.is_output() ? line("number", false) : "");
+  }
+  if (port.type == PortType::text && port.is_input()) return line("text", true);
+  if (port.type != PortType::trigger || name == "play" || name == "stop" || name == "finished") {
+    return {};
+  }
+  return line("trigger", port.is_input());
+}
+
+std::string unreal_source(const fs::path& file, const Info& info) {
+  const std::string extension = file.extension().string();
+  const bool is_patch = std::ranges::equal(extension, std::string_view(".orchard"),
+                                           [](char a, char b) { return (a | 0x20) == b; });
+  std::string pins;
+  for (const Port& port : info.ports) {
+    const std::size_t dot = port.name.find('.');
+    if (is_patch && dot == std::string::npos) pins += pin_lines(port, port.name);
+    if (!is_patch && dot != std::string::npos) pins += pin_lines(port, port.name.substr(dot + 1));
+  }
+  return fmt::format(
+      R"(// Written by `orchard export`. It belongs in the Orchard plugin, beside OrchardNode.h.
+#include "OrchardNode.h"
+
+namespace Metasound {{
+
+orchard::unreal::NodeSpec Describe{0}() {{
+  using orchard::unreal::PinType;
+  return orchard::unreal::named_node({1}, {2}, {3}, {4}, {{
+{5}  }});
+}}
+
+using F{0} = TOrchardNode<Describe{0}>;
+METASOUND_REGISTER_NODE(F{0})
+
+}}  // namespace Metasound
+)",
+      identifier(file), literal(file.stem().string()), literal(file.filename().string()),
+      info.input_channels, info.output_channels, pins);
+}
+
+}  // namespace
+
+Result<void> export_node(const Options& options) {
+  auto engine = Engine::create({.offline = true});
+  ORCHARD_TRY(engine);
+  ORCHARD_TRY((*engine)->load(options.input));
+
+  std::error_code error;
+  fs::create_directories(options.export_folder, error);
+  if (error) return fail("cannot make the folder: " + error.message(), options.export_folder);
+  const fs::path source = fs::path(options.export_folder) / (identifier(options.input) + ".cpp");
+  ORCHARD_TRY(write_file(source, unreal_source(options.input, (*engine)->info())));
+  fmt::print("{}\n", source.string());
+  return {};
+}
+
+}  // namespace orchard::cli
