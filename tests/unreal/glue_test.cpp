@@ -19,7 +19,7 @@ struct GraphNode {
     for (const auto& pin : kind.info.DefaultInterface.inputs.vertices) {
       inputs.data[pin.name.key()] = pin.make(settings);
     }
-    if (!file.empty()) in<FString>(u"File") = UTF8_TO_TCHAR(file);
+    if (!file.empty()) in<FString>(u"File") = UTF8_TO_TCHAR(file.c_str());
     Metasound::FBuildResults results;
     node = kind.create({settings, inputs}, results);
     node->BindInputs(inputs);

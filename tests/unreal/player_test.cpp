@@ -254,6 +254,18 @@ TEST(UnrealNode, AStopCancelsAPlayThatWaits) {
   EXPECT_EQ(rig.finishes(), Frames{9});
 }
 
+TEST(UnrealNode, APlayAndAStopOnOneFrameRestart) {
+  NodeRig rig;
+  rig.folder.write("short.csd", steady("0.5", "i 1 0 0.02"));
+  rig.load("short");
+  rig.trigger("Play", 0);
+  rig.trigger("Play", 500);
+  rig.trigger("Stop", 500);
+  rig.run(4);
+  EXPECT_EQ(steps(rig.output[0]), (Steps{{0, 0.5}, {1460, 0}}));
+  EXPECT_EQ(rig.finishes(), (Frames{500, 1460}));
+}
+
 TEST(UnrealNode, ANewFileTakesOverAtTheNextPlay) {
   NodeRig rig;
   rig.folder.write("a.csd", steady("0.25"));

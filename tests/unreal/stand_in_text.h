@@ -12,7 +12,8 @@ using TCHAR = char16_t;
 namespace stand_in {
 
 // A path converts between encodings, with none of the plugin's code.
-inline std::u16string widen(const std::string& text) {
+inline std::u16string widen(const char* bytes) {
+  const std::string text = bytes;
   return std::filesystem::path(std::u8string(text.begin(), text.end())).u16string();
 }
 inline std::string narrow(const std::u16string& text) {
