@@ -99,6 +99,7 @@ void graph(Report& report) {
 
   // Ten graphs of 1,000 fill the caches as one of 10,000 does, so they differ only in size.
   std::vector<Bed> tenths;
+  tenths.reserve(10);
   for (int i = 0; i < 10; ++i) tenths.emplace_back(chains(100, 10, filter), 1);
   Bed& small = tenths.front();
   Bed large(chains(1000, 10, filter), 1);

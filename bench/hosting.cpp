@@ -38,6 +38,7 @@ Trial hosted(Engine& engine, int interval) {
           Event::set(frame, must(engine.find_port(fmt::format("In Control {}", i))), 0));
     }
   }
+  outputs.reserve(4);
   for (int i = 0; i < 4; ++i)
     outputs.push_back(must(engine.find_port(fmt::format("Out Control {}", i))));
   const auto audio = std::make_shared<AudioBuffer>(2, block_frames);
@@ -62,6 +63,7 @@ Trial hosted(Engine& engine, int interval) {
 
 Trial by_name(const StockCsound& csound) {
   std::vector<std::string> names;
+  names.reserve(12);
   for (int i = 0; i < 12; ++i)
     names.push_back(fmt::format("{} Control {}", i < 8 ? "In" : "Out", i % 8));
   return [names, &csound] {

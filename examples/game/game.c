@@ -4,6 +4,8 @@
  *   game LIBRARY SCRIPT OUT.raw  takes a line of held keys for each frame, such as "Left,D", and
  *                                writes the sound as stereo floats, as fast as it can */
 #include <SDL.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "sound.h"
 
@@ -111,15 +113,15 @@ static int play(SDL_Renderer* screen, Sound* sound) {
 }
 
 static int follow_script(SDL_Renderer* screen, Sound* sound, const char* from, const char* to) {
-  char* script = SDL_LoadFile(from, NULL);
-  SDL_RWops* out = script != NULL ? SDL_RWFromFile(to, "wb") : NULL;
+  FILE* script = fopen(from, "r");
+  if (script == NULL) return SDL_SetError("cannot read %s", from) == 0;
+  SDL_RWops* out = SDL_RWFromFile(to, "wb");
   int is_good = out != NULL;
   World world = {0};
-  char* lines = NULL;
-  for (char* line = is_good ? SDL_strtokr(script, "\n", &lines) : NULL; is_good && line != NULL;
-       line = SDL_strtokr(NULL, "\n", &lines)) {
+  for (char line[256]; is_good && fgets(line, sizeof line, script) != NULL;) {
     Uint8 keys[SDL_NUM_SCANCODES] = {0};
-    for (char* key = SDL_strtokr(line, ",", &line); key; key = SDL_strtokr(NULL, ",", &line))
+    /* NOLINTNEXTLINE(concurrency-mt-unsafe): a script has no audio thread */
+    for (char* key = strtok(line, ",\r\n"); key != NULL; key = strtok(NULL, ",\r\n"))
       keys[SDL_GetScancodeFromName(key)] = 1;
     step(&world, keys, sound);
     draw(screen, &world);
@@ -127,7 +129,7 @@ static int follow_script(SDL_Renderer* screen, Sound* sound, const char* from, c
     sound_mix(sound, (Uint8*)samples, sizeof samples);
     is_good = SDL_RWwrite(out, samples, sizeof samples, 1) == 1;
   }
-  SDL_free(script);
+  (void)fclose(script);
   return out != NULL && SDL_RWclose(out) == 0 && is_good;
 }
 

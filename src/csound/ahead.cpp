@@ -22,6 +22,11 @@ int make_table_then_pause(CSOUND* csound, FUNC** table, const EVTBLK* statement,
 
 }  // namespace
 
+FUNC& make_sine_table(Context& context) {
+  MYFLT number = -1;
+  return *context.csound->FTFindP(context.csound, &number);
+}
+
 void make_vco2_tables(Context& context, const std::set<int>& modes) {
   CSOUND* csound = context.csound;
   const OENTRY* entry = find_opcode(csound, "vco2", "a", "kkoOOo");

@@ -5,8 +5,11 @@
 #include "csound/context.hpp"
 
 // Work that Csound would leave for the first note, done on a started instance before it plays.
-// Neither changes the sound. Both are [control].
+// None of it changes the sound. All is [control].
 namespace orchard::csound {
+
+/// The table that oscillators use when given none. Csound makes it at its first use.
+FUNC& make_sine_table(Context& context);
 
 /// Builds the band-limited tables for these `vco2` modes, unless the document has made its own.
 void make_vco2_tables(Context& context, const std::set<int>& modes);

@@ -82,6 +82,13 @@ bool CsdNode::is_idle() const noexcept {
 
 std::optional<double> CsdNode::seconds_left() const noexcept { return is_playing_ ? seconds_ : 0; }
 
+Result<void> CsdNode::share_sine(std::vector<double>& shared) {
+  return spares_.borrow([&](Performance& next) -> Result<void> {
+    next.instance().share_sine(shared);
+    return {};
+  });
+}
+
 Values CsdNode::held_values() {
   Values values;
   for (auto& [channel, value] : inputs_.snapshot().values) values[port_name(channel)] = value;

@@ -49,6 +49,9 @@ class CsdNode final : public Node {
   /// The values that have been set, by port name. [control]
   Values held_values();
 
+  /// As `Instance::share_sine`, for the next Play. [control]
+  Result<void> share_sine(std::vector<double>& shared);
+
   /// [control]
   Tables& tables() { return tables_; }
 

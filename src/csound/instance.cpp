@@ -183,12 +183,21 @@ Result<void> Instance::start(const Survey& survey, const Values& values) {
   if (!make_opening_tables(context, opening_tables_) || context.console.failed()) {
     return fail(diagnose_score(context.console.recent(), *context.document));
   }
+  make_sine_table(context);
   make_vco2_tables(context, survey.vco2_modes);
   csound->InputMessage(csound, "");  // makes the buffer for score lines
   input_ = library()->get_input(csound);
   output_ = library()->get_output(csound);
   peak_meter.turn_off();
   return {};
+}
+
+void Instance::share_sine(std::vector<double>& shared) {
+  // Csound frees its own copy from a list, not through this pointer.
+  FUNC& sine = make_sine_table(*context_);
+  const std::span own(sine.ftable, sine.flen + 1);
+  if (shared.empty()) shared.assign(own.begin(), own.end());
+  if (shared.size() == own.size()) sine.ftable = shared.data();
 }
 
 std::vector<Channel> Instance::channels() const { return list_channels(context_->csound); }

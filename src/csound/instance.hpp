@@ -44,6 +44,10 @@ class Instance : Pinned {
   /// `values` go by channel name. [control]
   Result<void> start(const Survey& survey, const Values& values);
 
+  /// Uses `shared` as its built-in sine table, and fills it if it is empty. It must outlast this
+  /// instance. [control]
+  void share_sine(std::vector<double>& shared);
+
   /// The score's length; an empty one lasts for millennia. [control]
   [[nodiscard]] double score_seconds() const noexcept { return score_seconds_; }
 

@@ -1,5 +1,6 @@
 #include "csound/survey.hpp"
 
+#include <charconv>
 #include <map>
 
 #include "core/strings.hpp"
@@ -10,6 +11,28 @@ namespace {
 
 std::optional<double> number(const Statement& statement, std::size_t input) {
   return input < statement.inputs.size() ? parse_number(statement.inputs[input]) : 0;
+}
+
+/// A string as the compiled code holds it, with its quotes and escapes, as opcodes will see it.
+std::string unquote(std::string_view quoted) {
+  constexpr std::string_view letters = "abfnrtv\"\\";
+  constexpr std::string_view meanings = "\a\b\f\n\r\t\v\"\\";
+  std::string text;
+  for (auto rest = quoted.substr(1, quoted.size() - 2); !rest.empty(); rest.remove_prefix(1)) {
+    text += rest[0];
+    if (rest[0] != '\\' || rest.size() < 2) continue;
+    unsigned code = 0;
+    const std::string_view digits = rest.substr(1, 3);
+    if (const auto letter = letters.find(rest[1]); letter != std::string_view::npos) {
+      text.back() = meanings[letter];
+      rest.remove_prefix(1);
+    } else if (const char* end = std::from_chars(&rest[1], &digits.back() + 1, code, 8).ptr;
+               end != &rest[1]) {
+      text.back() = static_cast<char>(code);
+      rest.remove_prefix(end - &rest[1]);
+    }
+  }
+  return text;
 }
 
 /// Values of the variables that are assigned once, to a constant, such as `Sname = "gain"`.
@@ -88,7 +111,7 @@ class Surveyor {
   /// Null if the name is computed.
   Channel* channel(const std::string& argument, char rate) {
     if (argument.size() < 3 || !argument.starts_with('"')) return nullptr;
-    const std::string name = argument.substr(1, argument.size() - 2);
+    const std::string name = unquote(argument);
     const PortType type = rate == 'a'   ? PortType::audio
                           : rate == 'S' ? PortType::text
                                         : PortType::control;

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/errors.hpp"
+#include "csound/csd_node.hpp"
 
 namespace orchard {
 namespace {
@@ -49,6 +50,9 @@ Result<void> VoiceStock::add(std::vector<fs::path>* files) {
   if (port_count_ == 0) port_count_ = assembly.ends.size();
   if (assembly.ends.size() != port_count_)
     return fail("its ports have changed since its voices were first made", path_.string());
+  for (const Assembly::Player& player : assembly.players) {
+    if (csound::CsdNode* node = document_in(*player.cell)) ORCHARD_TRY(node->share_sine(sine_));
+  }
   if (ready_.push(voice.get())) owned_.push_back(std::move(voice));
   return {};
 }

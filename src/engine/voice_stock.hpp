@@ -54,6 +54,8 @@ class VoiceStock : Pinned {
   Settings settings_;
   Registry registry_;
   int count_;
+  // Voices share it as the notes of one Csound do: a copy each would not fit in the cache.
+  std::vector<double> sine_;
   std::vector<std::unique_ptr<Voice>> owned_;
   Queue<Voice*> ready_;
   std::size_t port_count_ = 0;

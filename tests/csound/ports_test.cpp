@@ -227,5 +227,12 @@ TEST(Ports, TheDocumentRunsAtTheHostsRate) {
   }
 }
 
+TEST(Ports, AnEscapeInAChannelsNameGivesOnePort) {
+  Rig rig(csd(R"(chn_k "a\\b\101", 1, 2, 0.5, 0, 1)"));
+  const auto ports = rig.engine->info().ports;
+  EXPECT_EQ(std::ranges::count(ports, PortType::control, &Port::type), 1);
+  EXPECT_EQ(rig.value("a\\bA"), 0.5);
+}
+
 }  // namespace
 }  // namespace orchard::test
