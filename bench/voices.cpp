@@ -130,6 +130,7 @@ void spawn_steadily() {
   fmt::print("100 spawns a second of half a second each, as a share of a block's time\n");
   Report::note("the median block", times[times.size() / 2] / block_seconds);
   Report::note("the worst block", times.back() / block_seconds);
+  Report::note("the worst block against the median", times.back() / times[times.size() / 2]);
 }
 
 }  // namespace

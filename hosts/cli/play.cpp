@@ -71,7 +71,7 @@ class Play {
     timeline_ = std::move(*timeline);
     auto trial = Engine::create({.allow_system = options_.allow_system});
     ORCHARD_TRY(trial);
-    const auto loaded = (*trial)->load(options_.input, options_.values);
+    auto loaded = (*trial)->load(options_.input, options_.values);
     std::error_code ignored;
     if (!loaded && !(options_.watch && std::filesystem::exists(options_.input, ignored)))
       return loaded;
@@ -122,7 +122,7 @@ class Play {
         Player::Setup{format_.sample_rate, format_.block_frames, channels_,
                       reader_ ? reader_->channels() : 0, !options_.output.empty(), limit_});
 
-    const auto loaded = reload();
+    auto loaded = reload();
     if (!loaded && (!options_.watch || is_loaded_)) return loaded;
     if (!loaded) terminal_.print(to_string(loaded.error()) + "\nwaiting for it to be corrected");
     terminal_.show(engine_->pump());
@@ -131,7 +131,7 @@ class Play {
 
   /// `--set`, `--events` and `--midi` go to the first load that succeeds.
   Result<void> reload() {
-    const auto loaded = engine_->load(options_.input, is_loaded_ ? Values() : options_.values);
+    auto loaded = engine_->load(options_.input, is_loaded_ ? Values() : options_.values);
     watcher_.watch(engine_->files());
     if (!loaded) return loaded;
     player_->use_ports(midi_inputs(*engine_), stop_inputs());

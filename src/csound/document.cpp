@@ -117,7 +117,7 @@ class Reader {
       document_->unpacked = std::move(*made);
       document_->folders.insert(document_->folders.begin(), document_->unpacked->path().string());
     }
-    const fs::path path = document_->unpacked->path() / name;
+    fs::path path = document_->unpacked->path() / name;
     std::error_code ignored;
     fs::create_directories(path.parent_path(), ignored);
     return path;

@@ -32,7 +32,7 @@ class Visit : Pinned {
 };
 
 [[noreturn]] void escape(CSOUND* csound, int /*status*/) {
-  std::longjmp(*Context::of(csound).escape, 1);  // NOLINT(cert-err52-cpp)
+  std::longjmp(*Context::of(csound).escape, 1);  // NOLINT(*-err52-cpp,*-longjmp)
 }
 
 /// Runs a call that may die although it has set no place to jump back to. False if it died.
@@ -43,7 +43,7 @@ bool survives(Context& context, Call call) {
   const auto own_jump = context.csound->LongJmp;
   context.csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape);
   volatile bool survived = false;
-  if (setjmp(place) == 0) survived = call() == 0;  // NOLINT(cert-err52-cpp)
+  if (setjmp(place) == 0) survived = call() == 0;  // NOLINT(*-err52-cpp,*-longjmp)
   context.csound->LongJmp = own_jump;
   context.escape = nullptr;
   return survived;
@@ -64,7 +64,7 @@ Instance::~Instance() {
   context_.reset();
 }
 
-Result<std::unique_ptr<Instance>> Instance::compile(std::shared_ptr<const Document> document,
+Result<std::unique_ptr<Instance>> Instance::compile(const std::shared_ptr<const Document>& document,
                                                     const Settings& settings) {
   if (!library()) return fail(library().error());
   const Visit visit;

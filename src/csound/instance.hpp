@@ -31,7 +31,7 @@ class Instance : Pinned {
   enum class Outcome { playing, ended, failed };
 
   /// Compiles the orchestra and runs none of it. [control]
-  static Result<std::unique_ptr<Instance>> compile(std::shared_ptr<const Document> document,
+  static Result<std::unique_ptr<Instance>> compile(const std::shared_ptr<const Document>& document,
                                                    const Settings& settings);
   ~Instance();
 

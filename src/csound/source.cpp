@@ -106,7 +106,7 @@ class Source::Expander {
     folders.insert(folders.end(), search_.folders.begin(), search_.folders.end());
     for (const fs::path& folder : folders) {
       std::error_code ignored;
-      const fs::path path = folder / name;
+      fs::path path = folder / name;
       if (search_.files != nullptr) search_.files->push_back(path);
       if (!fs::is_regular_file(path, ignored)) continue;
       const auto same = [&](const fs::path& open) { return fs::equivalent(open, path, ignored); };

@@ -31,6 +31,7 @@ Result<End> find_in(const Assembly& assembly, const Patch& patch, bool is_lone,
   const std::string full = in_full(address, patch, is_lone);
   if (!contains(full, ".")) {
     std::vector<std::string> names;
+    names.reserve(patch.exposed.size());
     for (const auto& [name, target] : patch.exposed) names.push_back(name);
     return fail("there is no port '" + full + "'", {}, 0,
                 names.empty() ? "a port's address is node.port" : suggest(full, names));
@@ -150,7 +151,7 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
     ORCHARD_TRY(patch.set(in_full(address, patch, format.is_lone), *fitted));
     sendings.push_back({*end, *fitted, end->about().type, true});
   }
-  ORCHARD_TRY(in_file(commit(std::move(*assembled), format, std::move(sendings), now)));
+  ORCHARD_TRY(in_file(commit(std::move(*assembled), format, sendings, now)));
 
   if (!format.is_lone && (patch.period_frames != format.period_frames ||
                           (format.settings.has_input && patch.inputs > 0 && !format.takes_input))) {
@@ -187,7 +188,7 @@ Result<void> Editor::travel(int direction, Frame frame) {
   auto assembled = prepare(plan, format, !format.settings.offline);
   ORCHARD_TRY(assembled);
   std::vector<Sending> sendings = changes_of(*assembled);
-  ORCHARD_TRY(commit(std::move(*assembled), format, std::move(sendings), frame));
+  ORCHARD_TRY(commit(std::move(*assembled), format, sendings, frame));
   history_.step(direction);
   return {};
 }
@@ -242,13 +243,13 @@ Result<void> Editor::edit(const Command& command, Frame frame) {
     sendings.push_back(
         {*end, *value, sets ? end->about().type : action.type, sets, action.ramp_seconds});
   }
-  ORCHARD_TRY(commit(std::move(assembled), format, std::move(sendings), frame));
+  ORCHARD_TRY(commit(std::move(assembled), format, sendings, frame));
   if (edits) history_.push(std::move(next));
   return {};
 }
 
 Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::Format& format,
-                            std::vector<Sending> sendings, Frame frame) {
+                            const std::vector<Sending>& sendings, Frame frame) {
   std::vector<Event> events;
   for (const Sending& sending : sendings) {
     Event event{frame, sending.end.cell->ids[sending.end.port], sending.type};

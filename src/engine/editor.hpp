@@ -52,7 +52,7 @@ class Editor : Pinned {
   Result<void> travel(int direction, Frame frame);
   Result<Assembled> prepare(Plan& plan, graph::Format& format, bool takes_problems);
   Result<void> commit(std::optional<Assembled> assembled, const graph::Format& format,
-                      std::vector<Sending> sendings, Frame frame);
+                      const std::vector<Sending>& sendings, Frame frame);
   void warn_if_clamped(const Sending& sending);
 
   Workshop workshop_;

@@ -75,6 +75,7 @@ PortId Cell::find(std::string_view port_name, PortType type) const noexcept {
 std::vector<float> Cell::take_peaks() {
   is_metered = true;
   std::vector<float> taken;
+  taken.reserve(peaks.size());
   for (std::atomic<float>& peak : peaks) taken.push_back(peak.exchange(0));
   return taken;
 }

@@ -59,6 +59,7 @@ Result<Standing> align(const Design& design, std::vector<int>& delays) {
   const int count = static_cast<int>(design.cells.size());
   for (int cell = 0; cell < count; ++cell) design.cells[cell]->number = cell;
   std::vector<Arc> arcs;
+  arcs.reserve(design.links.size());
   for (const auto& [from, to] : design.links) arcs.push_back({from.cell->number, to.cell->number});
 
   const Order order = find_order(count, arcs);

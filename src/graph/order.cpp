@@ -40,8 +40,7 @@ Order find_order(int count, std::span<const Arc> arcs) {
     const auto weak = std::ranges::find_if(path, [&](int arc) { return arcs[arc].may_break; });
     if (weak == path.end()) {
       order.cycle.push_back(item);
-      for (auto arc = path.rbegin(); arc != path.rend(); ++arc)
-        order.cycle.push_back(arcs[*arc].to);
+      for (; !path.empty(); path.pop_back()) order.cycle.push_back(arcs[path.back()].to);
       return order;
     }
     order.broken.push_back(*weak);

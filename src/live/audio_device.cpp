@@ -124,7 +124,7 @@ std::vector<AudioDeviceInfo> devices_of(RtAudio::Api api) {
                          info.preferredSampleRate > 0 ? info.preferredSampleRate : 48000.0,
                          info.isDefaultOutput, index});
     }
-  } catch (const RtAudioError&) {
+  } catch (const RtAudioError&) {  // NOLINT(bugprone-empty-catch)
     // A system that cannot be asked has no more devices to offer.
   }
   return devices;

@@ -32,7 +32,7 @@ std::vector<Peer> peers() {
       for (unsigned index = 0; index < client.getPortCount(); ++index) {
         found.push_back({api, index, RtMidi::getApiName(api) + ":" + client.getPortName(index)});
       }
-    } catch (const RtMidiError&) {
+    } catch (const RtMidiError&) {  // NOLINT(bugprone-empty-catch)
       // A system that cannot be asked has no ports to offer.
     }
   }

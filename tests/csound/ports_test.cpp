@@ -107,7 +107,7 @@ TEST(Ports, AValueSetBeforePlayIsSeenAtInitTime) {
       shows("opcode Read, i, 0\nxout chnget:i(\"x\")\nendop\ngix Read", "gix"),
       shows("gix chnexport \"x\", 1\ngiy = gix * 1", "giy"),
       shows("chn_k \"x\", 1\ngix chnget sprintf(\"%s\", \"x\")", "gix"),
-      shows("gix chnget sprintf(\"%s\", \"x\")", "gix")};
+      shows(R"-(gix chnget sprintf("%s", "x"))-", "gix")};
   for (const std::string& document : documents) {
     for (const bool offline : {true, false}) {
       Rig rig(Settings{.offline = offline, .autoplay = false});

@@ -53,7 +53,7 @@ TEST_F(Trust, NorDoesCodeThatIsCompiledWhilePlaying) {
 
 TEST_F(Trust, NetworkSerialAndForeignCodeAreRefusedEvenIfNeverPlayed) {
   for (const std::string line :
-       {"OSCsend 1, \"127.0.0.1\", 9, \"/a\", \"f\", 1", "socksend k(1), \"127.0.0.1\", 9, 64",
+       {R"(OSCsend 1, "127.0.0.1", 9, "/a", "f", 1)", "socksend k(1), \"127.0.0.1\", 9, 64",
         "serialEnd 1", "dssilist", "pyruni \"pass\""}) {
     const std::string name = line.substr(0, line.find(' '));
     EXPECT_TRUE(has(complaints(csd("instr 9\n" + line + "\nendin")),

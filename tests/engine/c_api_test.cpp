@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "support/c_rig.hpp"
+#include "support/steps.hpp"
 
 namespace orchard::test {
 namespace {
@@ -24,13 +25,6 @@ std::string tone() {
 double rms(const Signal& signal) {
   return std::sqrt(std::inner_product(signal.begin(), signal.end(), signal.begin(), 0.) /
                    static_cast<double>(signal.size()));
-}
-
-float largest_step(const Signal& signal) {
-  float largest = 0;
-  for (std::size_t i = 1; i < signal.size(); ++i)
-    largest = std::max(largest, std::abs(signal[i] - signal[i - 1]));
-  return largest;
 }
 
 TEST(CApi, LoadsFilesThatNameEachOtherFromMemory) {

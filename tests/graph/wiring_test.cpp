@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "support/rig.hpp"
+#include "support/steps.hpp"
 
 namespace orchard::test {
 namespace {
@@ -19,13 +20,6 @@ std::string wire(const std::string& op, const std::string& from, const std::stri
 
 double faded(Frame frame, Frame start) {
   return std::clamp(static_cast<double>(frame - start) / fade, 0.0, 1.0);
-}
-
-float largest_step(const Signal& signal) {
-  float step = 0;
-  for (std::size_t i = 1; i < signal.size(); ++i)
-    step = std::max(step, std::abs(signal[i] - signal[i - 1]));
-  return step;
 }
 
 TEST(Wiring, WiresAtTheStartDoNotFadeAndLaterOnesDoFromTheirFrame) {

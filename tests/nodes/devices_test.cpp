@@ -16,7 +16,9 @@ DeviceRig any_device(const std::string& type, double rate, const char* layout = 
 /// Bursts of sound, notes, triggers and values, with rests in which a device can become idle.
 void disturb(DeviceRig& rig, unsigned seed, int frames) {
   std::mt19937 random(seed);
-  const auto below = [&](std::ptrdiff_t limit) { return static_cast<int>(random() % limit); };
+  const auto below = [&](std::ptrdiff_t limit) {
+    return static_cast<int>(random() % std::max<std::ptrdiff_t>(limit, 1));
+  };
   rig.input = {sine(frames, 0.031), sine(frames, 0.37)};
   for (Signal& channel : rig.input) {
     for (int i = 0; i < frames; ++i) channel[i] = i % 12000 > 9000 ? channel[i] : 0;

@@ -45,6 +45,7 @@ void become_child(pid_t parent, const std::filesystem::path& temporary_folder) {
   setrlimit(RLIMIT_CORE, &no_core);
   // Standard output is the report's alone.
   const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
+  if (nothing < 0) _exit(1);
   dup2(nothing, STDIN_FILENO);
   dup2(nothing, STDOUT_FILENO);
   // A child that is killed cannot remove the files that a document embeds.

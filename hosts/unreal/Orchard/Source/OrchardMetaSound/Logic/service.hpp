@@ -24,7 +24,7 @@ class Service {
   /// Allocates, but never waits for a load. On any thread.
   std::shared_ptr<Player> add(const NodeSpec& spec, BlockFormat format) {
     auto player = std::make_shared<Player>(host_.api, spec.pins, format);
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     added_.push_back(player);
     wake_.notify_one();
     return player;
@@ -33,7 +33,7 @@ class Service {
   /// [control]
   void step() {
     {
-      const std::lock_guard lock(mutex_);
+      const std::scoped_lock lock(mutex_);
       players_.insert(players_.end(), added_.begin(), added_.end());
       added_.clear();
     }
@@ -58,7 +58,7 @@ class Service {
 
   /// On any thread.
   void quit() {
-    const std::lock_guard lock(mutex_);
+    const std::scoped_lock lock(mutex_);
     is_quitting_ = true;
     wake_.notify_one();
   }

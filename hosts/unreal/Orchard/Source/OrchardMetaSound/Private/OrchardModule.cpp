@@ -69,7 +69,7 @@ orchard::unreal::Api LoadOrchard() {
 
 std::shared_ptr<orchard::unreal::Player> AddOrchardPlayer(const orchard::unreal::NodeSpec& Spec,
                                                           orchard::unreal::BlockFormat Format) {
-  const std::lock_guard Lock(ServiceMutex);
+  const std::scoped_lock Lock(ServiceMutex);
   return TheService ? TheService->add(Spec, Format) : nullptr;
 }
 
@@ -95,7 +95,7 @@ class FOrchardMetaSoundModule : public IModuleInterface {
 #endif
     TheService->quit();
     Control->Join();
-    const std::lock_guard Lock(ServiceMutex);
+    const std::scoped_lock Lock(ServiceMutex);
     TheService.reset();
   }
 
