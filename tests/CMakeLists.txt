@@ -23,6 +23,8 @@ list(REMOVE_ITEM sources ${live_sources})
 list(FILTER sources EXCLUDE REGEX "/unreal/glue_test.cpp$")
 orchard_test_program(orchard_tests unit. ${sources})
 orchard_test_program(orchard_live_tests live. ${live_sources})
+# Csound loads and unloads libjack, whose statics then look leaked. This keeps it loaded.
+target_link_libraries(orchard_live_tests PRIVATE orchard_live)
 target_link_libraries(orchard_tests PRIVATE orchard_live PkgConfig::hwy PkgConfig::sndfile)
 add_subdirectory(unreal)
 
