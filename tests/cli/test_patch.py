@@ -60,14 +60,16 @@ def test_events_take_every_command_and_nothing_depends_on_block_or_threads(tmp_p
         {"at": 0.4, "op": "undo"},
         {"at": 0.5, "op": "redo"},
         {"at": 0.6, "op": "batch", "commands": [
-            {"op": "remove", "node": "twice"}, {"op": "connect", "from": "a.out", "to": "output.in"}]})
+            {"op": "remove", "node": "twice"},
+            {"op": "connect", "from": "a.out", "to": "output.in"}]})
     start = patch(tmp_path / "a.orchard", {"a": {"type": "csd", "file": "steady.csd"}},
                   ["a.out", "output.in"], expose={"level": "a.x"})
     out = render(tmp_path, start, "--events", script)[:, 0]
     assert len(out) == 48000
     assert list(out[4000:33000:4800]) == [0.25, 0.75, 1.5, 1, 1.5, 1, 0.5]
     assert np.abs(np.diff(out)).max() < 0.011
-    for flags in (["--block", 1, "--threads", 1], ["--block", 37, "--threads", 3], ["--block", 9999]):
+    for flags in (["--block", 1, "--threads", 1], ["--block", 37, "--threads", 3],
+                  ["--block", 9999]):
         assert np.array_equal(render(tmp_path, start, "--events", script, *flags)[:, 0], out)
 
 
@@ -119,5 +121,6 @@ def test_inspect_lists_exposed_ports_first():
     report = json.loads(succeed(orchard("inspect", LIBRARY / "supersaw.orchard", "--json")).stdout)
     assert report["endless"] and report["latency"] == 0
     assert report["ports"][0] == {
-        "address": "cutoff", "name": "cutoff", "kind": "control", "direction": "in", "default": 3500,
+        "address": "cutoff", "name": "cutoff", "kind": "control", "direction": "in",
+        "default": 3500,
         "min": 10, "max": 20000, "curve": "exponential", "unit": "Hz"}

@@ -71,7 +71,8 @@ def connect(source, destination):
 
 
 def record_jack(folder, port, seconds):
-    succeed(run("jack_rec", "-f", folder / "jack.wav", "-d", seconds, "-b", 32, "-B", 1 << 20, port))
+    succeed(run("jack_rec", "-f", folder / "jack.wav", "-d", seconds, "-b", 32, "-B", 1 << 20,
+                port))
     return read(folder / "jack.wav")[0][:, 0]
 
 
@@ -80,7 +81,8 @@ def test_with_no_device_it_keeps_real_time_and_records_what_render_gives(tmp_pat
     flags = ["--seconds", 0.5, "--set", "x=0.1", "--events",
              events(tmp_path / "e", {"at": 0.2, "op": "set", "port": "x", "value": 0.5})]
     began = time.monotonic()
-    done = succeed(orchard("play", piece, "--audio", "none", "--record", tmp_path / "r.wav", *flags))
+    done = succeed(orchard("play", piece, "--audio", "none", "--record", tmp_path / "r.wav",
+                           *flags))
     assert time.monotonic() - began > 0.45
     assert np.array_equal(read(tmp_path / "r.wav")[0], render(tmp_path, piece, *flags))
     assert all(word in done.stderr for word in ["peak level -6.0 dBFS", "load", "dropouts"])

@@ -21,7 +21,8 @@ instr 1
   aleft, aright reverbsc moogladder(asaw, 2000, 0.5), oscili(aenv, p5, p7) + rand:a(300), .8, 9000
   outs aleft, aright
 endin"""
-PIECE_SCORE = "f1 0 1024 21 1\nt 0 90\ni1 0 .4 9000 220 0 1\ni1 + . . 330 2\ns\ni1 0 .3 5000 110 12 1"
+PIECE_SCORE = ("f1 0 1024 21 1\nt 0 90\ni1 0 .4 9000 220 0 1\ni1 + . . 330 2\n"
+               "s\ni1 0 .3 5000 110 12 1")
 
 
 def with_csound(folder, *arguments):
