@@ -12,12 +12,19 @@ class Decoder final : public Device {
       : glide_(setup), decoder_(std::move(decoder)) {}
 
   std::vector<Port> ports() const override {
-    return with_decoder_controls({audio_in(dsp::channels_of_order(decoder_->order())),
-                                  audio_out(decoder_->output_channels())});
+    const dsp::DecoderControls usual;
+    return {audio_in(dsp::channels_of_order(decoder_->order())),
+            audio_out(decoder_->output_channels()),
+            control("crossover", usual.crossover_hertz, {50, 4000}, "Hz", Curve::exponential),
+            menu("balance", 0, 2),
+            menu("near-field", 1, 1),
+            control("distance", usual.distance_metres, {0.5, 50}, "m", Curve::exponential)};
   }
 
   void update(std::span<const double> controls) noexcept override {
-    decoder_->set(decoder_controls(controls), glide_.next());
+    decoder_->set({controls[crossover], static_cast<dsp::Balance>(controls[balance]),
+                   controls[near_field] != 0, controls[distance]},
+                  glide_.next());
   }
 
   void process(Slice& slice) noexcept override {
@@ -27,6 +34,8 @@ class Decoder final : public Device {
   bool is_idle() const noexcept override { return decoder_->is_idle(); }
 
  private:
+  enum Id { in, out, crossover, balance, near_field, distance };
+
   GlideTime glide_;
   std::unique_ptr<dsp::AmbisonicDecoder> decoder_;
 };

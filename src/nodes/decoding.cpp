@@ -64,36 +64,6 @@ Result<Speakers> listed_speakers(DeviceSetup& setup) {
   return speakers;
 }
 
-/// `sofa` is called only if a head is needed, so that other layouts do not watch the file.
-MadeDecoder make(DeviceSetup& setup, dsp::AmbisonicFormat format,
-                 const std::function<std::filesystem::path()>& sofa) {
-  auto order = order_option(setup);
-  ORCHARD_TRY(order);
-  auto chosen = setup.choice(
-      "layout", {"stereo", "quad", "5.0", "hexagon", "octagon", "cube", "rectangle", "binaural"});
-  ORCHARD_TRY(chosen);
-  const auto layout = static_cast<Layout>(*chosen);
-  auto listed = listed_speakers(setup);
-  ORCHARD_TRY(listed);
-  const auto feed = [&](dsp::SpeakerDesign design) {
-    return dsp::make_speaker_decoder(std::move(design), *order, format, setup.sample_rate);
-  };
-
-  if (!listed->empty()) {
-    if (layout != Layout::stereo) return fail(R"(give "layout" or "speakers", not both)");
-    return feed(dsp::design_speakers(*listed, *order, listed_condition));
-  }
-  if (layout == Layout::stereo) return feed(dsp::design_stereo());
-  if (layout == Layout::binaural) {
-    auto head = read_sofa(sofa());
-    ORCHARD_TRY(head);
-    return dsp::make_binaural_decoder(*head, *order, format, setup.sample_rate);
-  }
-  auto named = named_speakers(layout, setup);
-  ORCHARD_TRY(named);
-  return feed(dsp::design_speakers(*named, *order, named_condition));
-}
-
 }  // namespace
 
 Result<int> order_option(DeviceSetup& setup) {
@@ -109,25 +79,31 @@ Result<dsp::AmbisonicFormat> format_option(DeviceSetup& setup) {
 MadeDecoder decoder_from(DeviceSetup& setup) {
   auto format = format_option(setup);
   ORCHARD_TRY(format);
-  return make(setup, *format, [&] { return setup.file().value_or(std::filesystem::path()); });
-}
+  auto order = order_option(setup);
+  ORCHARD_TRY(order);
+  auto chosen = setup.choice(
+      "layout", {"stereo", "quad", "5.0", "hexagon", "octagon", "cube", "rectangle", "binaural"});
+  ORCHARD_TRY(chosen);
+  const auto layout = static_cast<Layout>(*chosen);
+  auto listed = listed_speakers(setup);
+  ORCHARD_TRY(listed);
+  const auto feed = [&](dsp::SpeakerDesign design) {
+    return dsp::make_speaker_decoder(std::move(design), *order, *format, setup.sample_rate);
+  };
 
-MadeDecoder bus_decoder_from(DeviceSetup& setup, const std::filesystem::path& sofa) {
-  return make(setup, dsp::AmbisonicFormat::ambix, [&] { return sofa; });
-}
-
-std::vector<Port> with_decoder_controls(std::vector<Port> ports) {
-  const dsp::DecoderControls usual;
-  ports.insert(ports.end(),
-               {control("crossover", usual.crossover_hertz, {50, 4000}, "Hz", Curve::exponential),
-                menu("balance", 0, 2), menu("near-field", 1, 1),
-                control("distance", usual.distance_metres, {0.5, 50}, "m", Curve::exponential)});
-  return ports;
-}
-
-dsp::DecoderControls decoder_controls(std::span<const double> controls) noexcept {
-  const auto last = controls.last<4>();
-  return {last[0], static_cast<dsp::Balance>(last[1]), last[2] != 0, last[3]};
+  if (!listed->empty()) {
+    if (layout != Layout::stereo) return fail(R"(give "layout" or "speakers", not both)");
+    return feed(dsp::design_speakers(*listed, *order, listed_condition));
+  }
+  if (layout == Layout::stereo) return feed(dsp::design_stereo());
+  if (layout == Layout::binaural) {
+    auto head = read_sofa(setup.file().value_or(std::filesystem::path()));
+    ORCHARD_TRY(head);
+    return dsp::make_binaural_decoder(*head, *order, *format, setup.sample_rate);
+  }
+  auto named = named_speakers(layout, setup);
+  ORCHARD_TRY(named);
+  return feed(dsp::design_speakers(*named, *order, named_condition));
 }
 
 }  // namespace orchard::nodes
