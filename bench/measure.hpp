@@ -43,5 +43,8 @@ void hosting(Report& report);
 void synth(Report& report);
 void graph(Report& report);
 void voices(Report& report);
+void plugin(Report& report);
+void opcodes(Report& report);
+void mesh(Report& report);
 
 }  // namespace orchard::bench

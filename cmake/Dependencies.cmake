@@ -22,6 +22,8 @@ orchard_find_headers(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
 
 if(ORCHARD_CLI)
   find_package(CLI11 REQUIRED)
+  pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
+  pkg_check_modules(png REQUIRED IMPORTED_TARGET libpng)
   pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio)
   pkg_check_modules(rtmidi REQUIRED IMPORTED_TARGET rtmidi)
 endif()

@@ -10,6 +10,7 @@ Result<void> export_node(const Options& options);
 Result<void> play(const Options& options);
 Result<void> inspect(const Options& options);
 Result<void> check(const Options& options);
+Result<void> list_opcodes(const Options& options);
 void list_devices();
 
 }  // namespace orchard::cli

@@ -108,6 +108,8 @@ int run(int argc, char** argv) {
   render_command.add_option("-o,--output", options.output, "A .wav, .flac, .aiff or .ogg")
       ->type_name("FILE")
       ->required();
+  render_command.add_option("--plot", options.plot, "Also draw its waveform and spectrogram")
+      ->type_name("FILE.png");
   add_performance(render_command, options);
 
   CLI::App& play_command = *app.add_subcommand("play", "Play a sound in real time");
@@ -144,6 +146,10 @@ int run(int argc, char** argv) {
   add_input(check_command, options)->required();
   add_check(check_command, options);
 
+  CLI::App& opcodes_command = *app.add_subcommand("opcodes", "List or search Csound's opcodes");
+  opcodes_command.add_option("NAME", options.search, "An opcode's name, or part of one");
+  opcodes_command.add_flag("--json", options.json, "Print JSON");
+
   try {
     app.parse(argc, argv);
     if (play_command.parsed() && options.input.empty() && !wants_devices)
@@ -166,11 +172,12 @@ int run(int argc, char** argv) {
     return done;
   }
   name_crashes(options.input);
-  const auto result = (render_command.parsed()   ? render
-                       : play_command.parsed()   ? play
-                       : check_command.parsed()  ? check
-                       : export_command.parsed() ? export_node
-                                                 : inspect)(options);
+  const auto result = (render_command.parsed()    ? render
+                       : play_command.parsed()    ? play
+                       : check_command.parsed()   ? check
+                       : opcodes_command.parsed() ? list_opcodes
+                       : export_command.parsed()  ? export_node
+                                                  : inspect)(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';

@@ -27,6 +27,9 @@ struct Options {
   int block_frames = 256;
   std::optional<int> threads;
 
+  // render
+  std::string plot;
+
   // play
   std::string audio_device;
   std::string midi_source;
@@ -34,9 +37,15 @@ struct Options {
   bool watch = false;
 
   // export
+  std::string format;
   std::string export_folder;
+  bool installs = false;
+  bool bundles_csound = false;
 
-  // inspect and check
+  // opcodes
+  std::string search;
+
+  // inspect, check and opcodes
   bool json = false;
 
   // check

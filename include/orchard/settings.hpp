@@ -44,6 +44,9 @@ struct Settings {
   /// Documents and patches in these can be used as node types. They are searched before the usual
   /// folders.
   std::vector<std::string> library_folders = {};
+
+  /// Documents play on when their scores run out, as a plugin must.
+  bool outlasts_scores = false;
 };
 
 /// The value of a control port or a text port.

@@ -17,7 +17,8 @@ int count_channels(std::span<const Port> ports, Direction direction) noexcept {
 }
 
 std::string_view name_of(PortType type) noexcept {
-  constexpr std::array names{"audio", "control", "trigger", "midi", "score", "text"};
+  constexpr std::array names{"audio", "control", "trigger",  "midi",
+                             "score", "text",    "spectrum", "array"};
   return names[static_cast<std::size_t>(type)];
 }
 
@@ -25,7 +26,8 @@ const char* event_fault(const Port& port, const Event& event) noexcept {
   if (!port.is_input()) return "it is an output";
   if (port.type != event.type || port.type == PortType::audio) {
     constexpr std::array faults{"it takes audio",      "it takes a number",    "it takes a trigger",
-                                "it takes MIDI bytes", "it takes score lines", "it takes a string"};
+                                "it takes MIDI bytes", "it takes score lines", "it takes a string",
+                                "it takes a spectrum", "it takes an array"};
     return faults[static_cast<std::size_t>(port.type)];
   }
   if (!std::isfinite(event.value)) return "the value is not a finite number";

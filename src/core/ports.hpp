@@ -15,6 +15,11 @@ namespace orchard {
 /// The nearest value that a control port takes. [any]
 inline double constrain(const Port& port, double value) noexcept {
   if (port.curve == Curve::integer) value = std::round(value);
+  if (port.step > 0 && port.range && value < port.range->max) {
+    // A value on a step is left alone, or 0.3 would become 0.30000000000000004.
+    const double off = std::remainder(value - port.range->min, port.step);
+    if (std::abs(off) > port.step * 1e-6) value -= off;
+  }
   return port.range ? std::clamp(value, port.range->min, port.range->max) : value;
 }
 

@@ -11,6 +11,7 @@
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
 #include "csound/hooks.hpp"
+#include "csound/native_opcodes.hpp"
 #include "csound/peak_meter.hpp"
 #include "csound/score_text.hpp"
 
@@ -97,6 +98,7 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   context.midi_out.reserve(text_capacity(settings.event_capacity));
   connect_streams(context);
   redirect_files(context);
+  add_native_opcodes(csound);
   for (const std::string& folder : document.plugin_folders) {
     if (!survives(context, [&] { return library()->load_plugins(csound, folder.c_str()); })) {
       return fail("cannot load an opcode library named in <CsOptions>", document.name);

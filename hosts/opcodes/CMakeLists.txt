@@ -1,0 +1,1 @@
+# Orchard's own opcodes, for stock Csound.
