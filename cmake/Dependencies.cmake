@@ -13,7 +13,7 @@ pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 
 # Headers only: Csound itself is loaded at run time.
 function(orchard_find_headers name header)
-  find_path(${name}_INCLUDE_DIR ${header} REQUIRED)
+  find_path(${name}_INCLUDE_DIR ${header} ${ARGN} REQUIRED)
   add_library(${name} INTERFACE IMPORTED)
   target_include_directories(${name} INTERFACE ${${name}_INCLUDE_DIR})
 endfunction()
@@ -22,6 +22,10 @@ orchard_find_headers(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
 
 if(ORCHARD_CLI)
   find_package(CLI11 REQUIRED)
+  orchard_find_headers(ladspa_headers ladspa.h)
+  orchard_find_headers(lv2_headers lv2/core/lv2.h)
+  # DPF carries the C headers of CLAP and VST3, under the MIT and ISC licences.
+  orchard_find_headers(dpf_headers travesty/base.h PATHS /usr/share/dpf/distrho/src)
   pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
   pkg_check_modules(png REQUIRED IMPORTED_TARGET libpng)
   pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio)

@@ -5,5 +5,6 @@ target_include_directories(orchard_cli PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
 set_source_files_properties(main.cpp PROPERTIES
   COMPILE_DEFINITIONS ORCHARD_VERSION="${PROJECT_VERSION}")
 target_link_libraries(orchard_cli PRIVATE
-  orchard_engine orchard_live CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+  orchard_plugin orchard_live CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
   PkgConfig::kissfft PkgConfig::png)
+add_dependencies(orchard_cli orchard_plugins)

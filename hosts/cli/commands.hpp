@@ -7,6 +7,7 @@ namespace orchard::cli {
 
 Result<void> render(const Options& options);
 Result<void> export_node(const Options& options);
+Result<void> export_plugin(const Options& options);
 Result<void> play(const Options& options);
 Result<void> inspect(const Options& options);
 Result<void> check(const Options& options);

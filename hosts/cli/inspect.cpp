@@ -34,6 +34,8 @@ nlohmann::ordered_json to_json(const Port& port) {
                                {"direction", direction_name(port)}};
   if (is_event) entry["carries"] = name_of(port.type);
   if (port.type == PortType::audio) entry["channels"] = port.channels;
+  if (!port.label.empty()) entry["label"] = port.label;
+  if (!port.choices.empty()) entry["choices"] = port.choices;
   if (port.type != PortType::control) return entry;
   entry["default"] = port.default_value;
   if (port.range) {
@@ -41,6 +43,9 @@ nlohmann::ordered_json to_json(const Port& port) {
     entry["max"] = port.range->max;
   }
   entry["curve"] = curve_name(port);
+  if (port.skew != 1) entry["skew"] = port.skew;
+  if (port.step > 0) entry["step"] = port.step;
+  if (port.is_hidden) entry["hidden"] = true;
   if (!port.unit.empty()) entry["unit"] = port.unit;
   return entry;
 }
@@ -64,13 +69,19 @@ std::string details(const Port& port) {
   if (port.type == PortType::audio) {
     return fmt::format("{} channel{}", port.channels, port.channels == 1 ? "" : "s");
   }
-  if (port.type != PortType::control) return {};
+  std::string choices;
+  for (const std::string& choice : port.choices) choices += (choices.empty() ? "" : " | ") + choice;
+  if (port.type != PortType::control) return choices;
   std::string text = port.is_input() ? fmt::format("default {}", port.default_value) : "";
   if (port.range) {
     text += fmt::format("{}{} to {}", text.empty() ? "" : ", ", port.range->min, port.range->max);
   }
   if (!port.unit.empty()) text += " " + port.unit;
   if (port.curve != Curve::linear) text += fmt::format(", {}", curve_name(port));
+  if (port.skew != 1) text += fmt::format(", skew {}", port.skew);
+  if (port.step > 0) text += fmt::format(", step {}", port.step);
+  if (!choices.empty()) text += ": " + choices;
+  if (!port.label.empty()) text += " (" + port.label + ")";
   return text;
 }
 
@@ -100,6 +111,9 @@ Result<void> inspect(const Options& options) {
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(options.input, options.values));
   (options.json ? print_json : print_text)(options, (*engine)->info());
+  for (const Message& message : (*engine)->pump()) {
+    if (message.level == Level::warning) std::cerr << to_string(message.what) << '\n';
+  }
   return {};
 }
 

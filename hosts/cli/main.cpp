@@ -95,6 +95,31 @@ void add_check(CLI::App& command, Options& options) {
       ->check(number_from(1, 86400));
 }
 
+void add_export(CLI::App& command, Options& options) {
+  command.remove_option(command.get_option("--rate"));
+  command.add_option("--format", options.format, "What to write")
+      ->type_name("")
+      ->check(CLI::IsMember({"ladspa", "lv2", "vst3", "clap", "unreal"}))
+      ->required();
+  auto* folder = command.add_option("-o,--output", options.export_folder, "The folder to write in")
+                     ->type_name("DIR");
+  command.add_flag("--install", options.installs, "Write it in your own plugin folder")
+      ->excludes(folder);
+  command.add_flag("--bundle-csound", options.bundles_csound,
+                   "Put Csound and the other libraries that it needs beside it");
+  command.add_option("--include", options.extra_files, "Carry this file or folder too")
+      ->type_name("PATH")
+      ->allow_extra_args(false);
+  command.callback([&options, &command] {
+    for (const char* flag : {"--install", "--bundle-csound", "--include", "--set"}) {
+      if (options.format == "unreal" && command.count(flag) > 0)
+        throw CLI::ValidationError(flag, "is for plugins, not for --format unreal");
+    }
+    if (options.export_folder.empty() && !options.installs)
+      throw CLI::RequiredError("-o DIR or --install");
+  });
+}
+
 int run(int argc, char** argv) {
   Options options;
   bool wants_devices = false;
@@ -126,17 +151,9 @@ int run(int argc, char** argv) {
   play_command.add_flag("--watch", options.watch, "Reload when a file is saved");
   add_performance(play_command, options);
 
-  CLI::App& export_command = *app.add_subcommand("export", "Write a sound's own MetaSound node");
-  export_command.add_option("INPUT", options.input, "A .orchard patch, a .csd or an .orc")
-      ->type_name("FILE")
-      ->required();
-  export_command.add_option("--format", "What to write")
-      ->type_name("")
-      ->check(CLI::IsMember({"unreal"}))
-      ->required();
-  export_command.add_option("-o,--output", options.export_folder, "The folder to write in")
-      ->type_name("DIR")
-      ->required();
+  CLI::App& export_command = *app.add_subcommand("export", "Make a plugin, or a MetaSound node");
+  add_input(export_command, options)->required();
+  add_export(export_command, options);
 
   CLI::App& inspect_command = *app.add_subcommand("inspect", "Show a sound's format and ports");
   add_input(inspect_command, options)->required();
@@ -172,12 +189,13 @@ int run(int argc, char** argv) {
     return done;
   }
   name_crashes(options.input);
-  const auto result = (render_command.parsed()    ? render
-                       : play_command.parsed()    ? play
-                       : check_command.parsed()   ? check
-                       : opcodes_command.parsed() ? list_opcodes
-                       : export_command.parsed()  ? export_node
-                                                  : inspect)(options);
+  const auto result =
+      (render_command.parsed()    ? render
+       : play_command.parsed()    ? play
+       : check_command.parsed()   ? check
+       : opcodes_command.parsed() ? list_opcodes
+       : export_command.parsed()  ? (options.format == "unreal" ? export_node : export_plugin)
+                                  : inspect)(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';

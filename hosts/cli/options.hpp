@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "files/sound_writer.hpp"
 #include "orchard/settings.hpp"
@@ -39,6 +40,7 @@ struct Options {
   // export
   std::string format;
   std::string export_folder;
+  std::vector<std::string> extra_files;
   bool installs = false;
   bool bundles_csound = false;
 

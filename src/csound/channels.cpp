@@ -1,5 +1,7 @@
 #include "csound/channels.hpp"
 
+#include <cstring>
+
 #include "core/strings.hpp"
 #include "orchard/event.hpp"
 
@@ -27,22 +29,6 @@ void grow(CSOUND* csound, STRINGDAT& text, std::size_t size) noexcept {
   if (is_new) text.data[0] = '\0';
 }
 
-void preset(const Context& context, const char* name, PortType type, double default_value) {
-  const auto found = context.start_values->find(std::string_view(name));
-  const bool is_given = found != context.start_values->end();
-  if (type == PortType::audio || (!is_given && default_value == 0)) return;
-  double* channel = find_channel(context.csound, name, type);
-  if (channel == nullptr) return;
-  if (!is_given) {
-    if (type == PortType::control && *channel == 0) *channel = default_value;
-  } else if (const auto* text = std::get_if<std::string>(&found->second)) {
-    if (type == PortType::text) write_text(context.csound, channel, *text);
-    if (type == PortType::control) *channel = parse_number(*text).value_or(default_value);
-  } else if (type == PortType::control) {
-    *channel = std::get<double>(found->second);
-  }
-}
-
 /// Stands in front of chn_k, chn_S and chnexport, whose arguments may be computed.
 int declare(CSOUND* csound, void* opcode) {
   const Context& context = Context::of(csound);
@@ -58,7 +44,7 @@ int declare(CSOUND* csound, void* opcode) {
   const auto input = [&](unsigned i) {
     return *argument(opcode, csound->GetOutputArgCnt(opcode) + i);
   };
-  preset(context, name, *type, *type == PortType::control && input(2) != 0 ? input(3) : 0);
+  preset_channel(context, name, *type, *type == PortType::control && input(2) != 0 ? input(3) : 0);
   return result;
 }
 
@@ -105,7 +91,9 @@ void write_text(CSOUND* csound, double* channel, std::string_view text) noexcept
   auto& stored = *reinterpret_cast<STRINGDAT*>(channel);
   // Grows only if the document has assigned to an exported string and so shrunk it.
   grow(csound, stored, text.size());
-  stored.data[text.copy(stored.data, text.size())] = '\0';
+  // An opcode may be given its own result.
+  std::memmove(stored.data, text.empty() ? "" : text.data(), text.size());
+  stored.data[text.size()] = '\0';
 }
 
 std::string_view read_text(const double* channel) noexcept {
@@ -113,11 +101,27 @@ std::string_view read_text(const double* channel) noexcept {
   return text != nullptr ? text : "";
 }
 
+void preset_channel(const Context& context, const char* name, PortType type, double default_value) {
+  const auto found = context.start_values->find(std::string_view(name));
+  const bool is_given = found != context.start_values->end();
+  if (type == PortType::audio || (!is_given && default_value == 0)) return;
+  double* channel = find_channel(context.csound, name, type);
+  if (channel == nullptr) return;
+  if (!is_given) {
+    if (type == PortType::control && *channel == 0) *channel = default_value;
+  } else if (const auto* text = std::get_if<std::string>(&found->second)) {
+    if (type == PortType::text) write_text(context.csound, channel, *text);
+    if (type == PortType::control) *channel = parse_number(*text).value_or(default_value);
+  } else if (type == PortType::control) {
+    *channel = std::get<double>(found->second);
+  }
+}
+
 void preset_channels(Context& context, const Survey& survey) {
   for (const Channel& channel : survey.channels) {
     // chnexport fails if its channel exists already.
     if (channel.is_exported || channel.declared_mode == 2) continue;
-    preset(context, channel.name.c_str(), channel.type, channel.default_value);
+    preset_channel(context, channel.name.c_str(), channel.type, channel.default_value);
   }
   const auto wrap = [&](const char* name, const char* out, const char* in) {
     if (OENTRY* entry = find_opcode(context.csound, name, out, in)) context.wrap(*entry, declare);

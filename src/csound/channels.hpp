@@ -21,6 +21,9 @@ void reserve_text(CSOUND* csound, double* channel);
 void write_text(CSOUND* csound, double* channel, std::string_view text) noexcept;
 std::string_view read_text(const double* channel) noexcept;
 
+/// Gives a channel its start value, or else `default_value` unless it has one already. [control]
+void preset_channel(const Context& context, const char* name, PortType type, double default_value);
+
 /// Arranges for the header to see `context.start_values`, and the declared default of every other
 /// input. Csound by itself leaves a declared channel at zero. [control]
 void preset_channels(Context& context, const Survey& survey);

@@ -10,6 +10,7 @@
 #include "csound/console.hpp"
 #include "csound/document.hpp"
 #include "csound/library.hpp"
+#include "csound/widget_model.hpp"
 #include "orchard/settings.hpp"
 
 namespace orchard::csound {
@@ -47,6 +48,7 @@ struct Context : Pinned {
   bool allow_system;
   CSOUND* csound = nullptr;
   Console console;
+  std::unique_ptr<WidgetModel> widgets;  ///< if the code has any of Cabbage's opcodes
 
   std::vector<std::uint8_t> midi_in;
   std::size_t midi_in_read = 0;

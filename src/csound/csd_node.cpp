@@ -228,7 +228,9 @@ void CsdNode::stop(Frame frame, EventBuffer& sent) noexcept {
 }
 
 void CsdNode::try_start(Frame frame, EventBuffer& sent) noexcept {
-  if (!start_->revision) start_->revision = inputs_.revision();
+  // A plugin's host will not wait, so there the header may have seen older values.
+  if (!start_->revision)
+    start_->revision = program_->settings().outlasts_scores ? 0 : inputs_.revision();
   if (Performance* spare = spares_.take(*start_->revision)) {
     if (current_ != nullptr) retire(State::ended, frame, sent);
     current_ = spare;

@@ -28,7 +28,9 @@ class CsdNode final : public Node {
                                                std::vector<std::filesystem::path>& files);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return layout_.ports; }
-  [[nodiscard]] int latency_frames() const noexcept override { return latency_; }
+  [[nodiscard]] int latency_frames() const noexcept override {
+    return latency_ + (is_buffered_ ? program_->document().panel.latency_frames : 0);
+  }
   void process(const Block& block) noexcept override;
   [[nodiscard]] bool needs_whole_periods() const noexcept override {
     return is_buffered_ && latency_ < period_ - 1;

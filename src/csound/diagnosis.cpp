@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "core/strings.hpp"
+#include "csound/cabbage.hpp"
 #include "csound/syntax.hpp"
 #include "csound/trust.hpp"
 
@@ -146,6 +147,9 @@ Error diagnose_syntax(std::string_view report, std::string_view log, const Docum
   for (const std::string& name : names_in(code)) {
     // The plugin may not be installed, and installing it would not help.
     if (!allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
+    if (is_missing_cabbage_opcode(name)) {
+      return at(place, "Cabbage's opcode " + name + " is not supported");
+    }
   }
   if (contains(cause, "end of file")) {
     return at(place, cause, "an endin, endop or endif may be missing");

@@ -64,6 +64,7 @@ class Reader {
     for (const Section& section : *sections) {
       if (section.kind == SectionKind::orchestra) orchestra = &section;
       if (section.kind == SectionKind::score && score == nullptr) score = &section;
+      if (section.kind < SectionKind::options) ORCHARD_TRY(add_panel(section));
       if (section.kind == SectionKind::options) ORCHARD_TRY(add_options(section));
       if (section.kind > SectionKind::score) ORCHARD_TRY(unpack(section));
     }
@@ -73,6 +74,7 @@ class Reader {
     }
     ORCHARD_TRY(gather_plugins());
     ORCHARD_TRY(expand(document_->orchestra, orchestra->body, place(*orchestra)));
+    follow_cabbage();
     if (score == nullptr) return expand(document_->score, {}, {document_->name, 0});
     auto events = score_text(*score);
     ORCHARD_TRY(events);
@@ -92,6 +94,26 @@ class Reader {
     ORCHARD_TRY(expanded);
     source = std::move(*expanded);
     return {};
+  }
+
+  Result<void> add_panel(const Section& section) {
+    Panel& panel = document_->panel;
+    if (section.kind == SectionKind::widgets) {
+      panel.add_widgets(section.body, place(section));
+      return {};
+    }
+    panel.is_instrument = panel.is_instrument || section.kind == SectionKind::instrument_tags;
+    // A file may say the same for csLADSPA and for csVST.
+    return panel.has_tags ? Result<void>() : panel.add_tags(section.body, place(section));
+  }
+
+  /// What Cabbage gives a document without being asked.
+  void follow_cabbage() {
+    if (!document_->panel.has_widgets) return;
+    document_->panel.texts.emplace("CSD_PATH", folder_.string());
+    const Source& code = document_->orchestra;
+    auto& flags = document_->options.flags;
+    if (!code.setting("ksmps") && !code.setting("kr")) flags.emplace(flags.begin(), "--ksmps=32");
   }
 
   Result<void> add_options(const Section& section) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "csound/options.hpp"
+#include "csound/panel.hpp"
 #include "csound/source.hpp"
 #include "files/private_folder.hpp"
 
@@ -17,6 +18,7 @@ struct Document {
   Options options;
   Source orchestra;
   Source score;
+  Panel panel;
 
   /// Where relative paths resolve, in order; absolute.
   std::vector<std::string> folders;

@@ -2,12 +2,16 @@
 
 #include <fmt/core.h>
 
+#include <limits>
+
 #include "core/errors.hpp"
 #include "core/event_buffer.hpp"
 #include "core/float_mode.hpp"
 #include "core/locale.hpp"
 #include "core/real_time.hpp"
+#include "core/strings.hpp"
 #include "csound/ahead.hpp"
+#include "csound/cabbage.hpp"
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
 #include "csound/hooks.hpp"
@@ -99,6 +103,8 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   connect_streams(context);
   redirect_files(context);
   add_native_opcodes(csound);
+  add_cabbage_opcodes(context);
+  outlasts_score_ = settings.outlasts_scores;
   for (const std::string& folder : document.plugin_folders) {
     if (!survives(context, [&] { return library()->load_plugins(csound, folder.c_str()); })) {
       return fail("cannot load an opcode library named in <CsOptions>", document.name);
@@ -150,7 +156,7 @@ std::vector<Body> Instance::orchestra() const {
   return bodies;
 }
 
-Result<void> Instance::read_score() {
+Result<void> Instance::read_score(const Survey& survey) {
   Context& context = *context_;
   CSOUND* csound = context.csound;
   const std::string& score = context.document->score.text();
@@ -160,10 +166,21 @@ Result<void> Instance::read_score() {
   }
   OPARMS options{};
   csound->GetOParms(csound, &options);
-  const ScoreFacts facts = study_sorted_score(options.playscore->body);
+  CORFIL& sorted = *options.playscore;
+  const ScoreFacts facts = study_sorted_score(sorted.body);
   const bool counts_beats = options.Beatmode != 0 && options.cmdTempo > 0;
   score_seconds_ = facts.seconds * (counts_beats ? 60 / options.cmdTempo : 1);
+  has_notes_ = facts.has_notes;
   opening_tables_ = facts.opening_tables;
+  if (!outlasts_score_) return {};
+
+  // A score that cannot be made endless is played again by `perform`.
+  score_seconds_ = std::numeric_limits<double>::infinity();
+  if (const auto text = make_endless(sorted.body, survey.reads_input, survey.reads_duration)) {
+    sorted.len = static_cast<unsigned>(text->size() + 1);
+    sorted.body = static_cast<char*>(csound->ReAlloc(csound, sorted.body, sorted.len));
+    std::copy_n(text->c_str(), sorted.len, sorted.body);
+  }
   return {};
 }
 
@@ -171,9 +188,11 @@ Result<void> Instance::start(const Survey& survey, const Values& values) {
   const Visit visit;
   Context& context = *context_;
   CSOUND* csound = context.csound;
-  ORCHARD_TRY(read_score());
+  ORCHARD_TRY(read_score(survey));
 
-  context.start_values = &values;
+  Values all = values;
+  all.insert(context.document->panel.texts.begin(), context.document->panel.texts.end());
+  context.start_values = &all;
   preset_channels(context, survey);
   context.console.forget();
   const PeakMeter peak_meter(context);
@@ -202,7 +221,18 @@ void Instance::share_sine(std::vector<double>& shared) {
   if (shared.size() == own.size()) sine.ftable = shared.data();
 }
 
-std::vector<Channel> Instance::channels() const { return list_channels(context_->csound); }
+bool Instance::expects_midi() const {
+  const Document& document = *context_->document;
+  return document.panel.is_instrument ||
+         std::ranges::any_of(document.options.flags,
+                             [](const std::string& flag) { return flag.starts_with("--midi-"); });
+}
+
+std::vector<Channel> Instance::channels() const {
+  auto channels = list_channels(context_->csound);
+  if (!context_->widgets) return channels;
+  return with_controls(std::move(channels), context_->widgets->created);
+}
 
 double* Instance::channel(const std::string& name, PortType type) {
   double* storage = find_channel(context_->csound, name.c_str(), type);
@@ -213,7 +243,13 @@ double* Instance::channel(const std::string& name, PortType type) {
 void Instance::go_live() { context_->console.go_live(); }
 
 void Instance::drain(std::vector<Message>& lines, bool last) {
+  const std::size_t first = lines.size();
   context_->console.drain(lines, last);
+  for (Message& line : std::span(lines).subspan(first)) {
+    // These then end only their note, so nothing else reports them.
+    if (outlasts_score_ && starts_with_any(line.what.cause, {"INIT ERROR", "PERF ERROR"}))
+      line.level = Level::warning;
+  }
 }
 
 Error Instance::failure() const {
@@ -229,8 +265,12 @@ Instance::Outcome Instance::perform() noexcept {
   // Not csoundPerformKsmps: that takes a lock, keeps it if Csound dies, and sets its place to jump
   // back to on the first call only.
   ORCHARD_MAY_BLOCK;
-  const int result = context.csound->PerformKsmps(context.csound);
-  if (result < 0 || context.console.failed()) return Outcome::failed;
+  int result = context.csound->PerformKsmps(context.csound);
+  if (outlasts_score_ && result > 0 && result < CSOUND_EXITJMP_SUCCESS) {
+    context.csound->RewindScore(context.csound);
+    result = context.csound->PerformKsmps(context.csound);
+  }
+  if (result < 0 || (context.console.failed() && !outlasts_score_)) return Outcome::failed;
   return result == 0 ? Outcome::playing : Outcome::ended;
 }
 

@@ -51,6 +51,12 @@ class Instance : Pinned {
   /// The score's length; an empty one lasts for millennia. [control]
   [[nodiscard]] double score_seconds() const noexcept { return score_seconds_; }
 
+  /// [control]
+  [[nodiscard]] bool has_notes() const noexcept { return has_notes_; }
+
+  /// Whether its tags or options say that MIDI plays it. [control]
+  [[nodiscard]] bool expects_midi() const;
+
   /// The channels that exist by now. [control]
   [[nodiscard]] std::vector<Channel> channels() const;
 
@@ -91,12 +97,14 @@ class Instance : Pinned {
  private:
   explicit Instance(std::unique_ptr<Context> context);
   Result<void> configure(const Settings& settings, bool single_frames);
-  Result<void> read_score();
+  Result<void> read_score(const Survey& survey);
 
   std::unique_ptr<Context> context_;
   Format format_;
   double score_seconds_ = 0;
+  bool has_notes_ = false;
   int opening_tables_ = 0;
+  bool outlasts_score_ = false;
   double* input_ = nullptr;
   double* output_ = nullptr;
 };

@@ -29,7 +29,12 @@ std::vector<Channel> merge(std::vector<Channel> channels, const std::vector<Chan
       channels.push_back(actual);
     } else if (known->type != actual.type) {
       channels.erase(known);
-    } else if (actual.range) {
+    } else if (actual.control) {
+      known->control = actual.control;
+      known->range = actual.range;
+      known->curve = actual.curve;
+      known->default_value = actual.default_value;
+    } else if (actual.range && !known->control) {
       known->range = actual.range;
       known->default_value = actual.default_value;
       // Csound calls every exported channel linear.
@@ -69,7 +74,10 @@ Layout lay_out(Instance& instance, const Survey& survey, const Values& values) {
 
   for (const Channel& channel : merge(survey.channels, instance.channels())) {
     const auto id = static_cast<PortId>(layout.ports.size());
-    Port port{port_name(channel.name), channel.type, direction_of(channel)};
+    Port port = channel.control.value_or(Port());
+    port.name = port_name(channel.name);
+    port.type = channel.type;
+    port.direction = direction_of(channel);
     if (port.type == PortType::audio) {
       port.channels = 1;
       (port.is_input() ? layout.audio_inputs : layout.audio_outputs).push_back(id);
@@ -90,6 +98,10 @@ Layout lay_out(Instance& instance, const Survey& survey, const Values& values) {
                                     survey.header_reads_computed_names);
   }
   layout.reads_input = survey.reads_input || !layout.audio_inputs.empty();
+  // With no notes of its own and no input, a document can only be waiting for MIDI.
+  layout.ports[midi_port].is_hidden = !survey.reads_midi && !instance.expects_midi() &&
+                                      (layout.reads_input || instance.has_notes());
+  layout.ports[midi_out_port].is_hidden = !survey.writes_midi;
   return layout;
 }
 

@@ -37,6 +37,13 @@ const char* line_fault(std::string_view line) noexcept {
   return fields < needed ? "the score line has too few fields" : nullptr;
 }
 
+/// A sorted line's fields after p1: p2 and p3, each first in beats and then in seconds, and so on.
+std::vector<std::string_view> later_fields(std::string_view line) {
+  line = trim(line.substr(1));
+  const std::size_t first = line.starts_with('"') ? quoted_length(line, true) : line.find(' ');
+  return words(line.substr(std::min(first, line.size())));
+}
+
 double hex_field(const std::vector<std::string_view>& fields, std::size_t index) {
   return index < fields.size() ? std::strtod(std::string(fields[index]).c_str(), nullptr) : 0;
 }
@@ -71,13 +78,11 @@ ScoreFacts study_sorted_score(std::string_view sorted) {
   ScoreFacts facts;
   double section_seconds = 0;
   bool opening = true;
-  for (std::string_view line : split(sorted, '\n')) {
+  for (const std::string_view line : split(sorted, '\n')) {
     if (line.empty() || line[0] == 'w') continue;
     const char statement = line[0];
-    line = trim(line.substr(1));
-    // After p1 come p2 and p3, each first in beats and then in seconds.
-    const std::size_t first = line.starts_with('"') ? quoted_length(line, true) : line.find(' ');
-    const auto fields = words(line.substr(std::min(first, line.size())));
+    const auto fields = later_fields(line);
+    facts.has_notes = facts.has_notes || statement == 'i';
     const double start = hex_field(fields, fields.size() > 1 ? 1 : 0);
     const double length = statement == 'i' ? std::max(0.0, hex_field(fields, 3)) : 0;
     section_seconds = std::max(section_seconds, start + length);
@@ -87,6 +92,40 @@ ScoreFacts study_sorted_score(std::string_view sorted) {
   }
   facts.seconds += section_seconds;
   return facts;
+}
+
+std::optional<std::string> make_endless(std::string_view sorted, bool is_effect,
+                                        bool reads_duration) {
+  constexpr double standing_seconds = 600;
+  constexpr std::string_view for_ever = "800000000000 800000000000";  // the score's own z
+  // Each section starts with a line of tempo, which an empty score lacks: it is endless already.
+  const std::size_t section = sorted.rfind("\nw") + 1;
+  if (!sorted.substr(section).starts_with('w')) return std::string(sorted);
+  auto lines = split(sorted.substr(section), '\n');
+  std::erase_if(lines, [](std::string_view line) {
+    return line.empty() || line[0] == 's' || line[0] == 'e';
+  });
+
+  const auto end_of = [](std::string_view line) {
+    const auto fields = later_fields(line);
+    return line[0] == 'i' && hex_field(fields, 3) > 0 ? hex_field(fields, 1) + hex_field(fields, 3)
+                                                      : -1;
+  };
+  const double last_end = end_of(std::ranges::max(lines, {}, end_of));
+  std::string endless(sorted.substr(0, section));
+  for (std::string_view line : lines) {
+    const auto fields = later_fields(line);
+    const bool stands = end_of(line) > 0 && ((is_effect && end_of(line) == last_end) ||
+                                             hex_field(fields, 3) >= standing_seconds);
+    // One that outlasts any session needs no help.
+    if (stands && hex_field(fields, 3) < 1e8) {
+      if (reads_duration) return {};
+      endless.append(line.begin(), fields[2].begin()).append(for_ever);
+      line = {fields[3].end(), line.end()};
+    }
+    endless.append(line).push_back('\n');
+  }
+  return endless.append("f 0 ").append(for_ever).append("\ne\n");
 }
 
 }  // namespace orchard::csound

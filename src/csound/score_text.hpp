@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <optional>
+#include <string>
 #include <string_view>
 
 #include "orchard/event.hpp"
@@ -18,10 +20,17 @@ const char* clean_score(std::string_view lines, ScoreBuffer& clean) noexcept;
 /// What can be known of a score from Csound's sorted form of it.
 struct ScoreFacts {
   double seconds = 0;
+  bool has_notes = false;
   int opening_tables = 0;  ///< `f` statements at time 0, ahead of everything else
 };
 
 /// [control], in the C locale.
 ScoreFacts study_sorted_score(std::string_view sorted);
+
+/// The sorted score made endless. Its standing notes are held too: those of ten minutes or more,
+/// and in an effect those that end last. Gives nothing if there are some and the code reads how
+/// long a note is, since holding them would change the sound. [control], in the C locale.
+std::optional<std::string> make_endless(std::string_view sorted, bool is_effect,
+                                        bool reads_duration);
 
 }  // namespace orchard::csound

@@ -17,7 +17,7 @@ struct Tag {
   std::optional<SectionKind> kind;  // none: skipped whole, since it may hold any text
 };
 
-constexpr std::array<Tag, 12> tags{{{"CsOptions", SectionKind::options},
+constexpr std::array<Tag, 15> tags{{{"CsOptions", SectionKind::options},
                                     {"CsInstruments", SectionKind::orchestra},
                                     {"CsScore", SectionKind::score},
                                     {"CsFile", SectionKind::text_file},
@@ -28,7 +28,10 @@ constexpr std::array<Tag, 12> tags{{{"CsOptions", SectionKind::options},
                                     {"CsLicence", {}},
                                     {"CsLicense", {}},
                                     {"CsVersion", {}},
-                                    {"Cabbage", {}}}};
+                                    {"csLADSPA", SectionKind::effect_tags},
+                                    {"csVSTfx", SectionKind::effect_tags},
+                                    {"csVSTi", SectionKind::instrument_tags},
+                                    {"Cabbage", SectionKind::widgets}}};
 
 /// In code, a closing tag inside a string or a comment does not count, unless there is no other.
 std::size_t find_closing(std::string_view lowered, std::size_t from, const Tag& tag) {
@@ -79,6 +82,7 @@ Result<std::vector<Section>> split_sections(std::string_view text) {
   std::vector<Section> sections;
   int line = 1;
   std::size_t counted = 0;
+  bool has_ended = false;  // for Csound; a panel may still follow
   // A tag counts only at the start of a line or straight after another tag.
   for (std::size_t at = skip_space(text, 0); at < text.size(); at = skip_space(text, at)) {
     const std::size_t end = text[at] == '<' ? find_tag_end(text, at) : npos;
@@ -88,11 +92,11 @@ Result<std::vector<Section>> split_sections(std::string_view text) {
     }
     const std::string_view inside = std::string_view(lowered).substr(at + 1, end - at - 1);
     const std::string_view name = inside.substr(0, inside.find_first_of(" \t"));
-    if (is_one_of(name, {"/csoundsynthesizer", "/csoundsynthesiser"})) break;
+    has_ended = has_ended || is_one_of(name, {"/csoundsynthesizer", "/csoundsynthesiser"});
     at = end + 1;
 
     const auto* tag = std::ranges::find(tags, name, [](const Tag& t) { return to_lower(t.name); });
-    if (tag == tags.end()) continue;
+    if (tag == tags.end() || (has_ended && tag->kind >= SectionKind::options)) continue;
     line += static_cast<int>(std::count(text.begin() + counted, text.begin() + end, '\n'));
     counted = end;
     const std::size_t closing = find_closing(lowered, at, *tag);

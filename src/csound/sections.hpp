@@ -9,6 +9,9 @@
 namespace orchard::csound {
 
 enum class SectionKind {
+  effect_tags,
+  instrument_tags,
+  widgets,
   options,
   orchestra,
   score,
@@ -29,7 +32,7 @@ struct Section {
   [[nodiscard]] std::string attribute(std::string_view name) const;
 };
 
-/// The parts of a .csd that make sound, in order. Tags may be in any letter case and may share a
+/// The parts of a .csd that Orchard reads, in order. Tags may be in any letter case and may share a
 /// line. Errors have a line but no file. [control]
 Result<std::vector<Section>> split_sections(std::string_view text);
 

@@ -1,7 +1,7 @@
 #include "csound/source.hpp"
 
 #include <array>
-#include <optional>
+#include <cmath>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -30,7 +30,19 @@ constexpr std::array<Lookalike, 8> lookalikes{{{"\u00A0", " "},
                                                {"\u201D", "\""},
                                                {"\u2212", "-"}}};
 
-/// Replaces lookalikes outside strings and comments, where Csound would refuse them.
+/// The file named by the `#include` that starts `code`. Any character may serve as the quote.
+std::optional<std::string> included_name(std::string_view code) {
+  if (!code.starts_with("#include") || code.starts_with("#includestr")) return {};
+  const std::string_view rest = trim(code.substr(8, code.find('\n') - 8));
+  const std::size_t end = rest.empty() ? std::string_view::npos : rest.find(rest[0], 1);
+  if (end == std::string_view::npos) return {};
+  std::string name(rest.substr(1, end - 1));
+  std::ranges::replace(name, '\\', '/');
+  return name;
+}
+
+}  // namespace
+
 std::string straighten(std::string_view code, bool is_score) {
   std::string plain;
   plain.reserve(code.size());
@@ -49,19 +61,6 @@ std::string straighten(std::string_view code, bool is_score) {
   }
   return plain;
 }
-
-/// The file named by the `#include` that starts `code`. Any character may serve as the quote.
-std::optional<std::string> included_name(std::string_view code) {
-  if (!code.starts_with("#include") || code.starts_with("#includestr")) return {};
-  const std::string_view rest = trim(code.substr(8, code.find('\n') - 8));
-  const std::size_t end = rest.empty() ? std::string_view::npos : rest.find(rest[0], 1);
-  if (end == std::string_view::npos) return {};
-  std::string name(rest.substr(1, end - 1));
-  std::ranges::replace(name, '\\', '/');
-  return name;
-}
-
-}  // namespace
 
 class Source::Expander {
  public:
@@ -153,6 +152,21 @@ Place Source::place(int line) const {
   line = std::min(line, static_cast<int>(std::ranges::count(text_, '\n')));
   const Run& run = *std::prev(std::ranges::upper_bound(runs_, line, {}, &Run::first_line));
   return {run.from.file, run.from.line + line - run.first_line};
+}
+
+std::optional<double> Source::setting(std::string_view name) const {
+  for (std::string_view code = text_; !code.empty();) {
+    const auto word =
+        static_cast<std::size_t>(std::ranges::find_if_not(code, is_word) - code.begin());
+    if (code.substr(0, word) == name) {
+      const std::string_view rest = trim(code.substr(word, code.find_first_of(";/\n") - word));
+      if (rest.starts_with('=') && !rest.starts_with("==")) {
+        return parse_number(trim(rest.substr(1))).value_or(std::nan(""));
+      }
+    }
+    code.remove_prefix(std::max<std::size_t>({1, word, quoted_length(code, false)}));
+  }
+  return {};
 }
 
 int Source::find_line(std::string_view part) const {

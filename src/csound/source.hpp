@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,6 +15,10 @@ struct Place {
   std::string file;
   int line = 0;
 };
+
+/// Replaces what word processors and web pages put for plain characters, outside strings and
+/// comments, where Csound would refuse them. [control]
+std::string straighten(std::string_view code, bool is_score);
 
 /// An orchestra or a score with its `#include` files written in. Every performance compiles this
 /// one snapshot, so a file that is saved broken cannot spoil the next Play. [control]
@@ -38,6 +43,10 @@ class Source {
 
   /// The first line of `text` that holds `part`, or 0.
   [[nodiscard]] int find_line(std::string_view part) const;
+
+  /// The number that a line such as `nchnls = 2` gives `name`, NaN if it gives it something else,
+  /// or nothing if there is no such line. This takes no Csound, and so knows no macros.
+  [[nodiscard]] std::optional<double> setting(std::string_view name) const;
 
  private:
   class Expander;

@@ -9,8 +9,9 @@ using State = Performance::State;
 Spares::Spares(const Program& program, Inputs& inputs, std::unique_ptr<Performance> first)
     : program_(program), inputs_(inputs), ready_(std::max(1, program.settings().spare_instances)) {
   ready_.front() = owned_.emplace_back(std::move(first)).get();
-  for (const Error& warning : program.document().options.warnings) {
-    messages_.push_back({Level::warning, warning});
+  const Document& document = program.document();
+  for (const auto* warnings : {&document.panel.warnings, &document.options.warnings}) {
+    for (const Error& warning : *warnings) messages_.push_back({Level::warning, warning});
   }
 }
 

@@ -68,13 +68,35 @@ std::set<const Body*> header_bodies(const std::vector<Body>& orchestra) {
   return reached;
 }
 
+bool sends_midi(std::string_view opcode) {
+  return starts_with_any(opcode, {"midiout", "midion", "noteon", "outic", "outkc"}) ||
+         is_one_of(opcode,
+                   {"noteoff", "moscil", "nrpn", "mdelay", "mclock", "mrtmsg", "outiat", "outkat",
+                    "outipb", "outkpb", "outipc", "outkpc", "outipat", "outkpat"});
+}
+
+bool takes_midi(const Statement& statement) {
+  const std::string& opcode = statement.opcode;
+  if (is_one_of(opcode, {"massign", "pgmassign"})) return statement.inputs.at(1) != "0";
+  return !sends_midi(opcode) &&
+         (starts_with_any(opcode, {"midi", "cpsmidib", "ampmidi", "slider", "s16b14", "s32b14"}) ||
+          is_one_of(opcode, {"notnum", "veloc", "cpsmidi", "cpstmid", "pchmidi", "pchmidib",
+                             "octmidi", "octmidib", "ctrl7", "ctrl14", "ctrl21", "pchbend",
+                             "aftouch", "polyaft", "chanctrl"}));
+}
+
 class Surveyor {
  public:
   void add(const Statement& statement, bool in_header) {
     const std::string& opcode = statement.opcode;
     if (in_header) note_exported_reads(statement);
+    result_.reads_duration |= std::ranges::count(statement.inputs, "p3") > 0 ||
+                              std::ranges::count(statement.outputs, "p3") > 0 ||
+                              is_one_of(opcode, {"adsr", "xadsr", "p", "pindex", "passign"});
     if (statement.calls_user_opcode) return;
-    if (opcode.starts_with("chn")) add_channel(statement, in_header);
+    result_.reads_midi |= takes_midi(statement);
+    result_.writes_midi |= sends_midi(opcode);
+    if (starts_with_any(opcode, {"chn", "cabbage"})) add_channel(statement, in_header);
     if (opcode == "vco2") add_vco2(statement);
     if (!result_.system_call && reaches_system(opcode)) result_.system_call = statement;
 
@@ -127,15 +149,18 @@ class Surveyor {
     const char rate = opcode.ends_with("ks") ? 'S'
                       : opcode == "chnmix"   ? 'a'
                                              : statement.variant[0];
-    if (opcode.starts_with("chnget")) {
+    const bool gets_value = is_one_of(opcode, {"cabbageGetValue", "cabbageChanged"}) ||
+                            (opcode == "cabbageGet" && statement.inputs.size() == 1);
+    if (opcode.starts_with("chnget") || gets_value) {
       Channel* read = channel(statement.inputs.at(0), rate);
       if (read != nullptr) {
         read->is_read = true;
         read->is_read_in_header |= in_header;
       }
       result_.header_reads_computed_names |= in_header && read == nullptr;
-    } else if (is_one_of(opcode, {"chnset", "chnsetks", "chnmix"})) {
-      if (Channel* written = channel(statement.inputs.at(1), rate)) written->is_written = true;
+    } else if (is_one_of(opcode, {"chnset", "chnsetks", "chnmix", "cabbageSetValue"})) {
+      const std::string& name = statement.inputs.at(opcode == "cabbageSetValue" ? 0 : 1);
+      if (Channel* written = channel(name, rate)) written->is_written = true;
     } else if (is_one_of(opcode, {"chn_k", "chn_a", "chn_S", "chnexport"})) {
       const bool exports = opcode == "chnexport";
       Channel* declared = channel(statement.inputs.at(0), exports ? rate : opcode.back());
@@ -179,7 +204,31 @@ class Surveyor {
 
 }  // namespace
 
-Survey survey(const std::vector<Body>& orchestra) {
+std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel) {
+  auto next = channels.begin();
+  for (const auto& [port, is_offered, is_tagged, has_default] : panel.controls) {
+    auto found = std::ranges::find(channels, port.name, &Channel::name);
+    if (found == channels.end() && is_offered) {
+      found = next = channels.insert(next, {port.name, port.type});
+    }
+    if (found == channels.end() || found->type != port.type || found->control) continue;
+    Channel& channel = *found;
+    channel.control = port;
+    if (port.type == PortType::control && (has_default || !channel.range))
+      channel.default_value = port.default_value;
+    if (!is_offered) continue;
+    channel.range = port.range;
+    if (port.curve != Curve::linear || port.skew != 1) channel.curve = port.curve;
+    // Code that reads it by a computed name is not seen to.
+    channel.is_read = port.is_input();
+    channel.declared_mode = port.is_input() ? 0 : 2;
+    std::rotate(next, found, found + 1);
+    ++next;
+  }
+  return channels;
+}
+
+Survey survey(const std::vector<Body>& orchestra, const Panel& panel) {
   Constants globals;
   for (const Body& body : orchestra) find_constants(body, true, globals);
   const auto in_header = header_bodies(orchestra);
@@ -198,7 +247,9 @@ Survey survey(const std::vector<Body>& orchestra) {
       surveyor.add(statement, in_header.contains(&body));
     }
   }
-  return surveyor.finish();
+  Survey result = surveyor.finish();
+  result.channels = with_controls(std::move(result.channels), panel);
+  return result;
 }
 
 }  // namespace orchard::csound

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "csound/panel.hpp"
 #include "orchard/port.hpp"
 
 namespace orchard::csound {
@@ -37,6 +38,7 @@ struct Channel {
   double default_value = 0;
   std::optional<Range> range = {};
   Curve curve = Curve::linear;
+  std::optional<Port> control = {};  ///< as a tag or a widget describes it
 };
 
 /// What an orchestra needs from its host, known before any of it has run.
@@ -50,9 +52,16 @@ struct Survey {
   bool compiles_code = false;
   bool may_end_itself = false;
   bool changes_locale = false;
+  bool reads_midi = false;
+  bool writes_midi = false;
+  bool reads_duration = false;  ///< of any note
 };
 
 /// [control]
-Survey survey(const std::vector<Body>& orchestra);
+Survey survey(const std::vector<Body>& orchestra, const Panel& panel);
+
+/// Puts the panel's controls first, in its order, with its ranges. Where the code gives a channel
+/// another type, the code holds. [control]
+std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel);
 
 }  // namespace orchard::csound

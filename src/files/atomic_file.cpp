@@ -71,6 +71,16 @@ AtomicFile::~AtomicFile() {
   if (named_) fs::remove(temporary_, ignored);
 }
 
+Result<void> AtomicFile::write(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) return failure();
+    bytes.remove_prefix(static_cast<std::size_t>(count));
+  }
+  return {};
+}
+
 Result<void> AtomicFile::commit() {
   if (flush(descriptor_) != 0 && errno != EINVAL) return failure();
 #ifdef O_TMPFILE
@@ -97,12 +107,7 @@ tl::unexpected<Error> AtomicFile::failure() const {
 Result<void> write_file(const fs::path& path, std::string_view bytes) {
   auto file = AtomicFile::create(path);
   ORCHARD_TRY(file);
-  while (!bytes.empty()) {
-    const ssize_t count = write((*file)->descriptor(), bytes.data(), bytes.size());
-    if (count < 0 && errno == EINTR) continue;
-    if (count < 0) return fail("cannot write it: " + system_cause(errno), path.string());
-    bytes.remove_prefix(static_cast<std::size_t>(count));
-  }
+  ORCHARD_TRY((*file)->write(bytes));
   return (*file)->commit();
 }
 

@@ -17,6 +17,7 @@ class AtomicFile : Pinned {
   ~AtomicFile();
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
+  Result<void> write(std::string_view bytes);
   Result<void> commit();
 
  private:

@@ -95,7 +95,7 @@ METASOUND_REGISTER_NODE(F{0})
 }  // namespace
 
 Result<void> export_node(const Options& options) {
-  auto engine = Engine::create({.offline = true});
+  auto engine = Engine::create({.offline = true, .allow_system = options.allow_system});
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(options.input));
 

@@ -1,0 +1,103 @@
+// The dynamic linker has already found every library, so it is asked where they are.
+#include "cli/runtime.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+
+#include <map>
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "core/system.hpp"
+#include "files/atomic_file.hpp"
+#include "files/text.hpp"
+#include "plugin/export.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// By the name that the linker looks for.
+using Libraries = std::map<fs::path, fs::path>;
+
+const link_map* find_loaded(const std::string& name) {
+  link_map* map = nullptr;
+  if (void* handle = dlopen(name.c_str(), RTLD_LAZY | RTLD_NOLOAD))
+    dlinfo(handle, RTLD_DI_LINKMAP, static_cast<void*>(&map));
+  return map;
+}
+
+std::vector<std::string> needs_of(const link_map& library) {
+  const char* strings = nullptr;
+  std::vector<std::size_t> offsets;
+  for (const auto* entry = library.l_ld; entry->d_tag != DT_NULL; ++entry) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the linker has put the address there
+    if (entry->d_tag == DT_STRTAB) strings = reinterpret_cast<const char*>(entry->d_un.d_ptr);
+    if (entry->d_tag == DT_NEEDED) offsets.push_back(entry->d_un.d_val);
+  }
+  std::vector<std::string> names;
+  for (const std::size_t offset : offsets) {
+    if (strings == nullptr) break;
+    const std::string_view name = strings + offset;
+    if (!starts_with_any(name, {"libc.", "libm.", "libmvec.", "libdl.", "libpthread.", "librt.",
+                                "ld-", "libstdc++.", "libgcc_s."})) {
+      names.emplace_back(name);
+    }
+  }
+  return names;
+}
+
+Result<void> add_with_needs(std::vector<std::string> names, Libraries& libraries) {
+  while (!names.empty()) {
+    const std::string name = names.back();
+    names.pop_back();
+    const link_map* library = find_loaded(name);
+    if (library == nullptr) return fail("cannot find the library " + name);
+    if (!libraries.emplace(name, library->l_name).second) continue;
+    std::ranges::move(needs_of(*library), std::back_inserter(names));
+  }
+  return {};
+}
+
+/// Those that need nothing more: the rest are for devices and networks.
+void add_opcode_libraries(const fs::path& csound, Libraries& libraries) {
+  const fs::path folder = environment_variable("OPCODE6DIR64")
+                              .value_or((csound.parent_path() / "csound/plugins64-6.0").string());
+  const auto is_carried = [&](const std::string& name) { return libraries.contains(name); };
+  std::error_code error;
+  for (fs::directory_iterator file(folder, error); !error && file != fs::directory_iterator();
+       file.increment(error)) {
+    const bool loads = file->path().extension() == ".so" && open_library(file->path().string());
+    const link_map* library = loads ? find_loaded(file->path().string()) : nullptr;
+    if (library != nullptr && std::ranges::all_of(needs_of(*library), is_carried)) {
+      libraries.emplace("opcodes" / file->path().filename(), file->path());
+    }
+  }
+}
+
+}  // namespace
+
+Result<void> bundle_runtime(const std::string& format, const fs::path& folder) {
+  auto generic = plugin::generic_binary(format);
+  ORCHARD_TRY(generic);
+  ORCHARD_TRY(open_library(generic->string()));
+  const std::string csound = "libcsound64.so.6.0";
+  std::vector<std::string> names = needs_of(*find_loaded(generic->string()));
+  names.push_back(csound);
+  Libraries libraries;
+  ORCHARD_TRY(add_with_needs(names, libraries));
+  add_opcode_libraries(libraries.at(csound), libraries);
+
+  for (const auto& [name, source] : libraries) {
+    const fs::path path = folder / "orchard-runtime" / name;
+    auto bytes = read_bytes(source);
+    ORCHARD_TRY(bytes);
+    std::error_code ignored;
+    fs::create_directories(path.parent_path(), ignored);
+    if (read_bytes(path).value_or("") != *bytes) ORCHARD_TRY(write_file(path, *bytes));
+  }
+  return {};
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "plugin/plugin.hpp"
+
+namespace orchard::plugin {
+
+/// A plugin for LADSPA and LV2, where the host points each port at memory of its own. The ports are
+/// the audio inputs, the audio outputs, the parameters and the latency.
+class PortPlugin {
+ public:
+  /// Neither format lets activation fail, so this already starts it: see `is_active`. [control]
+  PortPlugin(Product& product, double sample_rate);
+
+  [[nodiscard]] std::size_t port_count() const noexcept { return ports_.size(); }
+
+  /// [any]
+  void connect(std::size_t port, void* memory) noexcept {
+    if (port < ports_.size()) ports_[port] = static_cast<float*>(memory);
+  }
+
+  /// [control]
+  void activate() noexcept;
+
+  /// [audio]
+  void run(std::size_t frames) noexcept;
+
+  Plugin core;
+
+ private:
+  /// Calls `take` with each parameter that the host has changed.
+  template <typename Take>
+  void read_controls(Take take) noexcept;
+
+  double sample_rate_;
+  std::vector<float*> ports_;
+  std::span<float*> inputs_;
+  std::span<float*> outputs_;
+  std::span<float*> controls_;
+  std::vector<float> last_;  // for each parameter that is no meter
+  bool is_fresh_ = true;
+};
+
+}  // namespace orchard::plugin

@@ -1,0 +1,201 @@
+#include "plugin/describe.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "core/errors.hpp"
+#include "core/ports.hpp"
+#include "core/strings.hpp"
+#include "csound/document.hpp"
+#include "csound/layout.hpp"
+#include "engine/part.hpp"
+#include "files/text.hpp"
+#include "patch/patch_file.hpp"
+#include "plugin/records.hpp"
+
+namespace orchard::plugin {
+namespace {
+
+namespace fs = std::filesystem;
+using csound::Panel;
+
+constexpr std::string_view lone_prefix = "main.";
+
+Description named(const fs::path& input, const Panel& panel) {
+  Description description;
+  description.name = input.stem().string();
+  description.id = panel.id;
+  description.title = panel.title.empty() ? description.name : panel.title;
+  description.maker = panel.maker.empty() ? "Orchard" : panel.maker;
+  description.copyright = panel.copyright.empty() ? "None" : panel.copyright;
+  description.tail_seconds = panel.tail_seconds;
+  return description;
+}
+
+Result<Panel> read_panel(const fs::path& input, bool is_lone) {
+  if (is_lone) {
+    std::vector<fs::path> files;
+    // The engine has judged what it may do, and reading runs no opcode.
+    const auto document = csound::read_document(input, true, files);
+    if (!document) return fail(document.error());
+    return (*document)->panel;
+  }
+  auto file = read_patch_file(input);
+  ORCHARD_TRY(file);
+  const auto found = file->patch.extras.find("plugin");
+  auto panel = parse_plugin_key(found != file->patch.extras.end() ? found->second : "{}");
+  if (!panel) return fail(panel.error().cause, file->name, find_json_line(file->text, {"plugin"}));
+  return panel;
+}
+
+class Describer {
+ public:
+  Describer(const fs::path& input, const Panel& panel, bool is_lone, const Values& values,
+            std::vector<Error>& warnings)
+      : input_(input), panel_(panel), is_lone_(is_lone), values_(values), warnings_(warnings) {}
+
+  Result<Description> run(const Info& info) {
+    result_.inputs = info.input_channels;
+    result_.outputs = info.output_channels;
+    result_.latency_frames = info.latency_frames;
+    result_.values = values_;
+    if (is_lone_) result_.restarts = {"main.play"};
+    for (const Port& port : info.ports) add(port);
+    result_.midi_inputs = midi_ports(info, "midi");
+    result_.midi_outputs = midi_ports(info, "midi-out");
+    std::ranges::stable_partition(result_.parameters,
+                                  [](const Parameter& p) { return !p.is_meter(); });
+
+    std::map<std::uint32_t, std::string> names;
+    for (const Parameter& parameter : result_.parameters) {
+      const std::string& name = parameter.port.name;
+      const auto [other, is_new] = names.emplace(parameter.id(), name);
+      if (is_new) continue;
+      return fail(
+          fmt::format("'{}' and '{}' would have the same parameter id", other->second, name),
+          input_.string(), 0, "rename one of them");
+    }
+    return std::move(result_);
+  }
+
+ private:
+  /// The port that is exposed under this name, or else every node's that has a use for it.
+  static std::vector<std::string> midi_ports(const Info& info, const std::string& name) {
+    std::vector<std::string> addresses;
+    for (const Port& port : info.ports) {
+      if (port.type != PortType::midi) continue;
+      if (port.name == name) return {name};
+      if (port.name.ends_with('.' + name) && !port.is_hidden) addresses.push_back(port.name);
+    }
+    return addresses;
+  }
+
+  /// True if the port is one that the host fills.
+  bool add_host_channel(const Port& port) {
+    const std::string_view name = Address(port.name).port;
+    if (port.type != PortType::control || !port.is_input()) return false;
+    if (name == "IS_A_PLUGIN") result_.values[port.name] = 1.0;
+    const auto* found = std::ranges::find(csound::transport_channels, name);
+    if (found == csound::transport_channels.end()) return name == "IS_A_PLUGIN";
+    result_.transport[port.name] = static_cast<int>(found - csound::transport_channels.begin());
+    // For a host with no transport.
+    result_.values[port.name] = name == "HOST_BPM"             ? 120.0
+                                : name.starts_with("TIME_SIG") ? 4.0
+                                                               : 0.0;
+    return true;
+  }
+
+  void add(const Port& port) {
+    if (add_host_channel(port) || (!is_lone_ && contains(port.name, "."))) return;
+    Parameter parameter{port, port.name};
+    Port& shown = parameter.port;
+    if (is_lone_) shown.name.erase(0, lone_prefix.size());
+    // A patch's maker chose the name, and may have exposed one port of several nodes.
+    if (!is_lone_) shown.label.clear();
+    if (is_lone_ && (port.is_hidden || port.type == PortType::trigger)) return;
+
+    const bool is_menu = port.type == PortType::text && port.choices.size() > 1;
+    if (is_menu || (port.type == PortType::trigger && port.is_input())) {
+      shown.range = Range{0, is_menu ? static_cast<double>(port.choices.size() - 1) : 1};
+      shown.curve = Curve::integer;
+      shown.direction = Direction::input;
+    } else if (port.type != PortType::control || !find_range(shown)) {
+      return;
+    }
+    for (const std::string& address : {parameter.address, shown.name}) {
+      const auto given = result_.values.extract(address);
+      const auto* text = given ? std::get_if<std::string>(&given.mapped()) : nullptr;
+      if (is_menu && text != nullptr)
+        shown.default_value = parameter.from_text(*text).value_or(shown.default_value);
+    }
+    shown.default_value = std::clamp(shown.default_value, parameter.min(), parameter.max());
+    result_.parameters.push_back(std::move(parameter));
+  }
+
+  /// False if a port with no range of its own is better left out.
+  bool find_range(Port& port) {
+    const auto listed = std::ranges::find(panel_.controls, port.name,
+                                          [](const Panel::Control& c) { return c.port.name; });
+    const bool is_listed = listed != panel_.controls.end() && listed->is_offered;
+    if (is_listed && !is_lone_) port.range = listed->port.range;
+    if (port.range) return true;
+    // A channel that the document both writes and reads is a bus of its own.
+    const bool is_private = port.direction == Direction::both || panel_.has_widgets ||
+                            (panel_.has_tags && port.is_input());
+    if (is_lone_ && is_private && !is_listed) return false;
+    port.range =
+        Range{std::min(0.0, 2 * port.default_value), std::max(1.0, 2 * port.default_value)};
+    warnings_.push_back(
+        {fmt::format("'{}' has no range, so the plugin offers {} to {}", port.name, port.range->min,
+                     port.range->max),
+         input_.string(), 0,
+         is_lone_ ? "declare one with chn_k" : R"(give one in "plugin": {"ranges")"});
+    return true;
+  }
+
+  const fs::path& input_;
+  const Panel& panel_;
+  bool is_lone_;
+  const Values& values_;
+  std::vector<Error>& warnings_;
+  Description result_ = named(input_, panel_);
+};
+
+}  // namespace
+
+Result<Description> describe(const Engine& engine, const fs::path& input, const Values& values,
+                             std::vector<Error>& warnings) {
+  const bool is_lone = to_lower(input.extension().string()) != ".orchard";
+  const auto panel = read_panel(input, is_lone);
+  if (!panel) return fail(panel.error());
+  return Describer(input, *panel, is_lone, values, warnings).run(engine.info());
+}
+
+Result<std::optional<Description>> describe_tagged(const fs::path& path) {
+  auto text = read_text(path);
+  ORCHARD_TRY(text);
+  const std::string lowered = to_lower(*text);
+  if (!contains(lowered, "<csladspa") && !contains(lowered, "<csvstfx")) return std::nullopt;
+  std::vector<fs::path> files;
+  auto document = csound::read_document(path, false, files);
+  ORCHARD_TRY(document);
+  const Panel& panel = (*document)->panel;
+  if (!panel.has_tags) return std::nullopt;
+
+  const double channels = (*document)->orchestra.setting("nchnls").value_or(1);
+  if (!(channels >= 1 && channels <= 256)) {
+    return fail("nchnls must be a plain number from 1 to 256", path.string());
+  }
+  Description description = named(path, panel);
+  description.inputs = description.outputs = static_cast<int>(channels);
+  description.entry = fs::absolute(path).string();
+  for (const Panel::Control& control : panel.controls) {
+    if (!control.is_tagged) continue;
+    description.parameters.push_back(
+        {control.port, std::string(lone_prefix) + csound::port_name(control.port.name)});
+  }
+  return description;
+}
+
+}  // namespace orchard::plugin

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "orchard/error.hpp"
+#include "orchard/settings.hpp"
+
+namespace orchard::plugin {
+
+struct Order {
+  std::filesystem::path input;
+  std::string format;  ///< ladspa, lv2, vst3 or clap
+  std::filesystem::path folder;
+  Values values = {};  ///< defaults, in the place of the input's own
+  std::vector<std::filesystem::path> extra_files = {};
+  bool allow_system = false;
+};
+
+struct Exported {
+  std::filesystem::path path;  ///< of the file or the bundle
+  std::filesystem::path binary;
+  std::string identifier;
+  std::vector<std::filesystem::path> carried;  ///< the files that went in
+  std::vector<Error> warnings;
+};
+
+/// Tries the input, and then writes its plugin. On failure an older one stays as it was. [control]
+Result<Exported> export_plugin(const Order& order);
+
+/// The prebuilt binary that a format's plugins start from. [control]
+Result<std::filesystem::path> generic_binary(const std::string& format);
+
+}  // namespace orchard::plugin
