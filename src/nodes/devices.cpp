@@ -13,6 +13,7 @@ DeviceTypes builtin_devices() {
   types["filter"] = nodes::make_filter;
   types["gain"] = nodes::make_gain;
   types["lfo"] = nodes::make_lfo;
+  types["matrix"] = nodes::make_matrix;
   types["mixer"] = nodes::make_mixer;
   types["noise"] = nodes::make_noise;
   types["pan"] = nodes::make_pan;

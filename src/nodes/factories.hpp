@@ -14,6 +14,7 @@ Made make_envelope(DeviceSetup& setup);
 Made make_filter(DeviceSetup& setup);
 Made make_gain(DeviceSetup& setup);
 Made make_lfo(DeviceSetup& setup);
+Made make_matrix(DeviceSetup& setup);
 Made make_mixer(DeviceSetup& setup);
 Made make_noise(DeviceSetup& setup);
 Made make_pan(DeviceSetup& setup);

@@ -16,8 +16,8 @@ inline Port audio_in(int channels, std::string name = "in") {
   return {std::move(name), PortType::audio, Direction::input, channels};
 }
 
-inline Port audio_out(int channels) {
-  return {"out", PortType::audio, Direction::output, channels};
+inline Port audio_out(int channels, std::string name = "out") {
+  return {std::move(name), PortType::audio, Direction::output, channels};
 }
 
 inline Port event_in(const char* name, PortType type) { return {name, type}; }
