@@ -4,21 +4,35 @@
 
 #include <cmath>
 
+#include "cli/plot/figure.hpp"
 #include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "files/atomic_file.hpp"
 
 namespace orchard::cli {
+namespace {
 
-Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
-                                                   int channels, double expected_frames) {
+namespace fs = std::filesystem;
+
+Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
+                              std::string_view role) {
   auto inputs = engine.files();
   inputs.insert(inputs.end(), {options.sound_input, options.events, options.midi_file});
   for (const auto& input : inputs) {
     std::error_code ignored;
-    if (std::filesystem::equivalent(input, options.output, ignored)) {
-      return fail("the output would replace one of the inputs", options.output, 0,
-                  "give the output another name");
+    if (fs::equivalent(input, path, ignored)) {
+      return fail(fmt::format("the {} would replace one of the inputs", role), path, 0,
+                  fmt::format("give the {} another name", role));
     }
   }
+  return {};
+}
+
+}  // namespace
+
+Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
+                                                   int channels, double expected_frames) {
+  ORCHARD_TRY(spare_the_inputs(options, engine, options.output, "output"));
   return SoundWriter::create(
       options.output, {channels, engine.info().sample_rate, options.samples, expected_frames});
 }
@@ -31,6 +45,30 @@ Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal
                    options.output, 0, "lower the level, or write float samples to a .wav"});
   }
   return {};
+}
+
+Result<void> check_plot_name(const fs::path& path) {
+  if (to_lower(path.extension().string()) == ".png") return {};
+  return fail("a plot is a PNG picture", path.string(), 0, "end its name with .png");
+}
+
+Result<std::unique_ptr<Analysis>> create_plot(const Options& options, const Engine& engine) {
+  ORCHARD_TRY(check_plot_name(options.plot));
+  ORCHARD_TRY(spare_the_inputs(options, engine, options.plot, "plot"));
+  std::error_code ignored;
+  if (fs::equivalent(options.plot, options.output, ignored)) {
+    return fail("the plot would replace the sound", options.plot, 0, "give the plot another name");
+  }
+  ORCHARD_TRY(AtomicFile::create(options.plot));
+  const Info info = engine.info();
+  return std::make_unique<Analysis>(info.output_channels, info.sample_rate);
+}
+
+Result<void> commit_plot(Analysis& analysis, const Options& options) {
+  analysis.finish();
+  auto png = draw_figure(analysis).to_png();
+  ORCHARD_TRY(png);
+  return write_file(options.plot, *png);
 }
 
 }  // namespace orchard::cli

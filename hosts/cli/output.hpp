@@ -3,10 +3,11 @@
 #include <memory>
 
 #include "cli/options.hpp"
+#include "cli/plot/analysis.hpp"
 #include "cli/terminal.hpp"
 #include "orchard/engine.hpp"
 
-// The sound file of `render -o` and `play --record`.
+// The sound file of `render -o` and `play --record`, and the picture of `render --plot`.
 namespace orchard::cli {
 
 /// Refuses to write over any file that the run reads.
@@ -15,5 +16,12 @@ Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const
 
 /// Warns if samples were clipped.
 Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal& terminal);
+
+Result<void> check_plot_name(const std::filesystem::path& path);
+
+/// Refuses a picture that could not be written, or would replace an input, before the work begins.
+Result<std::unique_ptr<Analysis>> create_plot(const Options& options, const Engine& engine);
+
+Result<void> commit_plot(Analysis& analysis, const Options& options);
 
 }  // namespace orchard::cli

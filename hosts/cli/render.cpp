@@ -44,13 +44,20 @@ class Render {
     auto writer = create_output(options_, *engine_, info_.output_channels,
                                 static_cast<double>(expected_ < never ? expected_ : 0));
     ORCHARD_TRY(writer);
+    if (!options_.plot.empty()) {
+      auto plot = create_plot(options_, *engine_);
+      ORCHARD_TRY(plot);
+      plot_ = std::move(*plot);
+    }
     ORCHARD_TRY(compute(**writer));
     // A line that --seconds has cut off is still refused if it is wrong.
     ORCHARD_TRY(timeline_.feed(*engine_, never));
     if (ending_.frame() == 0 && ending_.limit > 0) {
       terminal_.warn({"the render is empty, because it ended at once", options_.input});
     }
-    return commit_output(**writer, options_, terminal_);
+    ORCHARD_TRY(commit_output(**writer, options_, terminal_));
+    if (plot_) ORCHARD_TRY(commit_plot(*plot_, options_));
+    return {};
   }
 
  private:
@@ -151,6 +158,7 @@ class Render {
         return static_cast<int>(std::clamp<Frame>(frame + latency - now, 0, count));
       };
       ORCHARD_TRY(writer.write(output.view(), place(0), place(ending_.frame())));
+      if (plot_) plot_->add(output.view(), place(0), place(ending_.frame()));
       now += count;
       if (terminal_.wants_status()) show_progress(now);
     }
@@ -171,6 +179,7 @@ class Render {
   Timeline timeline_;
   std::unique_ptr<SoundReader> reader_;
   std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Analysis> plot_;
   Info info_;
   Ending ending_;
   Frame expected_ = never;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cli/plot/analysis.hpp"
+#include "cli/plot/canvas.hpp"
+
+namespace orchard::cli {
+
+/// The waveform above the spectrogram, on one time axis.
+Canvas draw_figure(const Analysis& analysis);
+
+}  // namespace orchard::cli
