@@ -101,7 +101,7 @@ class Figure {
       const double high = std::max(extent.high, before.low);
       const double rms = std::sqrt(extent.squares / extent.count);
       bar(low, high, colour::wave);
-      if (low <= -rms / 2 && high >= rms / 2) {
+      if (low <= -rms / 2 && high >= rms / 2 && rms * reach_ >= scale) {
         bar(std::max(low, -rms), std::min(high, rms), colour::wave_core);
       }
       if (high > 1) bar(std::max(low, 1.0), high, colour::overload);
