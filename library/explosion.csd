@@ -6,6 +6,7 @@ sr = 48000
 ksmps = 32
 nchnls = 1
 0dbfs = 1
+massign 0, 0
 
 chn_k "size", 1, 2, 0.5, 0, 1          ; read at each Play; a larger one is longer and lower
 

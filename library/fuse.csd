@@ -6,6 +6,7 @@ sr = 48000
 ksmps = 32
 nchnls = 1
 0dbfs = 1
+massign 0, 0
 
 chn_k "time", 1, 3, 2, 0.05, 60        ; seconds, read at each Play
 

@@ -7,6 +7,7 @@ sr = 48000
 ksmps = 32
 nchnls = 1
 0dbfs = 1
+massign 0, 0
 
 chn_k "from", 1, 3, 120, 20, 20000     ; Hz
 chn_k "to", 1, 3, 6000, 20, 20000      ; Hz

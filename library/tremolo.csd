@@ -7,6 +7,7 @@ sr = 48000
 ksmps = 32
 nchnls = 2
 0dbfs = 1
+massign 0, 0
 
 chn_k "rate", 1, 3, 4, 0.05, 40        ; Hz
 chn_k "depth", 1, 2, 0.7, 0, 1

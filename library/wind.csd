@@ -6,6 +6,7 @@ sr = 48000
 ksmps = 32
 nchnls = 2
 0dbfs = 1
+massign 0, 0
 
 chn_k "speed", 1, 2, 0.4, 0, 1
 chn_k "gust", 1, 2, 0.5, 0, 1     ; how far the speed wanders by itself

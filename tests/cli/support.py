@@ -87,3 +87,44 @@ def midi_file(path):
 STEADY = 'instr 1\naout = p4 + chnget:k("x")\nout aout\nendin'
 THROUGH = "instr 1\nout inch(1)\nendin"
 SYNTH = "instr 1\nout poscil(veloc() / 400, cpsmidi())\nendin"
+
+
+def sine(hertz, seconds, level=0.2):
+    return level * np.sin(2 * np.pi * hertz * np.arange(round(seconds * 48000)) / 48000)
+
+
+def between(samples, start, end):
+    """From one time to another, in seconds."""
+    return samples[round(start * 48000):round(end * 48000)]
+
+
+def amplitude(samples, hertz):
+    """Of the sine at this frequency."""
+    window = np.blackman(len(samples))
+    turns = np.exp(-2j * np.pi * hertz * np.arange(len(samples)) / 48000)
+    return 2 * abs(np.sum(samples * window * turns)) / window.sum()
+
+
+def fine_pitch(samples):
+    """The strongest frequency, to a quarter of a hertz however short the sound."""
+    return np.argmax(np.abs(np.fft.rfft(samples * np.hanning(len(samples)), 192000))) / 4
+
+
+def roughness(samples):
+    """The largest fourth difference. That of a low tone is tiny; a step of h gives 3 h."""
+    return np.abs(np.diff(samples, 4, axis=0)).max()
+
+
+def change(at, port, value):
+    return {"at": at, "op": "set", "port": port, "value": value}
+
+
+def run_entry(folder, name, sound=None, *flags, commands=(), **values):
+    """Renders an entry of the library. An underscore in a keyword is a hyphen in the port."""
+    if sound is not None:
+        flags += "-i", write(folder / "in.wav", sound)
+    if commands:
+        flags += "--events", events(folder / "events.jsonl", *commands)
+    for port, value in values.items():
+        flags += "--set", f"{port.replace('_', '-')}={value}"
+    return render(folder, LIBRARY / name, "--threads", 1, *flags)
