@@ -1,7 +1,17 @@
+import json
+import os
+import re
+import shutil
+import sys
+
 import numpy as np
 import pytest
+from PIL import Image
 
-from support import (LIBRARY, centroid, events, midi_file, noise, render, rms, spectrum, write)
+from support import (BUILD, LIBRARY, ROOT, centroid, events, midi_file, noise, orchard, render, rms,
+                     run, run_entry, spectrum, succeed, write)
+
+ENTRIES = sorted(path for path in LIBRARY.iterdir() if path.suffix in (".csd", ".orchard"))
 
 
 def test_wind_grows_louder_and_brighter_with_its_speed(tmp_path):
@@ -52,3 +62,53 @@ def test_the_supersaw_plays_detuned_notes_that_echo(tmp_path):
     assert abs(np.corrcoef(out[13000:24000].T)[0, 1]) < 0.99
     dry = render(tmp_path, *flags, "--set", "echo=0")
     assert rms(out[72000:96000]) > 1e-3 > 1000 * rms(dry[72000:96000])
+
+
+@pytest.mark.parametrize("name", ["wind.csd", "tremolo.csd", "tube-screamer.csd"])
+def test_a_stray_midi_note_does_not_start_a_second_copy(tmp_path, name):
+    note = {"at": 0.05, "op": "midi", "port": "midi", "bytes": [144, 60, 100]}
+    assert np.array_equal(run_entry(tmp_path, name, noise(9600), commands=[note]),
+                          run_entry(tmp_path, name, noise(9600)))
+
+
+def sections(page):
+    return dict(re.findall(r"^## (\S+)\n(.*?)(?=^## |\Z)", page.read_text(), re.M | re.S))
+
+
+def test_the_page_lists_the_library_and_no_more():
+    assert set(sections(ROOT / "docs/library.md")) == {entry.stem for entry in ENTRIES}
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda path: path.name)
+def test_the_page_has_each_entrys_controls_and_a_small_picture(entry):
+    section = sections(ROOT / "docs/library.md").get(entry.stem)
+    assert section, "run docs/library/make.py"
+    picture = ROOT / "docs" / re.search(r"!\[.+\]\((.+)\)", section)[1]
+    assert picture.stat().st_size <= 40_000 and Image.open(picture).width == 840
+    for port in json.loads(succeed(orchard("inspect", entry, "--json")).stdout)["ports"]:
+        if "min" in port and (entry.suffix == ".csd" or "." not in port["address"]):
+            assert f"| `{port['name']}` | {port['min']:g} to {port['max']:g}" in section
+
+
+def test_the_pages_script_finds_a_stimulus_for_entries_that_it_has_never_seen(tmp_path):
+    (tmp_path / "new").mkdir()
+    shutil.copy(LIBRARY / "split-sideband.csd", tmp_path / "new/keys.csd")
+    for name, about, node, wires in [
+            ("echo", "An echo. More.", "delay", [["input.out", "it.in"]]),
+            ("saw", "A saw with an input that it ignores.", "synth", []),
+            ("hiss", "A hiss.", "noise", [])]:
+        (tmp_path / f"new/{name}.orchard").write_text(json.dumps({
+            "orchard": 1, "about": about, "nodes": {"it": {"type": node}},
+            "channels": {"in": int(name != "hiss"), "out": 1},
+            "connections": [*wires, ["it.out:0", "output.in"]]}))
+    succeed(run(sys.executable, ROOT / "docs/library/make.py", "--library", tmp_path / "new",
+                "--docs", tmp_path, env={**os.environ, "ORCHARD_BUILD": str(BUILD)}))
+    page = sections(tmp_path / "library.md")
+    assert {name: re.search(r"Pictured (.+)\.", text)[1] for name, text in page.items()} == {
+        "echo": "on the guitar", "hiss": "by itself", "keys": "playing five notes",
+        "saw": "playing five notes"}
+    assert "| `attack` | 0.002 to 2, exp | 0.01 | seconds |" in page["keys"]
+    assert "UniqueID" not in page["keys"]
+    assert "| `it.feedback` | 0 to 0.99 | 0.4 | |" in page["echo"]
+    assert "| [echo](#echo) | An echo |" in (tmp_path / "library.md").read_text()
+    assert len(list((tmp_path / "library").glob("*.webp"))) == 4
