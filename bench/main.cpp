@@ -7,8 +7,11 @@
 
 int main(int argc, char** argv) {
   using namespace orchard::bench;
-  const std::vector<std::pair<std::string, void (*)(Report&)>> all{
-      {"hosting", hosting}, {"synth", synth}, {"graph", graph}, {"voices", voices}};
+  const std::vector<std::pair<std::string, void (*)(Report&)>> all{{"hosting", hosting},
+                                                                   {"synth", synth},
+                                                                   {"graph", graph},
+                                                                   {"voices", voices},
+                                                                   {"plugin", plugin}};
   const std::span wanted(argv + 1, argv + argc);
   Report report;
   try {

@@ -13,7 +13,7 @@ chn_k "from", 1, 3, 120, 20, 20000     ; Hz
 chn_k "to", 1, 3, 6000, 20, 20000      ; Hz
 chn_k "time", 1, 3, 2, 0.01, 60        ; seconds
 chn_k "q", 1, 3, 2, 0.5, 20
-chn_k "cutoff", 2                      ; Hz, where the sweep is now
+chn_k "cutoff", 2, 3, 20, 20, 20000    ; Hz, where the sweep is now
 
 instr Sweep
   kdone init 0

@@ -20,12 +20,13 @@ endfunction()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB_RECURSE live_sources CONFIGURE_DEPENDS *live_test.cpp)
 list(REMOVE_ITEM sources ${live_sources})
-list(FILTER sources EXCLUDE REGEX "/unreal/glue_test.cpp$")
+list(FILTER sources EXCLUDE REGEX "/unreal/glue_test.cpp$|/plugin/[^/]*$")
 orchard_test_program(orchard_tests unit. ${sources})
 orchard_test_program(orchard_live_tests live. ${live_sources})
 # Csound loads and unloads libjack, whose statics then look leaked. This keeps it loaded.
 target_link_libraries(orchard_live_tests PRIVATE orchard_live)
 target_link_libraries(orchard_tests PRIVATE orchard_live PkgConfig::hwy PkgConfig::sndfile)
+add_subdirectory(plugin)
 add_subdirectory(unreal)
 
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
@@ -37,4 +38,4 @@ foreach(script ${scripts})
   set_tests_properties(cli.${name} PROPERTIES LABELS cli ENVIRONMENT ORCHARD_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 # A real-time server needs the processors to itself.
-set_tests_properties(cli.test_play PROPERTIES RUN_SERIAL ON)
+set_tests_properties(cli.test_play cli.test_plugin_hosts PROPERTIES RUN_SERIAL ON)

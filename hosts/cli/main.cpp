@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "cli/output.hpp"
 #include "cli/signals.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -179,7 +180,9 @@ int run(int argc, char** argv) {
     return wrong_usage;
   }
   if (render_command.parsed() || !options.output.empty()) {
-    if (const auto named = check_sound_name(options.output, options.samples); !named) {
+    auto named = check_sound_name(options.output, options.samples);
+    if (named && !options.plot.empty()) named = check_plot_name(options.plot);
+    if (!named) {
       std::cerr << to_string(named.error()) << '\n';
       return wrong_usage;
     }

@@ -13,8 +13,6 @@ namespace orchard::cli {
 struct Options {
   std::string input;
   Values values;
-  bool allow_system = false;
-  bool verbose = false;
 
   // render and play
   std::string sound_input;
@@ -35,23 +33,24 @@ struct Options {
   std::string audio_device;
   std::string midi_source;
   std::string midi_destination;
-  bool watch = false;
 
   // export
   std::string format;
   std::string export_folder;
   std::vector<std::string> extra_files;
-  bool installs = false;
-  bool bundles_csound = false;
 
   // opcodes
   std::string search;
 
-  // inspect, check and opcodes
-  bool json = false;
-
   // check
   double time_limit_seconds = 10;
+
+  bool allow_system = false;
+  bool verbose = false;
+  bool watch = false;           // play
+  bool installs = false;        // export
+  bool bundles_csound = false;  // export
+  bool json = false;            // inspect, check and opcodes
 };
 
 }  // namespace orchard::cli

@@ -48,7 +48,8 @@ LADSPA_PortRangeHint hint_for(const Parameter& parameter) {
       parameter.port.curve == Curve::exponential || (parameter.leans_low() && parameter.min() > 0);
   if (is_logarithmic) flags += LADSPA_HINT_LOGARITHMIC;
   if (parameter.is_whole()) flags += LADSPA_HINT_INTEGER;
-  if (!parameter.is_meter()) flags += nearest_default(parameter, is_logarithmic);
+  // Even an output needs a default, or sox asks for its value.
+  flags += nearest_default(parameter, is_logarithmic);
   if (parameter.is_switch()) {
     flags = LADSPA_HINT_TOGGLED +
             (parameter.port.default_value == 0 ? LADSPA_HINT_DEFAULT_0 : LADSPA_HINT_DEFAULT_1);
@@ -83,7 +84,7 @@ class Offer : Pinned {
           LADSPA_PORT_CONTROL + (parameter.is_meter() ? LADSPA_PORT_OUTPUT : LADSPA_PORT_INPUT),
           hint_for(parameter));
     }
-    add("latency", LADSPA_PORT_CONTROL + LADSPA_PORT_OUTPUT, {});
+    add("latency", LADSPA_PORT_CONTROL + LADSPA_PORT_OUTPUT, {LADSPA_HINT_DEFAULT_0, 0, 0});
     descriptor = {
         .UniqueID = description.ladspa_id(),
         .Label = label_.c_str(),

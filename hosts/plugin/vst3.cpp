@@ -71,9 +71,8 @@ int channel_count(int32_t media, int32_t direction) noexcept {
 }
 
 v3_speaker_arrangement usual_speakers(int channels) noexcept {
-  // Mono, stereo, LRC, quad, 5.0, 5.1, 7.0 and 7.1.
-  constexpr std::array<v3_speaker_arrangement, 9> usual{0,    V3_SPEAKER_M, 0x3,   0x7,  0x33,
-                                                        0x37, 0x3F,         0x637, 0x63F};
+  // Mono, stereo, LRC, quad and 5.0. More take the first speakers, which hosts keep in order.
+  constexpr std::array<v3_speaker_arrangement, 6> usual{0, V3_SPEAKER_M, 0x3, 0x7, 0x33, 0x37};
   return channels < std::ssize(usual) ? usual[channels]
                                       : ~0ULL >> static_cast<unsigned>(64 - channels);
 }

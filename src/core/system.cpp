@@ -30,7 +30,11 @@ std::filesystem::path binary_folder() {
   std::filesystem::path binary;
   if (dladdr(&marker, &info) != 0 && info.dli_fname != nullptr) binary = info.dli_fname;
   // For a program, dladdr gives only what was typed to start it.
-  if (binary.is_relative()) binary = "/proc/self/exe";
+  if (binary.is_relative()) {
+    void* library = binary.empty() ? nullptr : dlopen(binary.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+    if (library != nullptr) dlclose(library);
+    if (library == nullptr) binary = "/proc/self/exe";
+  }
   return std::filesystem::canonical(binary, ignored).parent_path();
 }
 

@@ -1,5 +1,7 @@
 #include "csound/cabbage.hpp"
 
+// NOLINTNEXTLINE(readability-identifier-naming): Csound's own macro, which library.hpp removes
+#define Str(text) (text)
 #include <csound/arrays.h>
 
 #include "core/strings.hpp"

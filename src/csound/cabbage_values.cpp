@@ -59,9 +59,11 @@ int start_getting(CSOUND* csound, void* opcode) {
   get<type>(csound, opcode);
   if (outputs_of(opcode) == 1) return OK;
   *argument(opcode, 1) = 0;
-  // The last input asks for a trigger in the first period. An empty string gives none.
-  state_of(opcode).is_first = csound->GetInputArgCnt(opcode) > 1 && *argument(opcode, 3) != 0 &&
-                              (type == PortType::control || !text_at(opcode, 0).empty());
+  // An optional input asks for a trigger in the first period. For a string that is the default, so
+  // that a file named before the start is loaded.
+  State& state = state_of(opcode);
+  state.is_first = state.header.optext->t.inlist->count > 1 && *argument(opcode, 3) != 0 &&
+                   (type == PortType::control || !text_at(opcode, 0).empty());
   return OK;
 }
 

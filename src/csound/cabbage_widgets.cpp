@@ -55,6 +55,7 @@ int set(CSOUND* csound, void* opcode) {
       append(model.scratch, *argument(opcode, i));
     }
   }
+  if (!model.scratch.empty()) model.scratch.pop_back();
   model.set(channel, identifier, model.scratch);
   if (identifier == "value") pass_on_value(csound, channel.data(), model.scratch);
   return OK;

@@ -22,13 +22,22 @@ tl::unexpected<Error> unusable(const std::string& cause) {
               "set ORCHARD_CSOUND_LIBRARY to the library's path");
 }
 
+/// Where `orchard export --bundle-csound` puts it.
+std::filesystem::path bundled_folder() { return binary_folder() / "orchard-runtime"; }
+
+bool is_there(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(path, ignored);
+}
+
 Result<void*> open_csound() {
   if (const auto named = environment_variable("ORCHARD_CSOUND_LIBRARY")) {
     return open_library(*named);
   }
-  const auto beside = binary_folder() / library_name;
-  std::error_code ignored;
-  return open_library(std::filesystem::exists(beside, ignored) ? beside.string() : library_name);
+  for (const auto& folder : {binary_folder(), bundled_folder()}) {
+    if (is_there(folder / library_name)) return open_library((folder / library_name).string());
+  }
+  return open_library(library_name);
 }
 
 Result<Library> load() {
@@ -44,6 +53,8 @@ Result<Library> load() {
   decltype(&csoundGetVersion) get_version = nullptr;
   decltype(&csoundGetSizeOfMYFLT) get_sample_size = nullptr;
   decltype(&csoundInitialize) initialize = nullptr;
+  decltype(&csoundSetOpcodedir) set_opcode_folder = nullptr;
+  bind(set_opcode_folder, "csoundSetOpcodedir");
   bind(get_version, "csoundGetVersion");
   bind(get_sample_size, "csoundGetSizeOfMYFLT");
   bind(initialize, "csoundInitialize");
@@ -72,8 +83,11 @@ Result<Library> load() {
   }
   if (!missing.empty()) return unusable("it has no function " + missing);
   if (get_sample_size() != sizeof(double)) return unusable("it is not the double-precision build");
-  if (initialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT) < 0) {
-    return unusable("it failed to initialise");
+  const int status = initialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT);
+  if (status < 0) return unusable("it failed to initialise");
+  // The setting is the whole library's, so it is left to whoever comes first.
+  if (const auto opcodes = bundled_folder() / "opcodes"; status == 0 && is_there(opcodes)) {
+    set_opcode_folder(opcodes.string().c_str());
   }
   return api;
 }

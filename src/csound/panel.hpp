@@ -20,6 +20,7 @@ struct Panel {
     bool is_offered = true;  ///< false if it matters only where the code reads it
     bool is_tagged = false;
     bool has_default = true;
+    std::string group = {};  ///< of buttons, only one of which is on
   };
 
   /// Reads the body of <csLADSPA>, <csVSTfx> or <csVSTi>.

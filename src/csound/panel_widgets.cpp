@@ -36,6 +36,13 @@ std::string_view first_word(std::string_view text) {
   return {text.begin(), std::ranges::find_if_not(text, is_word)};
 }
 
+std::string unescaped(std::string_view text) {
+  std::string plain(text);
+  for (auto at = plain.find("\\\""); at != std::string::npos; at = plain.find("\\\"", at))
+    plain.erase(at, 1);
+  return plain;
+}
+
 std::string expand(std::string_view line, const Macros& macros) {
   std::string expanded;
   for (auto at = line.find('$'); at != std::string_view::npos; at = line.find('$')) {
@@ -64,9 +71,6 @@ class WidgetReader {
     } else if (!channel.empty()) {
       read_channel(channel);
     }
-    if (number("radioGroup").value_or(0) != 0 || !text("radioGroup").empty()) {
-      warn("Cabbage's radioGroup() is not supported: each button is a switch of its own");
-    }
     if (type_ == "presetbutton" || contains(text("populate"), "snaps")) {
       warn("Cabbage's preset widgets are not supported: use the host's presets");
     }
@@ -78,7 +82,7 @@ class WidgetReader {
     return argument_at(find_identifier(line_, name).value_or(""), index);
   }
   [[nodiscard]] std::string text(std::string_view name, int index = 0) const {
-    return std::string(at(name, index).value_or(""));
+    return unescaped(at(name, index).value_or(""));
   }
   [[nodiscard]] std::optional<double> number(std::string_view name, int index = 0) const {
     return leading_number(at(name, index));
@@ -150,7 +154,7 @@ class WidgetReader {
     Port port{channel};
     auto items =
         find_identifier(line_, "items").value_or(find_identifier(line_, "text").value_or(""));
-    while (const auto item = next_argument(items)) port.choices.emplace_back(*item);
+    while (const auto item = next_argument(items)) port.choices.push_back(unescaped(*item));
     const bool sends_text = text("channelType") == "string";
     if (at("populate", 0)) {
       if (contains(text("populate"), "snaps")) return;
@@ -203,6 +207,7 @@ class WidgetReader {
       port.default_value = number("value").value_or(0) != 0 ? 1 : 0;
       port.label = text("text");
       add(std::move(port));
+      if (text("radioGroup") != "0") panel_.controls.back().group = text("radioGroup");
     } else if (is_one_of(type_, {"combobox", "optionbutton", "listbox"})) {
       read_menu(channel);
     } else if (is_one_of(type_, {"vmeter", "hmeter"})) {

@@ -206,17 +206,18 @@ class Surveyor {
 
 std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel) {
   auto next = channels.begin();
-  for (const auto& [port, is_offered, is_tagged, has_default] : panel.controls) {
+  for (const Panel::Control& control : panel.controls) {
+    const Port& port = control.port;
     auto found = std::ranges::find(channels, port.name, &Channel::name);
-    if (found == channels.end() && is_offered) {
+    if (found == channels.end() && control.is_offered) {
       found = next = channels.insert(next, {port.name, port.type});
     }
     if (found == channels.end() || found->type != port.type || found->control) continue;
     Channel& channel = *found;
     channel.control = port;
-    if (port.type == PortType::control && (has_default || !channel.range))
+    if (port.type == PortType::control && (control.has_default || !channel.range))
       channel.default_value = port.default_value;
-    if (!is_offered) continue;
+    if (!control.is_offered) continue;
     channel.range = port.range;
     if (port.curve != Curve::linear || port.skew != 1) channel.curve = port.curve;
     // Code that reads it by a computed name is not seen to.

@@ -127,6 +127,13 @@ void Runner::deliver(const Event& event, Frame frame) noexcept {
   lost_events.fetch_add(1, std::memory_order_relaxed);
 }
 
+void Runner::deliver_queued(Frame end) noexcept {
+  while (const Event* event = is_swap_overdue_ ? nullptr : queue.peek(end)) {
+    deliver(*event, std::max(event->frame, position_));
+    queue.pop();
+  }
+}
+
 std::optional<double> Runner::value(PortId port) const noexcept {
   if (static_cast<std::size_t>(port) >= schedule_->routes.size()) return {};
   const Schedule::Route& route = schedule_->routes[port];
@@ -139,6 +146,8 @@ void Runner::open_block(Frame start, int frames, std::span<const Event> events) 
   // The queue first: an event that is seen is then sure to find the schedule that came before it.
   queue.begin_block();
   settle();
+  // What is waiting was said first, so on one frame the block's own events have the last word.
+  deliver_queued(position_ + 1);
   const Frame last = start + std::max(frames, 1) - 1;
   for (const Event& event : events) deliver(event, std::clamp(event.frame, start, last));
 }
@@ -190,10 +199,7 @@ void Runner::collect() noexcept {
 
 void Runner::run(std::span<const float* const> inputs, int input_offset,
                  std::span<float* const> outputs, int output_offset, int frames) noexcept {
-  while (const Event* event = is_swap_overdue_ ? nullptr : queue.peek(position_ + frames)) {
-    deliver(*event, std::max(event->frame, position_));
-    queue.pop();
-  }
+  deliver_queued(position_ + frames);
   const Run run{
       schedule_, position_,    frames,  period_,       runs_++ % runs_between_timings == 0,
       inputs,    input_offset, outputs, output_offset, &lost_events};

@@ -50,6 +50,7 @@ class Runner : Pinned {
   [[nodiscard]] Frame floor_period(Frame frame) const noexcept { return frame - frame % period_; }
   void take_over(Schedule& next) noexcept;
   void deliver(const Event& event, Frame frame) noexcept;
+  void deliver_queued(Frame end) noexcept;
   void run_stage(const Run& run, Schedule::Stage& stage) noexcept;
   void collect() noexcept;
 

@@ -9,6 +9,7 @@
 #include "csound/syntax.hpp"
 #include "engine/registry.hpp"
 #include "files/text.hpp"
+#include "plugin/describe.hpp"
 
 namespace orchard::plugin {
 namespace {
@@ -28,8 +29,6 @@ bool is_file(const fs::path& path) {
 bool is_document(const fs::path& path) {
   return is_one_of(to_lower(path.extension().string()), {".csd", ".orc", ".sco"});
 }
-
-bool is_patch(const fs::path& path) { return to_lower(path.extension().string()) == ".orchard"; }
 
 template <typename Iterator>
 std::vector<fs::path> files_in(const fs::path& folder) {
@@ -71,13 +70,15 @@ class Gatherer {
     placed_.emplace(whole(place), Asset{source});
   }
 
-  void add_folder(const fs::path& folder) {
-    for (const fs::path& file : files_in<fs::recursive_directory_iterator>(folder)) add(file, file);
+  /// A file, or all that is in a folder.
+  void add_all(const fs::path& path) {
+    if (is_file(path)) add(path, path);
+    for (const fs::path& file : files_in<fs::recursive_directory_iterator>(path)) add(file, file);
   }
 
-  Result<void> add_document(const fs::path& path) {
+  Result<void> add_document(const fs::path& path, bool allow_system) {
     std::vector<fs::path> files;
-    auto read = csound::read_document(path, true, files);
+    auto read = csound::read_document(path, allow_system, files);
     ORCHARD_TRY(read);
     const csound::Document& document = **read;
     const fs::path home = whole(path).parent_path();
@@ -95,6 +96,7 @@ class Gatherer {
     for (const auto& [channel, text] : document.panel.texts)
       names.insert(std::get<std::string>(text));
 
+    for (const fs::path& library : document.options.plugins) add_all(library);
     const std::string& code = document.orchestra.text();
     const bool lists_folders = contains(code, "directory") || contains(code, "ftsamplebank");
     for (const std::string& name : names) add_named(name, own, lists_folders);
@@ -120,7 +122,7 @@ class Gatherer {
     for (const fs::path& folder : own) {
       if (is_file(folder / path)) return add(folder / path, folder / path);
       const bool is_inside = !path.empty() && *path.begin() != ".." && *path.begin() != ".";
-      if (is_inside && (lists_folders || name.ends_with('/'))) add_folder(folder / path);
+      if (is_inside && (lists_folders || name.ends_with('/'))) add_all(folder / path);
       if (!contains(path.filename().string(), "%")) continue;
       for (const fs::path& file : files_in<fs::directory_iterator>(folder / path.parent_path())) {
         if (fits(file.filename().string(), path.filename().string())) add(file, file);
@@ -186,8 +188,7 @@ Result<Assets> gather_assets(const fs::path& input, const std::vector<fs::path>&
   for (const fs::path& path : extra) {
     std::error_code ignored;
     if (!fs::exists(path, ignored)) return fail("there is no such file or folder", path.string());
-    if (is_file(path)) gatherer.add(path, path);
-    gatherer.add_folder(path);
+    gatherer.add_all(path);
   }
 
   const Registry registry({});
@@ -197,7 +198,8 @@ Result<Assets> gather_assets(const fs::path& input, const std::vector<fs::path>&
       libraries.insert(file.parent_path());
     // An include may have any name, and is then no document of its own.
     if (is_document(file) || (file == input && !is_patch(file))) {
-      if (auto added = gatherer.add_document(file); !added && file == input)
+      if (auto added = gatherer.add_document(file, description.allow_system);
+          !added && file == input)
         return fail(added.error());
     }
     if (!is_patch(file)) continue;

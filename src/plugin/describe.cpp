@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
@@ -33,33 +31,18 @@ Description named(const fs::path& input, const Panel& panel) {
   return description;
 }
 
-Result<Panel> read_panel(const fs::path& input, bool is_lone) {
-  if (is_lone) {
-    std::vector<fs::path> files;
-    // The engine has judged what it may do, and reading runs no opcode.
-    const auto document = csound::read_document(input, true, files);
-    if (!document) return fail(document.error());
-    return (*document)->panel;
-  }
-  auto file = read_patch_file(input);
-  ORCHARD_TRY(file);
-  const auto found = file->patch.extras.find("plugin");
-  auto panel = parse_plugin_key(found != file->patch.extras.end() ? found->second : "{}");
-  if (!panel) return fail(panel.error().cause, file->name, find_json_line(file->text, {"plugin"}));
-  return panel;
-}
-
 class Describer {
  public:
-  Describer(const fs::path& input, const Panel& panel, bool is_lone, const Values& values,
+  Describer(const Engine& engine, const fs::path& input, const Panel& panel,
             std::vector<Error>& warnings)
-      : input_(input), panel_(panel), is_lone_(is_lone), values_(values), warnings_(warnings) {}
+      : engine_(engine), input_(input), panel_(panel), warnings_(warnings) {}
 
-  Result<Description> run(const Info& info) {
+  Result<Description> run(const Values& values) {
+    const Info info = engine_.info();
     result_.inputs = info.input_channels;
     result_.outputs = info.output_channels;
     result_.latency_frames = info.latency_frames;
-    result_.values = values_;
+    result_.values = values;
     if (is_lone_) result_.restarts = {"main.play"};
     for (const Port& port : info.ports) add(port);
     result_.midi_inputs = midi_ports(info, "midi");
@@ -123,21 +106,32 @@ class Describer {
     } else if (port.type != PortType::control || !find_range(shown)) {
       return;
     }
-    for (const std::string& address : {parameter.address, shown.name}) {
-      const auto given = result_.values.extract(address);
-      const auto* text = given ? std::get_if<std::string>(&given.mapped()) : nullptr;
+    // A value that was set is now its default, under whichever of its names.
+    std::erase_if(result_.values, [&](const auto& given) {
+      if (engine_.find_port(given.first).value_or(-1) != *engine_.find_port(port.name))
+        return false;
+      const auto* text = std::get_if<std::string>(&given.second);
       if (is_menu && text != nullptr)
         shown.default_value = parameter.from_text(*text).value_or(shown.default_value);
-    }
+      return true;
+    });
     shown.default_value = std::clamp(shown.default_value, parameter.min(), parameter.max());
+    if (const auto* control = control_of(shown)) parameter.group = control->group;
     result_.parameters.push_back(std::move(parameter));
+  }
+
+  [[nodiscard]] const Panel::Control* control_of(const Port& port) const {
+    for (const Panel::Control& control : panel_.controls) {
+      if ((is_lone_ ? csound::port_name(control.port.name) : control.port.name) == port.name)
+        return &control;
+    }
+    return nullptr;
   }
 
   /// False if a port with no range of its own is better left out.
   bool find_range(Port& port) {
-    const auto listed = std::ranges::find(panel_.controls, port.name,
-                                          [](const Panel::Control& c) { return c.port.name; });
-    const bool is_listed = listed != panel_.controls.end() && listed->is_offered;
+    const Panel::Control* listed = control_of(port);
+    const bool is_listed = listed != nullptr && listed->is_offered;
     if (is_listed && !is_lone_) port.range = listed->port.range;
     if (port.range) return true;
     // A channel that the document both writes and reads is a bus of its own.
@@ -154,22 +148,34 @@ class Describer {
     return true;
   }
 
+  const Engine& engine_;
   const fs::path& input_;
   const Panel& panel_;
-  bool is_lone_;
-  const Values& values_;
+  const bool is_lone_ = !is_patch(input_);
   std::vector<Error>& warnings_;
   Description result_ = named(input_, panel_);
 };
 
 }  // namespace
 
-Result<Description> describe(const Engine& engine, const fs::path& input, const Values& values,
-                             std::vector<Error>& warnings) {
-  const bool is_lone = to_lower(input.extension().string()) != ".orchard";
-  const auto panel = read_panel(input, is_lone);
-  if (!panel) return fail(panel.error());
-  return Describer(input, *panel, is_lone, values, warnings).run(engine.info());
+Result<Panel> read_panel(const fs::path& input, bool allow_system) {
+  if (!is_patch(input)) {
+    std::vector<fs::path> files;
+    const auto document = csound::read_document(input, allow_system, files);
+    if (!document) return fail(document.error());
+    return (*document)->panel;
+  }
+  auto file = read_patch_file(input);
+  ORCHARD_TRY(file);
+  const auto found = file->patch.extras.find("plugin");
+  auto panel = parse_plugin_key(found != file->patch.extras.end() ? found->second : "{}");
+  if (!panel) return fail(panel.error().cause, file->name, find_json_line(file->text, {"plugin"}));
+  return panel;
+}
+
+Result<Description> describe(const Engine& engine, const fs::path& input, const Panel& panel,
+                             const Values& values, std::vector<Error>& warnings) {
+  return Describer(engine, input, panel, warnings).run(values);
 }
 
 Result<std::optional<Description>> describe_tagged(const fs::path& path) {

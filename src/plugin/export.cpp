@@ -21,14 +21,19 @@ constexpr const char* vst3_platform = "aarch64-linux";
 constexpr const char* vst3_platform = "x86_64-linux";
 #endif
 
-/// Plays the first periods, where a missing sample or table shows.
-Result<void> try_out(Engine& engine, std::vector<Error>& warnings) {
+/// Plays the first periods, where a missing sample or table shows. Cabbage carries on when a note
+/// fails, and its documents may count on that.
+Result<void> try_out(Engine& engine, bool notes_may_fail, std::vector<Error>& warnings) {
+  for (Message& message : engine.pump()) {
+    if (message.level == Level::warning) warnings.push_back(std::move(message.what));
+  }
   const Info info = engine.info();
   const AudioBuffer output(info.output_channels, 4 * info.period_frames);
   engine.process({}, output.channels(), 4 * info.period_frames);
   for (Message& message : engine.pump()) {
-    if (message.level == Level::error) return fail(std::move(message.what));
-    if (message.level == Level::warning) warnings.push_back(std::move(message.what));
+    if (message.level != Level::error) continue;
+    if (!notes_may_fail) return fail(std::move(message.what));
+    warnings.push_back(std::move(message.what));
   }
   return {};
 }
@@ -107,9 +112,11 @@ Result<Exported> export_plugin(const Order& order) {
   auto engine = Engine::create({.offline = true, .allow_system = order.allow_system});
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(order.input, order.values));
-  auto description = describe(**engine, order.input, order.values, exported.warnings);
+  auto panel = read_panel(order.input, order.allow_system);
+  ORCHARD_TRY(panel);
+  auto description = describe(**engine, order.input, *panel, order.values, exported.warnings);
   ORCHARD_TRY(description);
-  ORCHARD_TRY(try_out(**engine, exported.warnings));
+  ORCHARD_TRY(try_out(**engine, panel->has_widgets, exported.warnings));
   description->allow_system = order.allow_system;
 
   const std::string input = order.input.string();

@@ -17,6 +17,7 @@ inline constexpr std::uint32_t first_parameter_id = 1U << 16U;
 struct Parameter {
   Port port;
   std::string address;
+  std::string group = {};  ///< of switches, where turning one on turns the others off
 
   /// From the name alone, so that other parameters can come and go. [any]
   [[nodiscard]] std::uint32_t id() const noexcept;

@@ -46,8 +46,7 @@ Plugin::Plugin(Product& product)
     const Parameter& parameter = description_.parameters[i];
     slots_[i].id = parameter.id();
     slots_[i].value = parameter.port.default_value;
-    if (parameter.port.is_output() && parameter.port.type == PortType::control)
-      watched_.push_back(i);
+    if (parameter.port.is_output() || !parameter.group.empty()) watched_.push_back(i);
   }
   changed_.reserve(watched_.size());
 }

@@ -95,13 +95,15 @@ class Plugin : Pinned {
     // The audio thread's own.
     PortId port = -1;
     double applied = 0;
-    Frame settles = 0;  // until then, the engine may still show an older value
+    bool is_untold = false;  // the host has yet to hear of a change that it did not make
+    Frame settles = 0;       // until then, the engine may still show an older value
   };
 
   Result<void> start(double sample_rate);
   void serve(const std::stop_token& stop);
   void take_stored() noexcept;
   void send(int parameter, double value, int offset) noexcept;
+  void turn_off_others(int parameter, int offset) noexcept;
   void run(std::span<const float* const> inputs, std::span<float* const> outputs, int frames,
            std::span<const Event> events) noexcept;
   void run_in_pieces(std::span<const float* const> inputs, std::span<float* const> outputs,

@@ -53,6 +53,20 @@ void Plugin::set(int parameter, double value, int offset) noexcept {
   take_stored();
   show(parameter, value);
   send(parameter, value, offset);
+  if (value >= 0.5) turn_off_others(parameter, offset);
+}
+
+void Plugin::turn_off_others(int parameter, int offset) noexcept {
+  const std::string& group = description_.parameters[parameter].group;
+  if (group.empty()) return;
+  for (const int other : watched_) {
+    if (other == parameter || slots_[other].applied == 0 ||
+        description_.parameters[other].group != group)
+      continue;
+    show(other, 0);
+    send(other, 0, offset);
+    slots_[other].is_untold = true;
+  }
 }
 
 void Plugin::send(int parameter, double value, int offset) noexcept {
@@ -151,9 +165,9 @@ void Plugin::read_outputs() noexcept {
   for (const int i : watched_) {
     Slot& slot = slots_[i];
     const double value = engine_->current_value(slot.port).value_or(slot.applied);
-    if (now_ < slot.settles || std::exchange(slot.applied, value) == value) continue;
-    slot.value.store(value, std::memory_order_relaxed);
-    changed_.push_back(i);
+    const bool has_moved = now_ >= slot.settles && std::exchange(slot.applied, value) != value;
+    if (has_moved) slot.value.store(value, std::memory_order_relaxed);
+    if (std::exchange(slot.is_untold, false) || has_moved) changed_.push_back(i);
   }
 }
 

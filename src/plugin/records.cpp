@@ -29,7 +29,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Port, name, type, direction, default_value, r
 
 namespace plugin {
 
-NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Parameter, port, address)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Parameter, port, address, group)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Description, name, id, title, maker, copyright, inputs, outputs,
                                    latency_frames, tail_seconds, parameters, midi_inputs,
                                    midi_outputs, restarts, transport, values, entry, libraries,

@@ -88,7 +88,8 @@ std::string lv2_manifest(const Description& description) {
 
 std::string lv2_data(const Description& description) {
   std::string text = fmt::format(
-      "{}<{}> a lv2:Plugin{} ;\n  doap:name {} ;\n  doap:maintainer [ a foaf:Person ; foaf:name {} "
+      "{}<{}> a lv2:Plugin, doap:Project{} ;\n  doap:name {} ;\n  doap:maintainer [ a foaf:Person "
+      "; foaf:name {} "
       "] ;\n"
       "  lv2:optionalFeature lv2:hardRTCapable, urid:map",
       prefixes, description.lv2_uri(),

@@ -41,8 +41,3 @@ def test_a_folder_that_cannot_be_made_fails(tmp_path):
     (tmp_path / "out").write_text("")
     done = orchard("export", LIBRARY / "wind.csd", "--format", "unreal", "-o", tmp_path / "out")
     assert done.returncode == 1 and "cannot make the folder" in done.stderr
-
-
-def test_the_only_format_is_unreal(tmp_path):
-    for flags in [["--format", "lv2"], []]:
-        assert orchard("export", LIBRARY / "wind.csd", *flags, "-o", tmp_path).returncode == 2

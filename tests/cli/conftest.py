@@ -1,0 +1,1 @@
+from live import jack, own_server_only  # noqa: F401
