@@ -1,1 +1,10 @@
 # Orchard's own opcodes, for stock Csound.
+add_library(orchard_opcodes MODULE module.cpp)
+set_target_properties(orchard_opcodes PROPERTIES OUTPUT_NAME orchard-opcodes)
+target_link_libraries(orchard_opcodes PRIVATE orchard_csound csound_headers)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+  target_link_options(orchard_opcodes PRIVATE LINKER:--as-needed,--version-script=${exports})
+  set_property(TARGET orchard_opcodes PROPERTY LINK_DEPENDS ${exports})
+endif()
+install(TARGETS orchard_opcodes LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

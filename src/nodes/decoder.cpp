@@ -16,8 +16,8 @@ class Decoder final : public Device {
     return {audio_in(dsp::channels_of_order(decoder_->order())),
             audio_out(decoder_->output_channels()),
             control("crossover", usual.crossover_hertz, {50, 4000}, "Hz", Curve::exponential),
-            menu("balance", 0, 2),
-            menu("near-field", 1, 1),
+            menu("balance", 0, {"energy", "RMS", "amplitude"}),
+            menu("near-field", 1, {"off", "on"}),
             control("distance", usual.distance_metres, {0.5, 50}, "m", Curve::exponential)};
   }
 

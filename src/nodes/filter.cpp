@@ -19,7 +19,7 @@ class Filter final : public Device {
   std::vector<Port> ports() const override {
     return {audio_in(channels_),
             audio_out(channels_),
-            menu("mode", 0, 4),
+            menu("mode", 0, {"low", "high", "band", "notch", "peak"}),
             control("cutoff", 1000, {10, 20000}, "Hz", Curve::exponential),
             control("q", 0.7071, {0.1, 40}, "", Curve::exponential),
             control("gain", 0, {-36, 36}, "dB")};

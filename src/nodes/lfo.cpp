@@ -14,7 +14,7 @@ class Lfo final : public Device {
     return {audio_out(1),
             value_out(),
             control("rate", 1, {0.001, 200}, "Hz", Curve::exponential),
-            menu("shape", 0, 4),
+            menu("shape", 0, {"sine", "saw", "square", "triangle", "random"}),
             control("centre", 0, modulation_range),
             control("depth", 1, modulation_range)};
   }

@@ -24,8 +24,7 @@ class RoutingMatrix final : public Device {
     for (int i = 0; i < outputs_; ++i) {
       ports.push_back(audio_out(channels_, "out" + std::to_string(i)));
     }
-    ports.push_back(control("fade", 0.05, {0, 60}, "s"));
-    ports.back().skew = 0.25;
+    ports.push_back(skewed(0.25, control("fade", 0.05, {0, 60}, "s")));
     for (int i = 0; i < std::ssize(gains_); ++i) {
       const std::string from = std::to_string(i / outputs_);
       const std::string to = std::to_string(i % outputs_);

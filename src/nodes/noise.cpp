@@ -1,7 +1,5 @@
 #include "dsp/noise.hpp"
 
-#include <limits>
-
 #include "core/errors.hpp"
 #include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
@@ -17,7 +15,7 @@ class Noise final : public Device {
   }
 
   std::vector<Port> ports() const override {
-    return {audio_out(static_cast<int>(channels_.size())), menu("colour", 0, 1),
+    return {audio_out(static_cast<int>(channels_.size())), menu("colour", 0, {"white", "pink"}),
             gain_control("gain", 0.25)};
   }
 
@@ -49,7 +47,7 @@ class Noise final : public Device {
 Made make_noise(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
-  auto seed = setup.integer("seed", 0, 0, std::numeric_limits<int>::max());
+  auto seed = seed_option(setup);
   ORCHARD_TRY(seed);
   return std::make_unique<Noise>(setup, *channels, *seed);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <span>
 #include <string>
 #include <utility>
@@ -27,8 +28,22 @@ inline Port control(std::string name, double fallback, Range range, const char* 
   return {std::move(name), PortType::control, Direction::input, 0, fallback, range, unit, curve};
 }
 
-inline Port menu(const char* name, int fallback, int last) {
-  return control(name, fallback, {0, static_cast<double>(last)}, "", Curve::integer);
+inline Port menu(std::string name, double fallback, std::vector<std::string> choices,
+                 double first = 0) {
+  const Range range{first, first + static_cast<double>(choices.size()) - 1};
+  Port port = control(std::move(name), fallback, range, "", Curve::integer);
+  port.choices = std::move(choices);
+  return port;
+}
+
+inline Port labelled(std::string label, Port port) {
+  port.label = std::move(label);
+  return port;
+}
+
+inline Port skewed(double skew, Port port) {
+  port.skew = skew;
+  return port;
 }
 
 inline Port gain_control(std::string name = "gain", double fallback = 1) {
@@ -46,6 +61,11 @@ inline Port value_out() {
 /// The option `channels`. [control]
 inline Result<int> channel_option(DeviceSetup& setup) {
   return setup.integer("channels", 2, 1, 64);
+}
+
+/// The option `seed`. [control]
+inline Result<int> seed_option(DeviceSetup& setup) {
+  return setup.integer("seed", 0, 0, std::numeric_limits<int>::max());
 }
 
 /// Appends attack, hold, decay, sustain and release. [control]

@@ -62,7 +62,7 @@ class Player final : public Device {
             {"finished", PortType::trigger, Direction::output},
             event_in("midi", PortType::midi),
             control("rate", 1, {0.001, 16}, "", Curve::exponential),
-            menu("loop", 0, 1),
+            menu("loop", 0, {"off", "on"}),
             control("start", 0, {0, seconds_}, "s"),
             control("end", seconds_, {0, seconds_}, "s"),
             control("scale", 1, modulation_range),

@@ -14,7 +14,8 @@ class Synth final : public Device {
 
   std::vector<Port> ports() const override {
     return with_envelope(
-        {event_in("midi", PortType::midi), audio_out(2), menu("wave", 1, dsp::wave_count - 1),
+        {event_in("midi", PortType::midi), audio_out(2),
+         menu("wave", 1, {"sine", "saw", "square", "triangle"}),
          control("unison", 1, {1, dsp::Unison::max_voices}, "voices", Curve::integer),
          control("detune", 15, {0, 100}, "cents"), control("width", 0.5, {0, 1}),
          control("transpose", 0, {-48, 48}, "semitones"),
@@ -54,6 +55,8 @@ class Synth final : public Device {
         return synth_.notes().pedal(channel, false);
       case Kind::notes_off:
         return synth_.notes().lift_all(channel);
+      case Kind::wheel:
+      case Kind::program:
       case Kind::other:
         return;
     }
