@@ -1,4 +1,6 @@
 // The mesh reverb with all ten bands at work, against the same mesh in ordinary opcodes.
+#include "dsp/mesh.hpp"
+
 #include <fmt/core.h>
 
 #include <array>
@@ -6,7 +8,6 @@
 
 #include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
-#include "dsp/mesh.hpp"
 #include "dsp/mesh_presets.hpp"
 #include "plain_mesh.hpp"
 #include "stock.hpp"
@@ -22,7 +23,7 @@ constexpr int periods = 300;
 dsp::MeshSettings settings() {
   dsp::MeshSettings bare{.preset = 3};
   for (std::size_t i = 0; i < bare.resonances.size(); ++i) {
-    bare.resonances[i] = rate / std::round(rate / dsp::room_resonances[i]);
+    bare.resonances[i] = rate / 2 / std::round(rate / 2 / dsp::room_resonances[i]);
   }
   bare.eq_db.fill(-0.5);
   return bare;
@@ -34,12 +35,14 @@ float source(int frame) { return static_cast<float>(frame * frame % 31) / 100; }
 std::string orchestra() {
   const auto list = [](const auto& numbers) {
     std::string text;
-    for (const double number : numbers) text += fmt::format("{}{}", text.empty() ? "" : ",", number);
+    for (const double number : numbers)
+      text += fmt::format("{}{}", text.empty() ? "" : ",", number);
     return text;
   };
   const dsp::MeshSettings bare = settings();
   std::string input = "gaLeft init 0\ngaRight init 0\nschedule 1, 0, 0.001\ninstr 1\n";
-  for (int i = 0; i < period_frames; ++i) input += fmt::format("vaset {}, {}, gaLeft\n", source(i), i);
+  for (int i = 0; i < period_frames; ++i)
+    input += fmt::format("vaset {}, {}, gaLeft\n", source(i), i);
   return fmt::format(
       "giFeedback = {}\ngiResonances[] fillarray {}\ngiEq[] fillarray {}\n"
       "{}endin\n{}",
@@ -75,10 +78,11 @@ void mesh(Report& report) {
   const StockCsound csound(document(orchestra(), "f0 3600"));
   Native steady(0);
   Native drifting(0.5);
-  const auto times = median_seconds({[&] { return seconds_of([&] { csound.perform(periods); }); },
-                                     [&] { return seconds_of([&] { steady.perform(periods); }); },
-                                     [&] { return seconds_of([&] { drifting.perform(periods); }); }},
-                                    31);
+  const auto times =
+      median_seconds({[&] { return seconds_of([&] { csound.perform(periods); }); },
+                      [&] { return seconds_of([&] { steady.perform(periods); }); },
+                      [&] { return seconds_of([&] { drifting.perform(periods); }); }},
+                     31);
   double signal = 0;
   double error = 0;
   for (int i = 0; i < period_frames; ++i) {

@@ -28,7 +28,8 @@ endop
 ; A wave that goes up, left or off the mesh is read in the next period, which is part of its delay.
 opcode Send, 0, aiii
   awave, ijunction, iway, ilate xin
-  iframes = sr / giResonances[ijunction] - ilate * ksmps
+  ; vdelay skips a sample if rounding leaves it just short of a whole frame.
+  iframes = sr / 2 / giResonances[ijunction] - ilate * ksmps - 1e-8
   awave vdelay awave, 1000 * iframes / sr, 250
   zaw Eq(awave * giFeedback), 4 * ijunction + iway
 endop

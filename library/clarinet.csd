@@ -67,18 +67,19 @@ instr Clarinet
   kwas = kkey
   kwave poscil limit(chnget:k("vibrato") + kwheel, 0, 1), 5.2
 
-  ; A quarter of a wave, corrected for the walls, the mouthpiece, the reed and the open end.
-  kquarter = 343.2 / 4 / cpsmidinn(kpitch + portk(kbend, 0.005) + 0.25 * kwave)
-  klength = kquarter
-
-  kforce = 0.48 + 0.12 * (chnget:k("breath") + kvelocity) + 0.02 * kwave
-  abreath interp port(kkey >= 0 ? kforce : 0, 0.004)
-  abreath *= 1 + tone(rand:a(0.1, 0.5, 1), 3000) * chnget:k("noise")
+  kforce portk 0.48 + 0.12 * (chnget:k("breath") + kvelocity), 0.003, 0.6
   kreed portk chnget:k("reed"), 0.02, chnget:i("reed")
+
+  ; A quarter of a wave, less what the walls, the open end and the reed were measured to add.
+  kquarter = 343.2 / 4 / cpsmidinn(kpitch + portk(kbend, 0.005) + 0.25 * kwave)
+  klength = kquarter * (1 - 0.0139 * sqrt(kquarter)) - 0.00982 - 0.01028 * kreed + 0.0077 * kforce
+
+  abreath interp port(kkey >= 0 ? kforce + 0.02 * kwave : 0, 0.004)
+  abreath *= 1 + tone(rand:a(0.1, 0.5, 1), 3000) * chnget:k("noise")
   amouth, aend reedtube abreath, kreed, klength, klengths, kradii, kradii, kcurves
 
-  ; The open end favours high notes; this evens them out.
-  klevel portk chnget:k("level") * 25 * sqrt(kquarter), 0.01
+  ; The open end favours high notes, and this reed cannot play softly: the level makes up for both.
+  klevel portk chnget:k("level") * 16 * sqrt(kquarter) * (kforce / 0.64) ^ 3, 0.01
   out dcblock(tone(aend, 2000)) * interp(klevel)
 endin
 

@@ -41,10 +41,12 @@ class Call {
     return static_cast<int>(std::lround(number(index, min, max)));
   }
 
-  /// Empty unless it has one dimension.
+  /// Empty unless it holds i- or k-values in one dimension.
   [[nodiscard]] std::span<const double> array(unsigned index) const noexcept {
     const auto& array = *reinterpret_cast<const ARRAYDAT*>(at(index));
     if (array.data == nullptr || array.dimensions != 1) return {};
+    const char type = array.arrayType->varTypeName[0];
+    if (type != 'i' && type != 'k') return {};
     return {array.data, static_cast<std::size_t>(array.sizes[0])};
   }
 
@@ -52,7 +54,9 @@ class Call {
   [[nodiscard]] std::uint64_t seed(unsigned index) const noexcept {
     if (*at(index) >= 0) return static_cast<std::uint64_t>(number(index, 0, 0x1p31));
     constexpr const char* name = "orchard::seed";
-    csound_->CreateGlobalVariable(csound_, name, sizeof(std::uint64_t));
+    if (csound_->QueryGlobalVariable(csound_, name) == nullptr) {
+      csound_->CreateGlobalVariable(csound_, name, sizeof(std::uint64_t));
+    }
     auto* count = static_cast<std::uint64_t*>(csound_->QueryGlobalVariable(csound_, name));
     return (std::uint64_t{1} << 32U) + (count != nullptr ? ++*count : 0);
   }

@@ -54,9 +54,13 @@ class MeshUnit {
   static std::size_t memory_size(double rate) noexcept { return dsp::Mesh::memory_size(rate); }
 
   static const char* fault(const Call& call) noexcept {
-    const bool is_too_long = HasArrays && (call.array(resonances).size() > MeshKernel::junctions ||
-                                           call.array(eq).size() > MeshKernel::bands);
-    return is_too_long ? "the mesh has 25 resonances, and then 10 bands of EQ" : nullptr;
+    const auto fits = [&](Argument which, std::size_t most) {
+      return !call.array(which).empty() && call.array(which).size() <= most;
+    };
+    if (!HasArrays || (fits(resonances, MeshKernel::junctions) && fits(eq, MeshKernel::bands))) {
+      return nullptr;
+    }
+    return "the mesh takes an array of 1 to 25 resonances, and one of 1 to 10 bands";
   }
 
   MeshUnit(const Call& call, std::span<float> memory) noexcept : mesh_(call.rate(), memory) {}
@@ -149,7 +153,7 @@ class NoiseUnit {
 };
 
 constexpr std::array entries{native<MeshUnit<false>>("meshreverb", "aa", "aakkkOOVO"),
-                             native<MeshUnit<true>>("meshreverb", "aa", "aakkkk[]k[]OOVO"),
+                             native<MeshUnit<true>>("meshreverb", "aa", "aakkk.[].[]OOVO"),
                              native<ChorusUnit>("noisechorus", "a", "akkkkVj"),
                              native<NoiseUnit<true>>("boundnoise", "a", "kkkPOj"),
                              native<NoiseUnit<false>>("boundnoise", "k", "kkkPOj")};

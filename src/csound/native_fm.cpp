@@ -125,7 +125,7 @@ int saved_voice(CSOUND* csound, void* opcode) {
 }
 
 constexpr int loader_bytes = sizeof(OPDS) + 3 * sizeof(MYFLT*);
-constexpr std::array entries{native<FmUnit>("fm4op", "a", "kkik[]OOP"),
+constexpr std::array entries{native<FmUnit>("fm4op", "a", "kki.[]OOP"),
                              NativeEntry{"fm4voice", "i[]", "Sp", loader_bytes, saved_voice, {}},
                              NativeEntry{"fm4voice", "i[]", "", loader_bytes, plain_voice, {}}};
 

@@ -1,11 +1,14 @@
 #include "csound/native_opcodes.hpp"
 
 #include <string_view>
+#include <utility>
 
 #include "csound/native_call.hpp"
 
 namespace orchard::csound {
 namespace {
+
+constexpr const char* own_append_name = "orchard::AppendOpcodes";
 
 auto families() { return std::array{native_tubes(), native_effects(), native_fm()}; }
 
@@ -22,17 +25,17 @@ void withdraw(CSOUND* csound, std::string_view name) {
   }
 }
 
+using Append = decltype(CSOUND::AppendOpcodes);
+
+/// Where an instance keeps Csound's own function, since not all have a `Context`.
+Append* own_append(CSOUND* csound) {
+  return static_cast<Append*>(csound->QueryGlobalVariable(csound, own_append_name));
+}
+
 /// The parser adds each user-defined opcode through this, before it resolves any call.
 int append_opcodes(CSOUND* csound, const OENTRY* entries, int count) {
-  for (int i = 0; (count <= 0 || i < count) && entries[i].opname != nullptr; ++i) {
-    const OENTRY& entry = entries[i];
-    withdraw(csound, entry.opname);
-    const int status = csound->AppendOpcode(csound, entry.opname, entry.dsblksiz, entry.flags,
-                                            entry.thread, entry.outypes, entry.intypes,
-                                            entry.iopadr, entry.kopadr, entry.aopadr);
-    if (status != 0) return status;
-  }
-  return 0;
+  if (count == 1 && entries->opname != nullptr) withdraw(csound, entries->opname);
+  return (*own_append(csound))(csound, entries, count);
 }
 
 }  // namespace
@@ -52,7 +55,8 @@ bool append_native_opcodes(CSOUND* csound) {
 
 void add_native_opcodes(CSOUND* csound) {
   append_native_opcodes(csound);
-  csound->AppendOpcodes = append_opcodes;
+  if (csound->CreateGlobalVariable(csound, own_append_name, sizeof(Append)) != 0) return;
+  *own_append(csound) = std::exchange(csound->AppendOpcodes, append_opcodes);
 }
 
 }  // namespace orchard::csound

@@ -35,7 +35,8 @@ class TubeUnit {
 
   static const char* fault(const Call& call) noexcept {
     const std::size_t count = call.array(lengths).size();
-    if (count < 1 || count > Bore::max_segments) return "a bore has from 1 to 25 segments";
+    if (count < 1 || count > Bore::max_segments)
+      return "a bore has from 1 to 25 segments, in arrays of i- or k-values";
     for (const Argument other : {inlets, outlets, curves}) {
       if (call.array(other).size() != count) return "a bore's four arrays must be of one size";
     }
@@ -83,8 +84,8 @@ class TubeUnit {
   dsp::Tube tube_;
 };
 
-constexpr std::array entries{native<TubeUnit<false>>("resontube", "aa", "akk[]k[]k[]k[]PPPP"),
-                             native<TubeUnit<true>>("reedtube", "aa", "akkk[]k[]k[]k[]PPPP")};
+constexpr std::array entries{native<TubeUnit<false>>("resontube", "aa", "ak.[].[].[].[]PPPP"),
+                             native<TubeUnit<true>>("reedtube", "aa", "akk.[].[].[].[]PPPP")};
 
 }  // namespace
 

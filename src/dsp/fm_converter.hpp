@@ -18,7 +18,7 @@ class FmConverter {
     const auto power_at = [&](double hz) {
       return 1 / (1 + std::pow(warp(hz, given_rate) / tuning_of(0.5100490981424427), 2));
     };
-    const double middle = std::min(sample_rate * 0.3, 14000.);
+    const double middle = std::min(sample_rate * 0.34, 17000.);
     const double top_power = power_at(std::min(sample_rate, given_rate) / 2);
     const double low = warp(middle, sample_rate) *
                        std::sqrt((power_at(middle) - top_power) / (1 - power_at(middle)));

@@ -18,6 +18,7 @@ constexpr double max_drift = 0.1;
 constexpr double delay_glide_seconds = 0.1;
 constexpr double gain_glide_seconds = 0.02;
 constexpr double band_q = std::numbers::sqrt2;
+constexpr double treble_hz = 10000;
 constexpr double offset_hz = 5;
 
 /// Into the mesh and out of it. A room then gives back about as much as it is given.
@@ -71,6 +72,8 @@ Mesh::Mesh(double sample_rate, std::span<float> memory) noexcept
     kernel_.eq[i] = {static_cast<float>(share), static_cast<float>(share * tuning),
                      static_cast<float>(2 * tuning)};
   }
+  const double treble = std::tan(pi * std::min(treble_hz / rate_, 0.4));
+  kernel_.treble_share = static_cast<float>(treble / (1 + treble));
   for (Drift& drift : drifts_) {
     drift = {random_.bipolar(), random_.bipolar(), std::abs(random_.bipolar())};
   }
@@ -94,13 +97,14 @@ void Mesh::aim(bool at_once) noexcept {
     const double wanted = settings_.resonances[i];
     const double hz = wanted > 0 ? std::max(wanted, MeshSettings::min_resonance)
                                  : static_cast<double>(preset.resonances[i]);
-    move(delays_[i], settings_.size * rate_ / hz, delay_glide_seconds);
+    move(delays_[i], settings_.size * rate_ / (2 * hz), delay_glide_seconds);
   }
   const double feedback = std::pow(settings_.feedback, preset.persistence);
   for (int i = 0; i < MeshKernel::bands && tunings_[i] > 0; ++i) {
     const double damping = std::max(std::pow(feedback, preset.damping[i]), 0.25);
     move(band_gains_[i], damping * std::pow(10, settings_.eq_db[i] / 20), gain_glide_seconds);
   }
+  move(treble_loss_, 1 - std::pow(feedback, preset.treble_damping), gain_glide_seconds);
   move(feedback_, feedback, gain_glide_seconds);
   move(send_, port_gain * std::sqrt(preset.persistence), gain_glide_seconds);
   move(drift_, settings_.drift * max_drift, delay_glide_seconds);
@@ -116,7 +120,7 @@ void Mesh::clear() noexcept {
 
 void Mesh::wipe() noexcept {
   kernel_.band_states = kernel_.low_states = {};
-  kernel_.delayed = {};
+  kernel_.delayed = kernel_.treble_states = {};
   kernel_.age = early_age_ = 0;
   offsets_ = {};
   power_ = 0;
@@ -137,8 +141,8 @@ double Mesh::next_delay(int junction) noexcept {
 }
 
 double Mesh::loudest_gain() const noexcept {
-  const auto is_boosted = [](const MeshKernel::Band& band) { return band.boost > 0; };
-  if (std::none_of(kernel_.eq.begin(), kernel_.eq.end(), is_boosted)) return 1;
+  const auto is_boosted = [](const Glide& gain) { return gain.value() > 1; };
+  if (std::none_of(band_gains_.begin(), band_gains_.end(), is_boosted)) return 1;
   constexpr int points = 12;
   double loudest = 1;
   // From each centre to the next, and for an octave beyond the ends.
@@ -160,17 +164,23 @@ double Mesh::loudest_gain() const noexcept {
   return std::pow(loudest, 0.51);  // with a margin for a peak between the points
 }
 
-void Mesh::begin_tick(bool at_once) noexcept {
-  if (eq_has_changed_) {
-    eq_has_changed_ = false;
-    for (int i = 0; i < MeshKernel::bands && tunings_[i] > 0; ++i) {
-      if (kernel_.eq[i].boost == 0) kernel_.band_states[i] = kernel_.low_states[i] = {};
-      band_gains_[i].skip(tick_frames);
-      kernel_.eq[i].boost = static_cast<float>((band_gains_[i].value() - 1) / band_q);
-      eq_has_changed_ = eq_has_changed_ || band_gains_[i].is_moving();
-    }
-    eq_peak_ = loudest_gain();
+void Mesh::move_eq() noexcept {
+  eq_has_changed_ = false;
+  for (int i = 0; i < MeshKernel::bands && tunings_[i] > 0; ++i) {
+    MeshKernel::Band& band = kernel_.eq[i];
+    Glide& gain = band_gains_[i];
+    if (band.is_flat()) kernel_.band_states[i] = kernel_.low_states[i] = {};
+    eq_has_changed_ = eq_has_changed_ || gain.is_moving();
+    band.boost = static_cast<float>((gain.value() - 1) / band_q);
+    band.boost_step =
+        static_cast<float>((gain.value(tick_frames) - gain.value()) / band_q / tick_frames);
+    gain.skip(tick_frames);
   }
+  eq_peak_ = loudest_gain();
+}
+
+void Mesh::begin_tick(bool at_once) noexcept {
+  if (eq_has_changed_) move_eq();
 
   // Each line sets out from exactly where the last was to end, so that no rounding builds up.
   drift_.skip(tick_frames);
@@ -182,6 +192,8 @@ void Mesh::begin_tick(bool at_once) noexcept {
     kernel_.delays_move = kernel_.delays_move || kernel_.delay_steps[i] != 0;
     next_delays_[i] = delay;
   }
+  treble_loss_.skip(tick_frames);
+  kernel_.treble_loss = static_cast<float>(treble_loss_.value());
   feedback_.skip(tick_frames);
   double gain = std::min(feedback_.value(), 1 / eq_peak_);
   if (power_ > ceiling_power) gain *= std::sqrt(ceiling_power / power_);

@@ -12,7 +12,7 @@ namespace orchard::dsp {
 struct MeshSettings {
   static constexpr double min_size = 0.1;
   static constexpr double max_size = 4;
-  static constexpr double min_resonance = 10;
+  static constexpr double min_resonance = 5;
   static constexpr double max_resonance = 5000;
   static constexpr double max_eq_db = 12;
   static constexpr double min_drift_rate = 0.01;
@@ -71,6 +71,7 @@ class Mesh {
 
   void aim(bool at_once) noexcept;
   void wipe() noexcept;
+  void move_eq() noexcept;
   void begin_tick(bool at_once) noexcept;
   void end_tick() noexcept;
   [[nodiscard]] double next_delay(int junction) noexcept;
@@ -91,6 +92,7 @@ class Mesh {
   std::array<Drift, MeshKernel::junctions> drifts_;
   MeshKernel::Each next_delays_{};
   Glide drift_;
+  Glide treble_loss_;
   Glide feedback_;
   Glide send_;
   Glide early_;

@@ -80,10 +80,15 @@ HWY_INLINE void equalise(MeshKernel& mesh, float* HWY_RESTRICT arrived) {
   for (std::size_t at = 0; at < waves; at += hn::Lanes(d)) {
     const auto wave = hn::Load(d, &mesh.delayed[at]);
     hn::Store(hn::MulAdd(wave, wave, hn::Load(d, &mesh.squares[at])), d, &mesh.squares[at]);
-    hn::Store(hn::Mul(wave, hn::Set(d, mesh.feedback)), d, arrived + at);
+    const auto state = hn::Load(d, &mesh.treble_states[at]);
+    const auto low = hn::MulAdd(hn::Set(d, mesh.treble_share), hn::Sub(wave, state), state);
+    hn::Store(hn::MulSub(hn::Set(d, 2), low, state), d, &mesh.treble_states[at]);
+    const auto damped = hn::MulAdd(hn::Set(d, mesh.treble_loss), hn::Sub(low, wave), wave);
+    hn::Store(hn::Mul(damped, hn::Set(d, mesh.feedback)), d, arrived + at);
   }
   for (int i = 0; i < MeshKernel::bands; ++i) {
-    if (mesh.eq[i].boost == 0) continue;
+    if (mesh.eq[i].is_flat()) continue;
+    mesh.eq[i].boost += mesh.eq[i].boost_step;
     const auto from_state = hn::Set(d, mesh.eq[i].from_state);
     const auto from_input = hn::Set(d, mesh.eq[i].from_input);
     const auto to_low = hn::Set(d, mesh.eq[i].to_low);

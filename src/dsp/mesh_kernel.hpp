@@ -23,16 +23,22 @@ struct MeshKernel {
     float from_state = 0;
     float from_input = 0;
     float to_low = 0;
-    float boost = 0;  ///< at 0, the filter is skipped
+    float boost = 0;
+    float boost_step = 0;
+
+    [[nodiscard]] bool is_flat() const noexcept { return boost == 0 && boost_step == 0; }
   };
 
   alignas(64) std::array<Lanes, bands> band_states{};
   alignas(64) std::array<Lanes, bands> low_states{};
+  alignas(64) Lanes treble_states{};
   alignas(64) Lanes delayed{};  ///< the state of the all-pass filters that make fractions of frames
   alignas(64) Lanes squares{};  ///< the sums of the squares of the waves that have arrived
   alignas(64) Each delays{};    ///< in frames, from 1.5 up
   alignas(64) Each delay_steps{};
   std::array<Band, bands> eq{};
+  float treble_share = 0;  ///< tunes a first-order shelf, which reaches what the peaks cannot
+  float treble_loss = 0;
   bool delays_move = false;
   float feedback = 0;
   float feedback_step = 0;

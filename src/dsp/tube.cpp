@@ -28,7 +28,7 @@ void Tube::set(const TubeSettings& settings, int glide_frames) noexcept {
   reed_.aim(settings.reed, frames);
   if (settings.shape == wanted_) return;
   if (settings.shape.bore != wanted_.bore) {
-    old_bore_ = old_bore_.towards(wanted_.bore, new_bore_share_.value());
+    old_bore_ = present_bore();
     new_bore_share_.move(0, 0);
     new_bore_share_.move(1, frames);
   }
@@ -40,9 +40,15 @@ void Tube::set(const TubeSettings& settings, int glide_frames) noexcept {
   is_changing_ = true;
 }
 
+Bore Tube::present_bore() const noexcept {
+  // Eased, because a small share of a change can move a whole bell.
+  const double share = new_bore_share_.value();
+  return old_bore_.towards(wanted_.bore, share * share * (3 - 2 * share));
+}
+
 void Tube::follow_shape() noexcept {
-  column_.reshape({old_bore_.towards(wanted_.bore, new_bore_share_.value()), length_.value(),
-                   reflection_.value(), density_.value(), losses_.value()});
+  column_.reshape(
+      {present_bore(), length_.value(), reflection_.value(), density_.value(), losses_.value()});
   is_changing_ = column_.shape() != wanted_;
 }
 

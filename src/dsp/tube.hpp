@@ -39,6 +39,7 @@ class Tube {
   [[nodiscard]] bool is_idle() const noexcept { return is_silent_; }
 
  private:
+  [[nodiscard]] Bore present_bore() const noexcept;
   void follow_shape() noexcept;
   void settle() noexcept;
   double reed_velocity(AirColumn::Mouth mouth, double breath, double reed) noexcept;

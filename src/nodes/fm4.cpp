@@ -108,7 +108,7 @@ class Fm4 final : public Device {
     const auto [kind, channel, key, amount] = read_midi(event.bytes());
     FmGesture& gesture = keyboard_.gestures[channel];
     if (kind == Kind::note_on) {
-      const double seconds = static_cast<double>(event.frame) / rate_;
+      const double seconds = static_cast<double>(std::max<Frame>(event.frame, 0)) / rate_;
       keyboard_.press(channel, key,
                       {voice_, static_cast<double>(key), 127 * amount, rate_, seconds},
                       voice_[FmVoice::mono] != 0);

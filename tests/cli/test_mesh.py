@@ -3,8 +3,9 @@ import json
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
-from support import (LIBRARY, ROOT, centroid, csd, events, noise, orchard, pitch, read, render, rms,
+from support import (LIBRARY, ROOT, centroid, csd, events, noise, orchard, read, render, rms,
                      run, succeed, write)
 
 BARE = {"preset": 3, "mix": 1, "early": 0}
@@ -30,7 +31,7 @@ def decibels(sound, start, end):
 
 
 def test_the_node_and_the_opcode_match_the_plain_csound_version(tmp_path):
-    resonances = 48000 / np.random.default_rng(2).integers(100, 1500, 25)
+    resonances = 24000 / np.random.default_rng(2).integers(100, 1500, 25)
     eq = [-3, 0.4, -1, 0, -0.5, 0.3, -2, -0.2, -6, -12]
     sound = np.concatenate([noise(4800, 2) / 2, np.zeros((43200, 2))])
     node = reverb(tmp_path, sound, 1, {
@@ -71,7 +72,7 @@ def test_a_hold_stays_bounded_under_full_input_boosts_and_drift(tmp_path):
 
 
 def test_each_pass_loses_the_feedback_and_size_stretches_the_passes(tmp_path):
-    tuned = {f"resonance{i}": 50 for i in range(25)}
+    tuned = {f"resonance{i}": 25 for i in range(25)}
     for size in (0.5, 2):
         out = reverb(tmp_path, noise(48, 2), 2, {**BARE, **tuned, "size": size})
         assert np.flatnonzero(out[:, 0])[0] == 960 * size
@@ -79,11 +80,14 @@ def test_each_pass_loses_the_feedback_and_size_stretches_the_passes(tmp_path):
         assert decibels(out, 0.2, 1) - decibels(out, 1, 1.8) == pytest.approx(-0.8 * per_second, 0.1)
 
 
-def test_a_resonance_is_tuned_between_frames(tmp_path):
-    tuned = {f"resonance{i}": 1234.5 for i in range(25)}
-    tone = np.sin(2 * np.pi * 1234.5 / 48000 * np.arange(4800)) * np.hanning(4800) / 100
-    out = reverb(tmp_path, tone, 4.2, {**BARE, **tuned, "feedback": 1})
-    assert pitch(out[9600:, 0]) == pytest.approx(1234.5, abs=0.3)
+def test_a_mesh_of_one_tuning_has_the_modes_of_a_square_grid(tmp_path):
+    tuned = {f"resonance{i}": 700.3 for i in range(25)}  # 34.27 frames
+    out = reverb(tmp_path, noise(48, 2), 4, {**BARE, **tuned, "feedback": 0.999})
+    levels = np.abs(np.fft.rfft(out[:, 0] * np.hanning(len(out))))[:4 * 720]
+    heard = find_peaks(levels, levels.max() / 100, distance=8)[0] / 4
+    waves = np.cos(np.pi * np.arange(5) / 5)
+    modes = np.unique((700.3 / np.pi * np.arccos(-(waves + waves[:, None]) / 2)).round(3))
+    assert heard == pytest.approx(modes, abs=0.3) and modes[-1] == 700.3
 
 
 def test_drift_smears_a_tone_and_early_reflections_come_first(tmp_path):

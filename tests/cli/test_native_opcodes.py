@@ -7,8 +7,8 @@ from support import BUILD, csd, orchard, read, render, rms, run, succeed
 PLUGIN = BUILD / "lib/liborchard-opcodes.so"
 BORE = "kL[] fillarray 0.4\nkR[] fillarray 0.007\nkC[] fillarray 1\nain poscil 0dbfs / 10, 300\n"
 CALLS = {
-    "resontube": "ap, aout resontube ain / 100, 0.4, kL, kR, kR, kC",
-    "reedtube": "ap, aout reedtube a(0.6), 0.4, 0.4, kL, kR, kR, kC\naout *= 0dbfs",
+    "resontube": "ap, aout resontube ain * 0.01, 0.4, kL, kR, kR, kC",
+    "reedtube": "ab init 0.6\nap, aout reedtube ab, 0.4, 0.4, kL, kR, kR, kC\naout *= 0dbfs",
     "meshreverb": "aout, a2 meshreverb ain, ain, 1, 1, 0.9",
     "noisechorus": "aout noisechorus ain, 0.02, 0.003, 12, 3, 0.5, 7",
     "boundnoise": "aout boundnoise 0dbfs, 0.9, 0.7, 1, 0, 7",
@@ -17,10 +17,12 @@ CALLS = {
 
 
 def every_opcode(path, score, header):
-    instruments = "".join(f"instr {i}\n{BORE}{call}\noutch {i}, aout\nendin\n"
+    instruments = "".join(f"instr {i + 1}\n{BORE}{call}\noutch {i}, aout\nendin\n"
                           for i, call in enumerate(CALLS.values(), 1))
-    notes = "".join(f"i{i} {times}\n" for i in range(1, len(CALLS) + 1) for times in score)
-    return csd(path, instruments, notes + "f0 1", f"nchnls = {len(CALLS)}\n{header}")
+    notes = "".join(f"i{i + 1} {times}\n" for i in range(1, len(CALLS) + 1) for times in score)
+    # The first outch of a period loses a note that starts inside it, so a silent one comes first.
+    first = "instr 1\noutch 1, a(0)\nendin\n"
+    return csd(path, first + instruments, notes + "i1 0 1", f"nchnls = {len(CALLS)}\n{header}")
 
 
 def stock(source, *flags, plugin=PLUGIN):
@@ -68,7 +70,10 @@ def test_a_second_note_starts_afresh_at_any_frame_period_and_full_scale(tmp_path
 def test_a_user_defined_opcode_of_the_same_name_is_the_one_called(tmp_path, definition, call):
     source = csd(tmp_path / "a.csd",
                  f"opcode {definition}\nendop\ninstr 1\n{BORE}{call}\nout aout\nendin", "i1 0 0.1")
-    assert np.all(render(tmp_path, source)[32:] == 0.25)
+    done = succeed(orchard("render", source, "-o", tmp_path / "a.wav"))
+    assert np.all(read(tmp_path / "a.wav")[0][32:] == 0.25)
+    # Csound remarks on an opcode that has outputs in one form and none in another.
+    assert ("Type confusion" in done.stderr) == definition.startswith("fm4op")
 
 
 @pytest.mark.parametrize("call, cause", [

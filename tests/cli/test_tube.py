@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import czt, find_peaks
 from scipy.special import jve
 
-from support import (LIBRARY, centroid, csd, events, noise, orchard, render, rms, spectrum, succeed,
+from support import (LIBRARY, centroid, csd, events, noise, orchard, read, render, rms, spectrum, succeed,
                      write)
 
 C, RHO, ETA, GAMMA, PRANDTL = 343.2, 1.204, 1.813e-5, 1.402, 0.71
@@ -120,10 +120,13 @@ def test_the_pickup_losses_and_reflection(tmp_path):
     # That resonance has a node of pressure a third of the way to the corrected end.
     usual = response(pickup=(0.5 + 0.6133 * 0.0075) / 3 / 0.5)
     assert third_resonance(usual[:, 1]) < 0.04 * third_resonance(usual[:, 0])
-    lossless, closer = response(losses=0), response(losses=0, reflection=30)
-    assert rms(lossless[24000:, 0]) > 1000 * rms(usual[24000:, 0])
-    assert rms(closer[24000:, 0]) > 3 * rms(lossless[24000:, 0])
-    for out, end in ((lossless, 0.6133 * 0.0075), (closer, 0.6133 * 0.0075 / 30)):
+    for reflection in (1, 2):
+        # With no other loss, each return from the open end takes (ka)^2 / 2 of a wave.
+        out, end = response(losses=0, reflection=reflection), 0.6133 * 0.0075 / reflection
+        ka, window = 2.5 * np.pi / (0.5 + end) * 0.0075 / reflection, np.hanning(24000)
+        early, late = (np.abs(np.fft.rfft(half * window))[410:440].max()
+                       for half in out[:, 0].reshape(2, -1))
+        assert np.log(early / late) == pytest.approx(ka ** 2 / 2 * C / (0.5 + end) / 4, rel=0.02)
         first = np.argmax(np.abs(np.fft.rfft(out[:, 0] * np.hanning(48000), 960000))[:6000]) / 20
         assert first == pytest.approx(C / 4 / (0.5 + end), abs=0.1)
 
@@ -141,10 +144,8 @@ def test_wild_bores_under_wild_sweeps_stay_bounded(tmp_path, seed):
         out ap"""
     done = succeed(orchard("render", csd(tmp_path / "a.csd", tube(bore, call), "i1 0 1"),
                            "-o", tmp_path / "out.wav"))
-    assert "NaN" not in done.stderr
-    out = render(tmp_path, tmp_path / "a.csd")
-    assert 0 < np.abs(out[24000:]).max() + np.abs(out[:4800]).max() < 1e9
-    assert rms(out[24000:]) < rms(out[:4800])
+    out = read(tmp_path / "out.wav")[0]
+    assert "NaN" not in done.stderr and rms(out[24000:]) < rms(out[:4800]) < 1e6
 
 
 def test_the_reed_speaks_above_a_third_of_the_closing_pressure(tmp_path):

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "core/strings.hpp"
 #include "support/device_rig.hpp"
 
 namespace orchard::test {
@@ -10,6 +11,7 @@ namespace {
 DeviceRig any_device(const std::string& type, double rate, const char* layout = "octagon") {
   if (type == "decoder")
     return DeviceRig(type, {}, {.rate = rate, .choices = {{"layout", layout}}});
+  if (type == "fm4") return DeviceRig(type, {}, {rate});
   return DeviceRig(type, {}, {rate, {{"max-seconds", 1}}, {sine(3000, 0.002)}});
 }
 
@@ -71,7 +73,7 @@ TEST(Devices, AreFiniteAndBitIdenticalForAnyBlocksAndWhenSkippedWhileIdle) {
       }
       skipped += cut.skipped_blocks;
     }
-    EXPECT_EQ(skipped > 0, type != "lfo" && type != "noise") << type;
+    EXPECT_EQ(skipped > 0, type != "lfo" && !type.ends_with("noise")) << type;
   }
 }
 
@@ -89,6 +91,10 @@ Signal with_change(const std::string& type, const std::string& control, double v
     rig.set(0, "wave", 0);
     rig.set(0, "unison", 3);
   }
+  if (type == "fm4" && is_one_of(control, {"gain", "converter", "brightness", "op1-level"})) {
+    rig.set(0, "op2-level", 60);
+    rig.midi(0, 0x90, 24, 127);
+  }
   rig.set(2016, control, value);
   return rig.run(4000).at(0);
 }
@@ -101,6 +107,7 @@ TEST(Devices, EveryControlHasARangeAndNoChangeMakesAJump) {
       SCOPED_TRACE(type + "." + port.name);
       const auto [min, max] = port.range.value_or(Range{NAN, NAN});
       EXPECT_TRUE(min <= port.default_value && port.default_value <= max);
+      EXPECT_TRUE(port.choices.empty() || std::ssize(port.choices) == std::lround(max - min) + 1);
       // The two runs must part gradually: by a small share of all that the change does.
       const Signal low = with_change(type, port.name, min);
       const Signal high = with_change(type, port.name, max);
