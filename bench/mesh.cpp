@@ -49,7 +49,7 @@ std::string orchestra() {
       bare.feedback, list(bare.resonances), list(bare.eq_db), input, plain_mesh);
 }
 
-class Native {
+class Native {  // NOLINT(*.Padding): the memory must be made before the mesh
  public:
   explicit Native(double drift) {
     dsp::MeshSettings drifting = settings();

@@ -35,6 +35,7 @@ void in_chunks(const Call& call, Process process) {
 
 template <bool HasArrays>
 class MeshUnit {
+  // NOLINTNEXTLINE(cert-int09-c,readability-enum-initial-value)
   enum Argument : unsigned {
     preset = 4,
     size,

@@ -11,6 +11,7 @@ using dsp::TubeSettings;
 /// `resontube`, or with a reed, `reedtube`, which has one more argument before the length.
 template <bool HasReed>
 class TubeUnit {
+  // NOLINTNEXTLINE(cert-int09-c,readability-enum-initial-value)
   enum Argument : unsigned {
     mouth,
     sound,

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numbers>
 
 #include "dsp/glide.hpp"
 #include "dsp/random.hpp"
 
 namespace orchard::dsp {
 namespace {
+
+using std::numbers::sqrt2;
 
 constexpr double chip_rate = 3579545. / 64;
 constexpr double silent_db = 96;
@@ -47,18 +50,19 @@ constexpr auto ratios = [] {
   std::array<Ratio, 64> all{};
   for (int i = 0; i < 64; ++i) {
     const int multiple = i / 4;
-    all[i] = {std::max<double>(multiple, 0.5), std::array{1., 1.414, 1.57, 1.73}[i % 4]};
+    all[i] = {std::max<double>(multiple, 0.5), std::array{1., sqrt2, 1.57, 1.73}[i % 4]};
   }
-  const auto shown = [](Ratio r) { return r.multiple * (r.factor == 1.414 ? 1.41 : r.factor); };
+  const auto shown = [](Ratio r) { return r.multiple * (r.factor == sqrt2 ? 1.41 : r.factor); };
   std::sort(all.begin(), all.end(), [&](Ratio a, Ratio b) { return shown(a) < shown(b); });
   return all;
 }();
 
 double from_db(double down) { return std::exp2(down / -6.0206); }
 
-/// Over half a cycle, from 0 to 1, and within 1e-6.
+/// A sine over half a cycle, from 0 to 1, and within 1e-6.
 double arch(double place) {
   const double x = place * (1 - place);
+  // NOLINTNEXTLINE(modernize-use-std-numbers): a least-squares fit
   return x * (3.14158399 + x * (3.14189197 + x * (1.11212285 + x * 0.21985134)));
 }
 

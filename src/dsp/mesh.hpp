@@ -29,7 +29,7 @@ struct MeshSettings {
   std::array<double, MeshKernel::bands> eq_db{};
 
   /// The centre of a band, in Hz. [any]
-  static constexpr double band_hz(int band) noexcept { return 31.25 * (1U << unsigned(band)); }
+  static constexpr double band_hz(int band) noexcept { return 31.25 * (1 << band); }
 
   bool operator==(const MeshSettings&) const = default;
 };

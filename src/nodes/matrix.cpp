@@ -18,6 +18,7 @@ class RoutingMatrix final : public Device {
 
   std::vector<Port> ports() const override {
     std::vector<Port> ports;
+    ports.reserve(inputs_ + outputs_ + 1 + gains_.size());
     for (int i = 0; i < inputs_; ++i) {
       ports.push_back(audio_in(channels_, "in" + std::to_string(i)));
     }

@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 from scipy.special import jv
 
-from support import (LIBRARY, centroid, csd, events, midi_file, orchard, pitch, render, rms, succeed)
+from support import LIBRARY, centroid, csd, events, midi_file, orchard, pitch, render, rms, succeed
 
 PHASE = 2 * np.pi * 440 * np.arange(48000) / 48000
 STEP = 2 ** (-1 / 8)  # of a level
@@ -19,7 +19,8 @@ def midi(at, *data):
 def patch(folder, controls, **options):
     (folder / "a.orchard").write_text(json.dumps({
         "orchard": 1, "channels": {"in": 0, "out": 1}, "connections": [["f.out", "output.in"]],
-        "nodes": {"f": {"type": "fm4", "set": {"gain": 1, "converter": 0, **controls}, **options}}}))
+        "nodes": {"f": {"type": "fm4",
+                        "set": {"gain": 1, "converter": 0, **controls}, **options}}}))
     return folder / "a.orchard"
 
 
@@ -77,8 +78,8 @@ def test_feedback_gives_the_series_of_keplers_equation(tmp_path):
 
 
 @pytest.mark.parametrize("controls, hertz", [
-    ({"op1-coarse": 0, "op1-fine": 4}, 440 * 0.75), ({"op1-coarse": 5}, 440 * 1.414),
-    ({"op1-coarse": 43}, 440 * 14.14), ({"op1-coarse": 44}, 440 * 14.13),
+    ({"op1-coarse": 0, "op1-fine": 4}, 440 * 0.75), ({"op1-coarse": 5}, 440 * 2 ** 0.5),
+    ({"op1-coarse": 43}, 4400 * 2 ** 0.5), ({"op1-coarse": 44}, 440 * 14.13),
     ({"op1-coarse": 63, "op1-fine": 15}, 440 * 27.572), ({"transpose": -12, "tune": 7}, 329.628),
     ({"op1-detune": 3}, 440.507), ({"op1-detune": -1}, 439.831),
     ({"op1-fixed": 1, "op1-coarse": 63, "op1-fine": 15, "op1-range": 2}, 1020)])
@@ -107,8 +108,9 @@ def test_the_five_stages(tmp_path):
 
 
 def test_velocity_and_key_scaling(tmp_path):
-    def level(controls, key, velocity, at=0.5):
-        return level_at(play(tmp_path, {"op1-level": 99, **controls}, midi(0, 144, key, velocity)), at)
+    def level(controls, key, velocity):
+        out = play(tmp_path, {"op1-level": 99, **controls}, midi(0, 144, key, velocity))
+        return level_at(out, 0.5)
 
     assert level({}, 69, 1) == pytest.approx(0, abs=0.01)
     # The instrument's own tables give 1, 43 and 78 steps of 0.75 dB, and then 16 and 33.
@@ -130,7 +132,8 @@ def test_the_lfo_bends_and_shakes_after_its_delay(tmp_path):
         assert pitch(out[23000:45000]) == pytest.approx(440 * 2 ** (-4 / 12), abs=2)
     assert pitch(play(tmp_path, {**vibrato, "lfo-delay": 70})) == 440
     tremolo = {**square, "amp-depth": 99, "amp-sensitivity": 1}
-    assert level_at(play(tmp_path, {**tremolo, "op1-tremolo": 1}), 0.7) == pytest.approx(-23.9, 0.01)
+    shaken = play(tmp_path, {**tremolo, "op1-tremolo": 1})
+    assert level_at(shaken, 0.7) == pytest.approx(-23.9, abs=0.1)
     assert level_at(play(tmp_path, tremolo), 0.7) == pytest.approx(0, abs=0.01)
 
 
@@ -158,12 +161,13 @@ def test_keys_pedal_bend_and_stealing(tmp_path):
     chord = [midi(i / 100, 144, 60 + 2 * i, 99) for i in range(17)]
     for controls, keys in (({}, range(1, 17)), ({"mono": 1}, [16])):
         levels = np.abs(np.fft.rfft(play(tmp_path, controls, *chord)[24000:] * np.hanning(24000)))
-        assert [i for i in range(17) if levels[round(220 * 2 ** ((2 * i - 9) / 12))] > 500] == list(keys)
+        heard = [i for i in range(17) if levels[round(220 * 2 ** ((2 * i - 9) / 12))] > 500]
+        assert heard == list(keys)
 
 
 # An operator's parameters in the order of a single voice, and then its additional ones.
-OWN = ("attack decay1 decay2 release sustain level-scaling rate-scaling bias tremolo velocity level "
-       "coarse detune fixed range fine wave shift").split()
+OWN = ("attack decay1 decay2 release sustain level-scaling rate-scaling bias tremolo velocity "
+       "level coarse detune fixed range fine wave shift").split()
 OPERATORS = {4: (30, 12, 3, 9, 11, 20, 1, 5, 1, 2, 70, 10, 6, 0, 3, 5, 1, 1),
              2: (25, 9, 5, 8, 13, 10, 2, 1, 0, 4, 75, 22, 1, 1, 2, 9, 4, 2),
              3: (20, 14, 2, 10, 9, 35, 3, 7, 1, 1, 80, 8, 4, 0, 5, 2, 6, 3),
@@ -185,7 +189,8 @@ def dump(kind, data):
                   0xF7])
 
 
-ADDITIONAL = dump(0x7E, [*b"LM  8976AE", *(x for row in OPERATORS.values() for x in row[13:]), 6, 0, 0])
+ADDITIONAL = dump(0x7E, [*b"LM  8976AE",
+                         *(x for row in OPERATORS.values() for x in row[13:]), 6, 0, 0])
 SINGLE = dump(3, [*(x for row in OPERATORS.values() for x in row[:13]), *COMMON.values(),
                   0, 0, 40, 1, 1, 0, 70, 20, 0, 0, 50, 0, *b"Test voice", 99, 99, 99, 50, 50, 50])
 
@@ -195,8 +200,8 @@ def bank():
     packed = []
     for row in OPERATORS.values():
         packed += [*row[:6], row[8] << 6 | row[7] << 3 | row[9], *row[10:12], row[6] << 3 | row[12]]
-    packed += [1 << 6 | 5 << 3 | 4, 40, 9, 30, 60, 5 << 4 | 1 << 2 | 2, 19, 7, 0b01110, 0, 40, 70, 20,
-               0, 0, 50, 0, *b"Test voice", 99, 99, 99, 50, 50, 50]
+    packed += [1 << 6 | 5 << 3 | 4, 40, 9, 30, 60, 5 << 4 | 1 << 2 | 2, 19, 7, 0b01110, 0, 40,
+               70, 20, 0, 0, 50, 0, *b"Test voice", 99, 99, 99, 50, 50, 50]
     for row in OPERATORS.values():
         packed += [row[17] << 4 | row[13] << 3 | row[14], row[16] << 4 | row[15]]
     return dump(4, [0] * 256 + packed + [6] + [0] * (30 * 128 - 82))
@@ -265,7 +270,6 @@ def test_the_electric_piano_dies_away_and_barks_when_struck_hard(tmp_path):
                       "chorus=0", "--events", events(tmp_path / "e", note))[:, 0]
 
     soft, hard = struck(50), struck(127)
-    print(rms(soft), rms(hard), centroid(soft[:9600]), centroid(hard[:9600]), centroid(hard[-9600:]))
     assert pitch(soft) == 220 and rms(hard) > 2 * rms(soft) and np.abs(hard).max() < 0.5
     assert centroid(hard[:9600]) > 1.5 * max(centroid(soft[:9600]), centroid(hard[-9600:]))
     assert rms(hard[:9600]) > 3 * rms(hard[-9600:]) > 0

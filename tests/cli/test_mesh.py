@@ -67,7 +67,6 @@ def test_a_hold_stays_bounded_under_full_input_boosts_and_drift(tmp_path):
     tone = np.sin(2 * np.pi * 500 / 48000 * np.arange(144000))[:, None] + 0.5
     for preset in (0, 2):
         out = reverb(tmp_path, tone, 7, {**controls, "preset": preset}, *moves)
-        print("bounded", np.abs(out).max(), rms(out[96000:144000]))
         assert 0.1 < rms(out[96000:144000]) < 1.5 and np.abs(out).max() < 8
 
 
@@ -77,7 +76,8 @@ def test_each_pass_loses_the_feedback_and_size_stretches_the_passes(tmp_path):
         out = reverb(tmp_path, noise(48, 2), 2, {**BARE, **tuned, "size": size})
         assert np.flatnonzero(out[:, 0])[0] == 960 * size
         per_second = 20 * np.log10(0.9) * 50 / size
-        assert decibels(out, 0.2, 1) - decibels(out, 1, 1.8) == pytest.approx(-0.8 * per_second, 0.1)
+        change = decibels(out, 1, 1.8) - decibels(out, 0.2, 1)
+        assert change == pytest.approx(0.8 * per_second, rel=0.1)
 
 
 def test_a_mesh_of_one_tuning_has_the_modes_of_a_square_grid(tmp_path):
@@ -105,7 +105,6 @@ def test_the_presets_differ_as_their_names_say(tmp_path):
                            for i in range(3))
     colours = [centroid(out[24000:48000, 0]) for out in (room, plate, cymbal)]
     starts = [np.flatnonzero(out[:, 0])[0] for out in (room, plate, cymbal)]
-    print(colours, starts, [decibels(o, .2, .4) - decibels(o, 1.2, 1.4) for o in (room, plate, cymbal)])
     assert colours[0] * 2 < colours[1] < colours[2] and starts[0] > 3 * starts[1] > 9 * starts[2]
     assert band(cymbal[24000:], 30, 150) < band(cymbal[24000:], 3000, 6000) - 30
     assert abs(np.corrcoef(room[4800:].T)[0, 1]) < 0.3

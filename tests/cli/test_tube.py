@@ -6,8 +6,8 @@ import pytest
 from scipy.signal import czt, find_peaks
 from scipy.special import jve
 
-from support import (LIBRARY, centroid, csd, events, noise, orchard, read, render, rms, spectrum, succeed,
-                     write)
+from support import (LIBRARY, centroid, csd, events, noise, orchard, read, render, rms, spectrum,
+                     succeed, write)
 
 C, RHO, ETA, GAMMA, PRANDTL = 343.2, 1.204, 1.813e-5, 1.402, 0.71
 CLARINET = [[0.0316, 0.0055, 0.0055, 1], [0.051, 0.00635, 0.0075, 1], [0.3, 0.0075, 0.0075, 1],
@@ -193,7 +193,7 @@ def test_the_clarinet_is_in_tune_and_hollow(tmp_path):
     for i, key in enumerate(keys):
         tone = out[i * 28800 + 14400:i * 28800 + 24000]
         cents, levels = harmonics(tone, key)
-        print(key, round(cents, 1), rms(tone), np.round(np.array(levels) / levels[0], 2))
+        print("key", key, "cents", round(cents, 1))
         assert abs(cents) < 5 and 0.03 < rms(tone) < 0.3
         assert key > 67 or levels[2] > 4 * levels[1]
     assert np.abs(out).max() < 1 and np.abs(out[-2400:]).max() < 1e-4
@@ -203,7 +203,8 @@ def test_the_clarinet_slurs_and_brightens_with_its_breath(tmp_path):
     out = play(tmp_path, [(55, 0, 1.5), (62, 0.5, 1)])
     for key, start in ((55, 0.3), (62, 0.8), (55, 1.3)):
         assert abs(harmonics(out[int(start * 48000):][:9600], key)[0]) < 5
-    assert min(rms(part) for part in out[14400:72000].reshape(-1, 480)) > 0.4 * rms(out[14400:72000])
+    held = out[14400:72000]
+    assert min(rms(part) for part in held.reshape(-1, 480)) > 0.4 * rms(held)
     soft, loud = (play(tmp_path, [(55, 0, 1)], "--set", f"breath={x}")[28800:48000] for x in (0, 1))
     assert rms(loud) > 1.3 * rms(soft) > 0.02 and centroid(loud) > 1.1 * centroid(soft)
     succeed(orchard("check", LIBRARY / "clarinet.csd", "--seconds", 2))
