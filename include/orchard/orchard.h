@@ -93,6 +93,13 @@ ORCHARD_API orchard_status orchard_load(orchard_engine engine, const char* path)
 /* Carries out one JSON command whole, or not at all. Its "at" counts from now. [control] */
 ORCHARD_API orchard_status orchard_command(orchard_engine engine, const char* json);
 
+/* Writes the patch as it is now, atomically. [control] */
+ORCHARD_API orchard_status orchard_save(orchard_engine engine, const char* path);
+
+/* Gives 0 once every document, player and opcode with a duration has finished, if there are any.
+ * [control] */
+ORCHARD_API orchard_status orchard_is_playing(orchard_engine engine, int32_t* is_playing);
+
 /* Prepares instances and voices, frees old ones, and gathers log lines. [control] */
 ORCHARD_API orchard_status orchard_pump(orchard_engine engine);
 
@@ -115,7 +122,9 @@ typedef enum orchard_type {
   ORCHARD_TRIGGER = 2,
   ORCHARD_MIDI = 3,
   ORCHARD_SCORE = 4,
-  ORCHARD_TEXT = 5
+  ORCHARD_TEXT = 5,
+  ORCHARD_SPECTRUM = 6, /* this and the next pass only between opcode nodes */
+  ORCHARD_ARRAY = 7
 } orchard_type;
 
 typedef struct orchard_port_info {
@@ -263,6 +272,25 @@ ORCHARD_API orchard_status orchard_voice_stop(orchard_engine engine, orchard_voi
 /* At first the listener is at the origin, and looks along -z with y up. [game] */
 ORCHARD_API orchard_status orchard_set_listener(orchard_engine engine, orchard_vector position,
                                                 orchard_vector forward, orchard_vector up);
+
+/* ---- Opcodes ------------------------------------------------------------------------------- */
+
+/* docs/opcodes.md describes the JSON that these two give. It lasts until this thread's next call
+ * of either, and they need no engine. */
+
+/* Every signature that Csound has. [control] */
+ORCHARD_API orchard_status orchard_list_opcodes(const char** json);
+
+/* The overload that an opcode node gets for these keys, where `out` and `in` may be null. Fails if
+ * there is none, or if it is not supported. [control] */
+ORCHARD_API orchard_status orchard_resolve_opcode(const char* name, const char* out, const char* in,
+                                                  const char** json);
+
+/* What an opcode node's output, such as "lp.out0", has given lately. `count` gets the number of
+ * values, of which at most `capacity` are copied. The first call for a node starts its probes, and
+ * gets none. [control] */
+ORCHARD_API orchard_status orchard_probe(orchard_engine engine, const char* address, float* values,
+                                         int32_t capacity, int32_t* count);
 
 #ifdef __cplusplus
 }
