@@ -53,7 +53,8 @@ enum {
   ORCHARD_HAS_INPUT = 2,    /* the host will give it audio */
   ORCHARD_NO_AUTOPLAY = 4,  /* a lone document waits for a trigger on its port "play" */
   ORCHARD_ALLOW_SYSTEM = 8, /* documents may run commands, load native code and open sockets */
-  ORCHARD_OFFLINE = 16      /* one thread holds every role, and processing waits; never live */
+  ORCHARD_OFFLINE = 16,     /* one thread holds every role, and processing waits; never live */
+  ORCHARD_OWN_RATE = 32     /* with no sample_rate, a lone document keeps its own */
 };
 
 typedef struct orchard_config {
@@ -93,12 +94,12 @@ ORCHARD_API orchard_status orchard_load(orchard_engine engine, const char* path)
 /* Carries out one JSON command whole, or not at all. Its "at" counts from now. [control] */
 ORCHARD_API orchard_status orchard_command(orchard_engine engine, const char* json);
 
+/* The same, with its "at" counted from the frame `origin`. [control] */
+ORCHARD_API orchard_status orchard_command_from(orchard_engine engine, const char* json,
+                                                int64_t origin);
+
 /* Writes the patch as it is now, atomically. [control] */
 ORCHARD_API orchard_status orchard_save(orchard_engine engine, const char* path);
-
-/* Gives 0 once every document, player and opcode with a duration has finished, if there are any.
- * [control] */
-ORCHARD_API orchard_status orchard_is_playing(orchard_engine engine, int32_t* is_playing);
 
 /* Prepares instances and voices, frees old ones, and gathers log lines. [control] */
 ORCHARD_API orchard_status orchard_pump(orchard_engine engine);
@@ -113,6 +114,19 @@ typedef struct orchard_info {
 
 /* [control] */
 ORCHARD_API orchard_status orchard_get_info(orchard_engine engine, orchard_info* info);
+
+typedef struct orchard_status_info {
+  uint32_t size;
+  int32_t period_frames;
+  double sample_rate;
+  int32_t is_playing;     /* 0 once all that has an end has finished, if anything has */
+  double seconds;         /* at most how long it plays on: infinite for ever, NaN if not known */
+  int64_t frame;          /* the first of the next block */
+  int64_t finished_frame; /* of the last trigger that any output has sent, or 0 */
+} orchard_status_info;
+
+/* [control] */
+ORCHARD_API orchard_status orchard_get_status(orchard_engine engine, orchard_status_info* info);
 
 /* ---- Ports and events ---------------------------------------------------------------------- */
 

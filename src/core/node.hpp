@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -20,6 +21,13 @@ struct Block {
   std::span<const Event> events;         ///< in frame order, all inside the block
   EventBuffer& sent;                     ///< for events from the node's outputs
   std::span<const PortId> wired_controls = {};  ///< outputs whose values go to `sent` each period
+};
+
+/// How a wire into an input begins and ends.
+enum class Joining {
+  faded,
+  cut_if_new,  ///< it fades, unless it comes with the node
+  cut
 };
 
 /// The control thread makes and destroys a node. In between, `process` may run at the same time
@@ -43,11 +51,19 @@ class Node : Pinned {
   /// Whether it mutes NaN and infinity in its own output. Fixed for the node's life. [any]
   [[nodiscard]] virtual bool is_always_finite() const noexcept { return false; }
 
+  /// For an input. Fixed for the node's life. [any]
+  [[nodiscard]] virtual Joining joining(PortId /*port*/) const noexcept { return Joining::faded; }
+
   /// [audio]
   virtual void process(const Block& block) noexcept = 0;
 
   /// True if a block of silence with no events would give silence and change nothing. [audio]
   [[nodiscard]] virtual bool is_idle() const noexcept { return false; }
+
+  /// An idle node still gets the block that holds this frame. [audio]
+  [[nodiscard]] virtual Frame idle_until() const noexcept {
+    return std::numeric_limits<Frame>::max();
+  }
 
   /// A control's latest value. [any]
   [[nodiscard]] virtual double value(PortId /*port*/) const noexcept { return 0; }

@@ -24,10 +24,15 @@ std::string_view name_of(PortType type) noexcept {
 
 const char* event_fault(const Port& port, const Event& event) noexcept {
   if (!port.is_input()) return "it is an output";
-  if (port.type != event.type || port.type == PortType::audio) {
-    constexpr std::array faults{"it takes audio",      "it takes a number",    "it takes a trigger",
-                                "it takes MIDI bytes", "it takes score lines", "it takes a string",
-                                "it takes a spectrum", "it takes an array"};
+  if (port.type != event.type || port.type == PortType::audio || port.type > PortType::text) {
+    constexpr std::array faults{"it takes audio",
+                                "it takes a number",
+                                "it takes a trigger",
+                                "it takes MIDI bytes",
+                                "it takes score lines",
+                                "it takes a string",
+                                "it takes a spectrum, by a wire",
+                                "it takes an array, by a wire"};
     return faults[static_cast<std::size_t>(port.type)];
   }
   if (!std::isfinite(event.value)) return "the value is not a finite number";

@@ -64,6 +64,9 @@ Result<Library> load() {
   bind(api.free_channels, "csoundDeleteChannelList");
   bind(api.list_opcodes, "csoundNewOpcodeList");
   bind(api.free_opcodes, "csoundDisposeOpcodeList");
+  const std::array type_names{"CS_VAR_TYPE_I", "CS_VAR_TYPE_K", "CS_VAR_TYPE_A",
+                              "CS_VAR_TYPE_S", "CS_VAR_TYPE_F", "CS_VAR_TYPE_ARRAY"};
+  for (std::size_t i = 0; i < type_names.size(); ++i) bind(api.types[i], type_names[i]);
 
   // The plugin table's layout changes from one version to the next.
   if (get_version != nullptr && get_version() / 10 != 618) {

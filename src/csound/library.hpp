@@ -9,6 +9,8 @@
 #include <csound/csdl.h>
 // clang-format on
 
+#include <array>
+
 #include "orchard/error.hpp"
 
 // These collide with names in the standard library.
@@ -35,6 +37,7 @@ struct Library {
   decltype(&csoundDeleteChannelList) free_channels;
   decltype(&csoundNewOpcodeList) list_opcodes;
   decltype(&csoundDisposeOpcodeList) free_opcodes;
+  std::array<CS_TYPE*, 6> types;  ///< of i, k, a, S, f and arrays
 };
 
 /// Loads Csound on the first call: the file named by `ORCHARD_CSOUND_LIBRARY`, else the one beside

@@ -97,9 +97,10 @@ class Assembler {
       for (const auto& [address, value] : scope.overrides) {
         if (Address(address).node == node->name) values[std::string(Address(address).port)] = value;
       }
-      const Recipe recipe{std::string(trim(node->type)),
-                          node->file.empty() ? fs::path() : file_of(*node, scope.file.patch),
-                          hears_input(scope, *node)};
+      Recipe recipe{std::string(trim(node->type)),
+                    node->file.empty() ? fs::path() : file_of(*node, scope.file.patch),
+                    hears_input(scope, *node)};
+      if (recipe.type == "opcode") recipe.file = scope.file.patch.folder;
       const bool is_fresh =
           scope.is_fresh || (scope.prefix.empty() && plan_.fresh.contains(node->name));
       const bool starts = scope.starts && node->autoplay.value_or(true);
@@ -257,7 +258,12 @@ class Assembler {
     for (const auto& [from, to] : scope.file.patch.connections()) {
       const graph::Link link{find(scope, from), find(scope, to)};
       if (link.from.cell == nullptr || link.to.cell == nullptr) continue;
-      if (const char* fault = graph::link_fault(link)) {
+      const char* fault = graph::link_fault(link);
+      if (fault == nullptr && link.to.about().type > PortType::text &&
+          !wired_cargo_.emplace(link.to.cell, link.to.port).second) {
+        fault = "a spectrum or an array takes one wire";
+      }
+      if (fault != nullptr) {
         note(scope, {from, to}, {"cannot connect '" + from + "' to '" + to + "': " + fault});
       } else {
         result_.design.links.push_back(link);
@@ -307,6 +313,7 @@ class Assembler {
   Assembled result_;
   Assembly& assembly_ = result_.assembly;
   std::vector<fs::path> open_;
+  std::set<std::pair<const Cell*, PortId>> wired_cargo_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "core/real_time.hpp"
 #include "engine/c_host.hpp"
+#include "engine/opcode_list.hpp"
 
 namespace {
 
@@ -108,6 +109,14 @@ orchard_status send_simple(orchard_engine engine, orchard_port port, PortType ty
   });
 }
 
+orchard_status give_json(orchard::Result<std::string> made, const char** json) {
+  thread_local std::string kept;
+  if (!made) return failed(to_string(made.error()));
+  kept = std::move(*made);
+  *json = kept.c_str();
+  return ORCHARD_OK;
+}
+
 }  // namespace
 
 const char* orchard_version() { return ORCHARD_VERSION; }
@@ -154,6 +163,19 @@ orchard_status orchard_load(orchard_engine engine, const char* path) {
 
 orchard_status orchard_command(orchard_engine engine, const char* json) {
   return control(engine, json != nullptr, [&](CHost& host) { return host.command(json); });
+}
+
+orchard_status orchard_command_from(orchard_engine engine, const char* json, int64_t origin) {
+  const bool is_whole = json != nullptr && origin >= 0 && origin < std::int64_t{1} << 62U;
+  return control(engine, is_whole, [&](CHost& host) { return host.command(json, origin); });
+}
+
+orchard_status orchard_save(orchard_engine engine, const char* path) {
+  return control(engine, path != nullptr, [&](CHost& host) { return host.save(path); });
+}
+
+orchard_status orchard_get_status(orchard_engine engine, orchard_status_info* info) {
+  return control(engine, is_sized(info), [&](CHost& host) { return give(info, host.status()); });
 }
 
 orchard_status orchard_pump(orchard_engine engine) {
@@ -319,5 +341,32 @@ orchard_status orchard_set_listener(orchard_engine engine, orchard_vector positi
   return real_time(engine, [&](CHost& host) {
     if (!is_finite(position) || !is_finite(forward) || !is_finite(up)) return ORCHARD_BAD_ARGUMENT;
     return host.set_listener({vector_of(position), vector_of(forward), vector_of(up)});
+  });
+}
+
+orchard_status orchard_list_opcodes(const char** json) {
+  if (json == nullptr) return ORCHARD_BAD_ARGUMENT;
+  return guarded(
+      [&] { return give_json(orchard::list_all_opcodes().map(orchard::to_json), json); });
+}
+
+orchard_status orchard_resolve_opcode(const char* name, const char* out, const char* in,
+                                      const char** json) {
+  if (name == nullptr || json == nullptr) return ORCHARD_BAD_ARGUMENT;
+  const auto given = [](const char* text) {
+    return text != nullptr ? std::optional<std::string_view>(text) : std::nullopt;
+  };
+  return guarded(
+      [&] { return give_json(orchard::resolve_to_json(name, given(out), given(in)), json); });
+}
+
+orchard_status orchard_probe(orchard_engine engine, const char* address, float* values,
+                             int32_t capacity, int32_t* count) {
+  const bool has_room = capacity == 0 || (capacity > 0 && values != nullptr);
+  return control(engine, address != nullptr && count != nullptr && has_room, [&](CHost& host) {
+    return host.probe(address).map([&](const std::vector<float>& row) {
+      *count = static_cast<std::int32_t>(row.size());
+      std::copy_n(row.begin(), std::min(capacity, *count), values);
+    });
   });
 }

@@ -30,7 +30,10 @@ class CHost : Pinned {
   // [control]
   Result<void> add_file(std::string_view name, std::string_view bytes);
   Result<void> load(const std::string& path);
-  Result<void> command(std::string_view json);
+  Result<void> command(std::string_view json, std::optional<Frame> origin = {});
+  Result<void> save(const std::string& path) const;
+  [[nodiscard]] orchard_status_info status() const;
+  Result<std::vector<float>> probe(const std::string& address);
   void pump();
   [[nodiscard]] const Info& info() const { return info_; }
   Result<orchard_port> find_port(const std::string& address);
@@ -120,6 +123,7 @@ class CHost : Pinned {
   Queue<Large> problems_{64};  // apart, so that printing cannot crowd them out
   Queue<Large> printing_{256};
   std::atomic<int> unpolled_ = 0;
+  std::atomic<Frame> finished_frame_ = 0;
 
   // The game thread's own.
   std::uint64_t spawned_ = 0;

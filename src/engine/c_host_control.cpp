@@ -1,7 +1,10 @@
 // The [control] half of CHost.
 #include <fmt/core.h>
 
+#include <limits>
+
 #include "core/errors.hpp"
+#include "core/strings.hpp"
 #include "engine/c_host.hpp"
 #include "files/atomic_file.hpp"
 #include "patch/patch_file.hpp"
@@ -42,7 +45,8 @@ Result<std::unique_ptr<CHost>> CHost::create(const orchard_config& config, std::
   const auto has = [&](unsigned flag) { return (config.flags & flag) != 0; };
   if (has(ORCHARD_OWN_THREAD) && has(ORCHARD_OFFLINE))
     return fail("an offline engine cannot have a thread of its own");
-  const Settings settings{.sample_rate = config.sample_rate != 0 ? config.sample_rate : 48000,
+  const bool keeps_rate = config.sample_rate != 0 || has(ORCHARD_OWN_RATE);
+  const Settings settings{.sample_rate = keeps_rate ? config.sample_rate : 48000,
                           .block_multiple = or_one(config.block_multiple),
                           .has_input = has(ORCHARD_HAS_INPUT),
                           .offline = has(ORCHARD_OFFLINE),
@@ -97,10 +101,36 @@ Result<void> CHost::load(const std::string& path) {
   return {};
 }
 
-Result<void> CHost::command(std::string_view json) {
-  ORCHARD_TRY(engine_->apply(json, engine_->now()));
+Result<void> CHost::command(std::string_view json, std::optional<Frame> origin) {
+  ORCHARD_TRY(engine_->apply(json, origin.value_or(engine_->now())));
   refresh();
   return {};
+}
+
+Result<void> CHost::save(const std::string& path) const { return engine_->save(from_utf8(path)); }
+
+orchard_status_info CHost::status() const {
+  const Info info = engine_->info();
+  return {0,
+          info.period_frames,
+          info.sample_rate,
+          engine_->is_playing() ? 1 : 0,
+          info.seconds.value_or(std::numeric_limits<double>::quiet_NaN()),
+          engine_->now(),
+          finished_frame_};
+}
+
+Result<std::vector<float>> CHost::probe(const std::string& address) {
+  auto id = engine_->find_port(address);
+  ORCHARD_TRY(id);
+  const std::string name = engine_->describe(*id)->name;
+  const std::size_t dot = name.rfind('.');
+  const std::string_view port = std::string_view(name).substr(dot + 1);
+  const double index = port.starts_with("out") ? parse_number(port.substr(3)).value_or(-1) : -1;
+  auto reading = engine_->read_node(name.substr(0, dot));
+  if (!reading || index < 0 || index >= static_cast<double>(reading->scope.size()))
+    return fail("'" + address + "' is not an opcode's output");
+  return std::move(reading->scope[static_cast<std::size_t>(index)]);
 }
 
 void CHost::refresh() {

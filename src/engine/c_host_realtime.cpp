@@ -188,6 +188,8 @@ void CHost::tell_game(int kind, orchard_port port, orchard_voice voice,
 }
 
 void CHost::report(const Event& event) noexcept {
+  if (event.type == PortType::trigger)
+    finished_frame_.store(event.frame, std::memory_order_relaxed);
   for (std::size_t pool = 0; pool < pool_count_; ++pool) {
     if (pools_[pool].ended != event.port) continue;
     orchard_voice voice = 0;

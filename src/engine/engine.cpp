@@ -4,6 +4,7 @@
 #include "core/float_mode.hpp"
 #include "core/real_time.hpp"
 #include "csound/csd_node.hpp"
+#include "csound/opcode_node.hpp"
 #include "engine/editor.hpp"
 #include "nodes/device_node.hpp"
 #include "patch/patch_file.hpp"
@@ -160,6 +161,7 @@ Result<Reading> Engine::read_node(std::string_view node) {
   if (const auto* device = dynamic_cast<const DeviceNode*>(cells->back()->node.get())) {
     reading.scope = device->device().scope();
   }
+  if (auto rows = csound::probe_opcode_node(*cells->back()->node)) reading.scope = std::move(*rows);
   return reading;
 }
 

@@ -3,12 +3,14 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
+#include "engine/opcode_shop.hpp"
 #include "engine/voice_pool.hpp"
 #include "files/text.hpp"
 #include "nodes/ahead_node.hpp"
 #include "nodes/device_node.hpp"
 #include "nodes/feedback.hpp"
 #include "nodes/through.hpp"
+#include "patch/opcode_spec.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {
@@ -118,6 +120,16 @@ Result<std::unique_ptr<Node>> make_pool(Setup& setup, const Registry& registry,
   return std::make_unique<VoicePool>(std::move(*stock), *limit, format);
 }
 
+Result<std::unique_ptr<Node>> make_opcode(const Workshop::Order& order, OpcodeShop& shop,
+                                          const graph::Format& format, Part& part) {
+  for (const char* key : opcode_keys) part.options[key] = option_text(order.extras, key);
+  std::vector<fs::path> files;
+  auto node = shop.make({order.path, order.recipe.file, order.extras, order.values, order.starts},
+                        format, files);
+  for (fs::path& path : files) part.files.emplace_back(std::move(path));
+  return node;
+}
+
 }  // namespace
 
 csound::CsdNode* document_in(const Cell& cell) {
@@ -199,10 +211,11 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     return {};
   }
 
-  if (type == "voices") {
-    auto pool = make_pool(setup, registry, format, part);
-    ORCHARD_TRY(pool);
-    add_cell(order, std::move(*pool), format, part);
+  if (type == "voices" || type == "opcode") {
+    auto node = type == "voices" ? make_pool(setup, registry, format, part)
+                                 : make_opcode(order, *registry.opcodes, format, part);
+    ORCHARD_TRY(node);
+    add_cell(order, std::move(*node), format, part);
     return {};
   }
 

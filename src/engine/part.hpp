@@ -30,7 +30,7 @@ struct Stamp {
 /// What a node is made from.
 struct Recipe {
   std::string type;
-  std::filesystem::path file;
+  std::filesystem::path file;  ///< for an opcode, its patch's folder
   bool hears_input = true;
   bool operator==(const Recipe&) const = default;
 };

@@ -6,6 +6,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "core/system.hpp"
+#include "engine/opcode_shop.hpp"
 
 namespace orchard {
 namespace {
@@ -13,12 +14,13 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::array extensions{".orchard", ".csd", ".orc"};
-constexpr std::array own_types{"csd", "patch", "feedback", "voices"};
+constexpr std::array own_types{"csd", "opcode", "patch", "feedback", "voices"};
 
 }  // namespace
 
 Registry::Registry(const Settings& settings)
-    : folders_(settings.library_folders.begin(), settings.library_folders.end()) {
+    : opcodes(std::make_shared<OpcodeShop>()),
+      folders_(settings.library_folders.begin(), settings.library_folders.end()) {
   const std::string listed = environment_variable("ORCHARD_LIBRARY").value_or("");
   for (const std::string_view folder : split(listed, ':')) {
     if (!folder.empty()) folders_.emplace_back(folder);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,7 +11,10 @@
 
 namespace orchard {
 
-/// What a node's type may name, other than `csd`, `patch`, `feedback` and `voices`. [control]
+class OpcodeShop;
+
+/// What a node's type may name, other than `csd`, `opcode`, `patch`, `feedback` and `voices`.
+/// [control]
 class Registry {
  public:
   explicit Registry(const Settings& settings);
@@ -28,6 +32,9 @@ class Registry {
 
   /// False inside a voice, where a pool could go on making pools for ever.
   bool has_voices = true;
+
+  /// A copy of the registry shares it.
+  std::shared_ptr<OpcodeShop> opcodes;
 
  private:
   DeviceTypes devices_ = builtin_devices();

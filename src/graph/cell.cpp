@@ -6,21 +6,26 @@ namespace {
 // A control keeps its last value when its box is full, so controls need less room than triggers.
 constexpr std::size_t few_values = 16;
 constexpr std::size_t few_triggers = 256;
+// A box has 64 bytes of data for each event. This holds a run of a sliding FFT of 1024 points.
+constexpr std::size_t room_for_cargo = 36000;
 
 /// Only ports that carry notes or text need room for as many events as the host may send.
 EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& format) {
   bool holds_data = false;
   std::size_t capacity = 0;
+  std::size_t cargo = 0;
   for (const Port& port : ports) {
     if (port.type == PortType::audio || !(is_inbox ? port.is_input() : port.is_output())) continue;
     holds_data = holds_data || port.type > PortType::trigger;
     capacity = std::max(capacity, port.type == PortType::control ? few_values : few_triggers);
+    if (port.type > PortType::text) cargo += room_for_cargo;
     // An output may give a value for every frame, and a wire an input one for every period.
     if (port.type == PortType::control) {
       capacity += format.run_frames() / (is_inbox ? format.period_frames : 1) + 1;
     }
   }
-  return EventBuffer(capacity + (holds_data ? format.settings.event_capacity : 0), holds_data);
+  return EventBuffer(capacity + cargo + (holds_data ? format.settings.event_capacity : 0),
+                     holds_data);
 }
 
 class EdgeNode final : public Node {

@@ -137,7 +137,9 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
     return cell->number < std::ssize(design.cells) && design.cells[cell->number].get() == cell;
   };
   std::unordered_set<const Cell*> successors;
+  std::unordered_set<const Cell*> newcomers;
   for (const Arrival& arrival : design.arrivals) {
+    newcomers.insert(arrival.cell);
     if (arrival.predecessor != nullptr) successors.insert(arrival.cell);
   }
   // Audio into a cell that is crossfaded with another needs no fade of its own, on either side.
@@ -156,7 +158,9 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
     }
     Wire* wire =
         standing.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
-    const bool cuts = is_through(link) && successors.contains(link.to.cell);
+    const bool cuts = (is_through(link) && successors.contains(link.to.cell)) ||
+                      (newcomers.contains(link.to.cell) &&
+                       link.to.cell->node->joining(link.to.port) == Joining::cut_if_new);
     (cuts ? change.cutting_in : change.fading_in).push_back(wire);
   }
 

@@ -145,7 +145,8 @@ void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
 
   if (cell.role == Cell::Role::source) {
     read_host(run, step, desk);
-  } else if (is_quiet && events.empty() && cell.node->is_idle()) {
+  } else if (is_quiet && events.empty() && cell.node->is_idle() &&
+             cell.node->idle_until() >= run.start + run.frames) {
     for (const Slot slot : step.outputs) buffer(run, desk, slot).is_silent = true;
     if (run.is_timed) cell.cost.store(0, std::memory_order_relaxed);
   } else {

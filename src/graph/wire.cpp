@@ -14,6 +14,9 @@ const char* link_fault(const Link& link) {
   if (from.type != to.type && !modulates) {
     return "a wire joins ports of one type, or audio to a control";
   }
+  // An array's unit says what it holds, if not numbers.
+  if (to.type == PortType::array && (from.unit != to.unit || to.unit == "text"))
+    return "a wire joins two arrays of numbers, or two of audio";
   return modulates && from.channels == 0 ? "the output has no channels" : nullptr;
 }
 
@@ -23,6 +26,7 @@ Wire::Wire(const Link& joined, int delay_frames, const Format& format)
       to(link.to),
       delay(delay_frames),
       lanes_(to.type == PortType::audio ? to.channels : 0),
+      is_cut_(link.to.cell->node->joining(link.to.port) == Joining::cut),
       period_(format.period_frames),
       values_(to.type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0, false) {
   for (Lane& lane : lanes_) lane.ring.resize(delay);
@@ -30,14 +34,14 @@ Wire::Wire(const Link& joined, int delay_frames, const Format& format)
 
 void Wire::open(Frame frame, Frame fade_frames) noexcept {
   opened_ = frame;
-  gain_.move(frame, 1, fade_frames);
+  gain_.move(frame, 1, is_cut_ ? 0 : fade_frames);
   if (delay == 0) plain_from_ = frame + fade_frames;
   if (from.type == PortType::control) value_ = link.from.cell->node->value(link.from.port);
 }
 
 void Wire::close(Frame frame, Frame fade_frames) noexcept {
   closed_ = frame;
-  gain_.move(frame, 0, fade_frames);
+  gain_.move(frame, 0, is_cut_ ? 0 : fade_frames);
   plain_from_ = never;
 }
 
@@ -93,16 +97,23 @@ double Wire::value(Frame frame) noexcept {
 
 bool Wire::carry_events(Frame start, int frames) noexcept {
   Cell& far = *link.to.cell;
+  const bool is_cargo = to.type > PortType::text;
   bool is_whole = true;
   for (const Event& event :
        is_severed_ ? std::span<const Event>() : link.from.cell->outbox.events()) {
     if (event.port != link.from.port || event.frame < opened_ || event.frame >= closed_) continue;
-    is_whole = far.deliver(event, event.frame + delay, link.to.port) && is_whole;
+    const Frame frame = event.frame + delay;
+    is_whole = (is_cargo ? far.inbox.push(event, frame, link.to.port)
+                         : far.deliver(event, frame, link.to.port)) &&
+               is_whole;
     if (event.type != PortType::midi) continue;
     for (const std::uint8_t byte : event.bytes()) {
       if (byte >> 4U == 9) midi_channels_ |= 1U << (byte & 0x0FU);
     }
   }
+  // An empty event ends a spectrum or an array, which would otherwise sound on.
+  if (is_cargo && closed_ >= start && closed_ < start + frames)
+    return far.inbox.push({closed_ + delay, link.to.port, to.type}) && is_whole;
   if (midi_channels_ == 0 || closed_ >= start + frames) return is_whole;
 
   // The note-offs can no longer get through, so it lifts the pedal and ends all notes itself.

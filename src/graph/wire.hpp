@@ -97,6 +97,7 @@ class Wire : Pinned {
   Frame plain_from_ = never;
   std::vector<Lane> lanes_;
   bool is_severed_ = false;
+  bool is_cut_;  // it never fades
   Ramp gain_;
   Frame opened_ = never;
   Frame closed_ = never;

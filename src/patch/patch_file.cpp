@@ -6,6 +6,7 @@
 #include "core/strings.hpp"
 #include "files/atomic_file.hpp"
 #include "patch/json.hpp"
+#include "patch/opcode_spec.hpp"
 
 namespace orchard {
 namespace {
@@ -214,11 +215,18 @@ Result<void> save_patch(Patch patch, const fs::path& path) {
   };
   const fs::path from = real(patch.folder);
   const fs::path to = real(path.parent_path());
-  for (const auto& node : Patch::Nodes(patch.nodes())) {
-    if (from == to || node->file.empty() || as_path(node->file).is_absolute()) continue;
+  const auto move = [&](std::string& file) {
+    if (file.empty() || as_path(file).is_absolute()) return;
+    file = (from / as_path(file)).lexically_normal().lexically_proximate(to).generic_string();
+  };
+  for (const auto& node : from != to ? patch.nodes() : Patch::Nodes()) {
     NodeSpec moved = *node;
-    moved.file =
-        (from / as_path(node->file)).lexically_normal().lexically_proximate(to).generic_string();
+    move(moved.file);
+    if (trim(moved.type) == "opcode") {
+      visit_file_names(moved, [&](std::string& text) {
+        if (fs::is_regular_file(from / as_path(text), ignored)) move(text);
+      });
+    }
     patch.replace(std::move(moved));
   }
   return write_file(path, format_patch(patch));

@@ -63,8 +63,10 @@ def test_the_library_exports_its_public_headers_and_no_more():
     names = set(re.findall(r" [A-Za-z] ([\w:~]+)", lines)) - {"ORCHARD_0"}
     declared = re.findall(r"ORCHARD_API .*?(orchard_\w+)\(",
                           (ROOT / "include/orchard/orchard.h").read_text())
-    assert {name for name in names if not name.startswith("orchard::Engine::")} == {
+    classes = r"orchard::(Engine|Opcode|OpcodeFactory)::~?\w+"
+    assert {name for name in names if not re.fullmatch(classes, name)} == {
         "orchard::to_string", *declared}
+    assert {"orchard::OpcodeFactory::make", "orchard::Opcode::perform"} <= names
 
 
 def test_pkg_config(prefix, tmp_path):

@@ -1,0 +1,132 @@
+#include "csound/opcode_rules.hpp"
+
+#include <array>
+#include <map>
+
+#include "core/strings.hpp"
+#include "csound/trust.hpp"
+
+namespace orchard::csound {
+namespace {
+
+struct Exclusion {
+  std::string_view reason;
+  std::string_view opcodes;  // `name`, or `name:out:in` for one signature
+};
+
+constexpr std::array exclusions{
+    Exclusion{
+        "it is flow control, or part of an orchestra's structure",
+        "cggoto cigoto cingoto ckgoto cngoto cnkgoto endin endop goto igoto instr kgoto "
+        "loop_ge loop_gt loop_le loop_lt opcode reinit return rigoto rireturn setksmps tigoto "
+        "timout xin xout"},
+    Exclusion{"it reads p-fields, or acts on the note that it is in",
+              "ihold lastcycle p passign pcount pindex pset readscratch strcpy:S:i tival turnoff "
+              "writescratch"},
+    Exclusion{
+        "it starts, stops or asks about instruments, or the score",
+        "active alwayson compilecsd compileorc compilestr cpuprc evalstr event event_i exitnow "
+        "maxalloc mute nstance nstrnum nstrstr prealloc readscore remove rewindscore schedkwhen "
+        "schedkwhennamed schedule schedulek schedwhen scoreline scoreline_i setscorepos "
+        "subinstr subinstrinit tempo temposcal tempoval turnoff2 turnoff2_i turnoff3 turnon"},
+    Exclusion{"it uses an orchestra's inputs and outputs, where a patch has wires",
+              "in in32 inch inh ino inq inrg ins inx inz mdelay monitor nchnls_hw out out32 outall "
+              "outc outch outh outo outq outq1 outq2 outq3 outq4 outrg outs outs1 outs2 outx outz"},
+    Exclusion{"it uses an orchestra's channels or buses, where a patch has wires",
+              "MixerClear MixerGetLevel MixerReceive MixerSend MixerSetLevel MixerSetLevel_i chani "
+              "chano chn_S chn_a chn_k chnclear chnexport chnget chngeta chngeti chngetk chngetks "
+              "chngets chnmix chnparams chnset chnseta chnseti chnsetk chnsetks chnsets connect "
+              "inleta inletf inletk inletkid inletv invalue outleta outletf outletk outletkid "
+              "outletv outvalue pvsin pvsout strget strset vbapz vbapzmove zacl zakinit zamod zar "
+              "zarg zaw zawm zir ziw ziwm zkcl zkmod zkr zkw zkwm"},
+    Exclusion{
+        "it uses an orchestra's MIDI",
+        "aftouch ampmidi ampmidid chanctrl cpsmidi cpsmidib cpstmid ctlchn ctrl14 ctrl21 ctrl7 "
+        "ctrlinit ctrlpreset ctrlprint ctrlprintpresets ctrlsave ctrlselect initc14 initc21 "
+        "initc7 massign mclock midiarp midic14 midic21 midic7 midichannelaftertouch midichn "
+        "midicontrolchange midictrl mididefault midifilestatus midiin midinoteoff "
+        "midinoteoncps midinoteonkey midinoteonoct midinoteonpch midion midion2 midiout "
+        "midiout_i midipgm midipitchbend midipolyaftertouch midiprogramchange miditempo moscil "
+        "mrtmsg noteoff noteon noteondur noteondur2 notnum nrpn octmidi octmidib outiat outic "
+        "outic14 outipat outipb outipc outkat outkc outkc14 outkpat outkpb outkpc pchbend "
+        "pchmidi pchmidib pgmassign pgmchn polyaft s16b14 s32b14 slider16 slider16f "
+        "slider16table slider16tablef slider32 slider32f slider32table slider32tablef slider64 "
+        "slider64f slider64table slider64tablef slider8 slider8f slider8table slider8tablef "
+        "sliderKawai veloc"},
+    Exclusion{
+        "it shares hidden state with other lines of an orchestra",
+        "ATSbufread ATScross ATSinterpread ATSpartialtap cntCreate cntCycles cntDelete "
+        "cntDelete_i cntRead cntReset cntState count count_i delayr delayw deltap deltap3 "
+        "deltapi deltapn deltapx deltapxw getseed locsend locsig lpform lpfreson lpinterp "
+        "lpread lpreson lpslot partikkelget partikkelset partikkelsync pvbufread pvcross "
+        "pvinterp pvsbuffer pvsbufread pvsbufread2 seed sequ sequstate sfilist sfinstr "
+        "sfinstr3 sfinstr3m sfinstrm sfload sflooper sfpassign sfplay sfplay3 sfplay3m sfplaym "
+        "sfplist sfpreset space spsend tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
+        "vbapmove vco2ft vco2ift vco2init vpvoc"},
+    Exclusion{"it makes, moves or frees tables, which are made ahead here",
+              "ftfree ftgen ftgenonce ftgentmp ftload ftloadk ftresize ftresizei ftsamplebank"},
+    Exclusion{"it prints or draws, where any output can be probed",
+              "dispfft display ftprint print print_type printarray printf printf_i printk printk2 "
+              "printks printks2 println prints printsk puts pvsdisp"},
+    Exclusion{"it writes files, or uses those that an orchestra holds open",
+              "dumpk dumpk2 dumpk3 dumpk4 ficlose fin fini fink fiopen fout fouti foutir foutk "
+              "fprintks fprints ftaudio ftsave ftsavek part2txt pvsfwrite"},
+    Exclusion{
+        "it reads the machine's clock, devices or settings",
+        "clockoff clockon cpumeter date dates getcfg joystick readclock rtclock sense sensekey "
+        "systime urandom"},
+    Exclusion{"it guards against denormals, which the engine flushes", "denorm"},
+};
+
+constexpr std::string_view random_opcodes =
+    "ATSaddnz ATSreadnz ATSsinnoi bamboo bbcutm bbcuts betarand bexprnd birnd cabasa cauchy "
+    "cauchyi "
+    "crunch cuserrnd dripwater duserrnd dust dust2 exprand exprandi gauss gaussi gausstrig gendy "
+    "gendyc gendyx grain guiro jitter jitter2 jspline linrand marimba noise pcauchy pinkish "
+    "poisson "
+    "random randomh randomi rnd rndseed rspline sandpaper sekere shaker sleighbells sndwarp "
+    "sndwarpst stix tambourine trandom trirand unirand urd vibr vibrato voice weibull wgbrass "
+    "wgclar "
+    "wgflute";
+
+constexpr std::string_view untidy_opcodes = "xx";
+
+constexpr std::array guards{Guard{"", 0, 0, ""}};
+
+bool is_listed(std::string_view list, std::string_view name) {
+  for (auto at = list.find(name); at != std::string_view::npos; at = list.find(name, at + 1)) {
+    const std::size_t end = at + name.size();
+    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+std::string_view exclusion(const OpcodeSignature& signature, bool allow_system) {
+  static const auto reasons = [] {
+    std::map<std::string_view, std::string_view> all;
+    for (const auto& [reason, opcodes] : exclusions) {
+      for (const std::string_view opcode : words(opcodes)) all[opcode] = reason;
+    }
+    return all;
+  }();
+  const auto& [name, out, in, unused] = signature;
+  if (!allow_system && reaches_system(name))
+    return "it can run commands, load native code or use the network";
+  for (const std::string& key : {name, name + ":" + out + ":" + in}) {
+    if (const auto found = reasons.find(key); found != reasons.end()) return found->second;
+  }
+  return {};
+}
+
+bool draws_random_numbers(std::string_view opcode) { return is_listed(random_opcodes, opcode); }
+
+bool leaves_memory_behind(std::string_view opcode) { return is_listed(untidy_opcodes, opcode); }
+
+std::span<const Guard> guards_of(std::string_view opcode) {
+  const auto found = std::ranges::equal_range(guards, opcode, {}, &Guard::opcode);
+  return {found.begin(), found.end()};
+}
+
+}  // namespace orchard::csound

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "orchard/opcode.hpp"
+
+// What has to be known about particular opcodes in order to run them alone. All is [control].
+namespace orchard::csound {
+
+/// Why it cannot be used alone, or nothing.
+std::string_view exclusion(const OpcodeSignature& signature, bool allow_system);
+
+/// Whether it uses the random generators that Csound keeps for a whole orchestra.
+bool draws_random_numbers(std::string_view opcode);
+
+/// Whether it allocates memory for itself alone, and leaves that until Csound ends.
+bool leaves_memory_behind(std::string_view opcode);
+
+/// A limit that an opcode does not check for itself, and crashes or hangs beyond.
+struct Guard {
+  std::string_view opcode;
+  int input;
+  double least;
+  std::string_view complaint;
+};
+
+std::span<const Guard> guards_of(std::string_view opcode);
+
+}  // namespace orchard::csound

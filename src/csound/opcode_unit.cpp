@@ -1,0 +1,245 @@
+#include "csound/opcode_unit.hpp"
+
+#include <cstring>
+#include <mutex>
+
+#include "core/locale.hpp"
+#include "core/strings.hpp"
+#include "csound/library.hpp"
+#include "csound/opcode_rules.hpp"
+#include "csound/trust.hpp"
+
+namespace orchard::csound {
+namespace {
+
+// In an instrument, an opcode that runs a little past its own memory finds the next one's.
+constexpr std::size_t slack_bytes = 64;
+
+/// The header's instrument. Csound initialised it last, so it takes that for the current note.
+INSDS& current_note(CSOUND* csound) noexcept {
+  return *csound->GetInstrumentList(csound)[0]->instance;
+}
+
+std::size_t list_bytes(std::size_t count) { return sizeof(ARGLST) + count * sizeof(char*); }
+
+/// Some opcodes read an argument's type from the first letter of its name.
+ARGLST* make_list(std::byte* storage, const Types& types) {
+  static constexpr std::array names{"i", "k", "a", "S", "f"};
+  auto* list = reinterpret_cast<ARGLST*>(storage);
+  auto* name = reinterpret_cast<const char**>(storage + offsetof(ARGLST, arg));
+  list->count = static_cast<int>(types.size());
+  for (const Type type : types) *name++ = names[std::string_view("ikaSf").find(type.letter)];
+  return list;
+}
+
+}  // namespace
+
+struct Unit::Head {
+  INSDS note;
+  OPTXT line;
+};
+
+Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
+    : csound_(host->csound()),
+      host_(std::move(host)),
+      guards_(guards_of(overload.signature->name)),
+      output_slots_(overload.output_slots) {
+  auto* entry = static_cast<OENTRY*>(host_->entry(*overload.signature));
+  const int period = host_->settings().period_frames;
+  const std::size_t pointers = sizeof(MYFLT*) * (output_slots_ + overload.inputs.size());
+  opcode_bytes_ = std::max<std::size_t>(entry->dsblksiz, sizeof(OPDS) + pointers);
+  opcode_bytes_ = (opcode_bytes_ + slack_bytes) / 16 * 16;
+  std::size_t bytes = opcode_bytes_ + sizeof(Head) + slack_bytes;
+  for (const Types* types : {&overload.inputs, &overload.outputs}) {
+    bytes += list_bytes(types->size());
+    for (const Type type : *types) bytes += Variable::storage_bytes(type, period);
+  }
+  storage_.resize(bytes / sizeof(std::max_align_t) + 1);
+  auto* next = reinterpret_cast<std::byte*>(storage_.data());
+  std::memset(next, 0, bytes);
+  const auto take = [&](std::size_t count) { return std::exchange(next, next + count); };
+  opcode_ = take(opcode_bytes_);
+  head_ = reinterpret_cast<Head*>(take(sizeof(Head)));
+  for (const auto& [types, variables] :
+       {std::pair(&overload.inputs, &inputs), std::pair(&overload.outputs, &outputs)}) {
+    variables->reserve(types->size());
+    for (const Type type : *types) {
+      variables->emplace_back(type, take(Variable::storage_bytes(type, period)), csound_);
+      formats_text_ = formats_text_ || type.letter == 'S';
+    }
+  }
+  sources_.reserve(inputs.size());
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    if (overload.defaults[i]) *inputs[i].value = *overload.defaults[i];
+    if (inputs[i].type.is('S')) inputs[i].write_text("");
+    sources_.push_back(&inputs[i]);
+  }
+
+  TEXT& line = head_->line.t;
+  line.oentry = entry;
+  line.opcod = entry->opname;
+  line.inlist = make_list(take(list_bytes(inputs.size())), overload.inputs);
+  line.outlist = make_list(take(list_bytes(outputs.size())), overload.outputs);
+  line.inArgCount = inputs.size();
+  line.outArgCount = outputs.size();
+  line.intype = inputs.empty() ? '\0' : inputs[0].type.letter;
+  line.pftype = outputs.empty() ? line.intype : outputs[0].type.letter;
+  performs_ = (entry->thread & 3U) != 1 && entry->kopadr != nullptr;
+
+  caller_.keeps_all = leaves_memory_behind(overload.signature->name);
+  caller_.clock = seed;
+  if (draws_random_numbers(overload.signature->name)) {
+    own_csound_ = host_->copy_with_seed(seed);
+    csound_ = reinterpret_cast<CSOUND*>(own_csound_.data());
+  }
+}
+
+Unit::~Unit() {
+  const std::scoped_lock lock(*host_);
+  end_note();
+  free_memory();
+  for (Variable& input : inputs) input.clear();
+}
+
+void Unit::connect(int input, const Variable& source) noexcept {
+  sources_[input] = &source;
+  argument(opcode_, output_slots_ + input) = source.value;
+}
+
+void Unit::size_output(int output, int length) {
+  output_lengths_.resize(outputs.size());
+  output_lengths_[output] = length;
+}
+
+void Unit::lay_out() noexcept {
+  INSDS& note = head_->note;
+  const INSDS& model = current_note(csound_);
+  AUXCH* const memory = note.auxchp;
+  note = model;
+  note.nxti = note.nxtp = nullptr;
+  note.auxchp = memory;
+  note.csound = csound_;
+
+  auto& header = *static_cast<OPDS*>(opcode_);
+  const OENTRY& entry = *head_->line.t.oentry;
+  header = {nullptr, nullptr, entry.iopadr, entry.kopadr, &head_->line, &note};
+  for (int i = 0; i < output_slots_; ++i)
+    argument(opcode_, i) = i < std::ssize(outputs) ? outputs[i].value : nullptr;
+  for (int i = 0; i < std::ssize(inputs); ++i)
+    argument(opcode_, output_slots_ + i) = sources_[i]->value;
+}
+
+bool Unit::accepts_arguments() noexcept {
+  const auto refuse = [&](std::string_view first, std::string_view second) {
+    caller_.say(first);
+    caller_.say(second);
+    return false;
+  };
+  for (const Variable* source : sources_) {
+    if (!host_->settings().allow_system && contains(source->text(), "://"))
+      return refuse(source->text(), refusal_cause);
+    if (source->type.is('f') && source->cargo().shape.empty())
+      return refuse("a spectral input has no signal", {});
+    if (source->type.is_array && source->cargo().body.empty())
+      return refuse("an array input is empty", {});
+  }
+  for (const Guard& guard : guards_) {
+    if (guard.input >= std::ssize(inputs) || !inputs[guard.input].type.is_number()) continue;
+    if (!(*sources_[guard.input]->value >= guard.least)) return refuse(guard.complaint, {});
+  }
+  return true;
+}
+
+int Unit::start(double seconds) noexcept {
+  if (!accepts_arguments()) return NOTOK;
+  for (std::size_t i = 0; i < outputs.size(); ++i) {
+    Variable& output = outputs[i];
+    if (output.type.is('S') && output.text().empty()) {
+      output.clear();
+      output.write_text("");
+      reinterpret_cast<STRINGDAT*>(output.value)->size = 8;  // as a new variable has in Csound
+    }
+    if (i < output_lengths_.size() && output_lengths_[i] > 0 && output.cargo().shape.empty()) {
+      const int period = output.type.letter == 'a' ? host_->settings().period_frames : 1;
+      const std::size_t bytes = sizeof(double) * period * output_lengths_[i];
+      output.reserve(bytes);
+      output.write_cargo({bytes_of(std::span(&output_lengths_[i], 1)), {}});
+      std::memset(reinterpret_cast<ARRAYDAT*>(output.value)->data, 0, bytes);
+    }
+  }
+  head_->note.p3.value = head_->note.offtim = seconds;
+  has_run_ = true;
+  const OENTRY& entry = *head_->line.t.oentry;
+  const bool initialises = (entry.thread & 1U) != 0 && entry.iopadr != nullptr;
+  return initialises ? entry.iopadr(csound_, opcode_) : OK;
+}
+
+bool Unit::init(double seconds) noexcept {
+  const ThreadCLocale locale;
+  end_note();
+  // It would allocate all of that again. Others use their memory again, as they do in Csound.
+  if (caller_.keeps_all && has_run_) free_memory();
+  lay_out();
+
+  // Some of Csound goes straight to the current note, for its length, its files and its memory.
+  INSDS& note = head_->note;
+  INSDS& current = current_note(csound_);
+  current.p3.value = seconds;
+  current.auxchp = note.auxchp;
+  const bool has_started = caller_.run(csound_, [&] { return start(seconds); });
+  note.auxchp = std::exchange(current.auxchp, nullptr);
+  note.fdchp = std::exchange(current.fdchp, nullptr);
+  note.init_done = 1;
+  return has_started;
+}
+
+bool Unit::perform() noexcept {
+  if (!performs_) return true;
+  ++head_->note.kcounter;
+  // Opcodes change their own function.
+  const SUBR function = static_cast<OPDS*>(opcode_)->opadr;
+  if (!formats_text_) return caller_.call(function, csound_, opcode_);
+  const ThreadCLocale locale;
+  return caller_.call(function, csound_, opcode_);
+}
+
+void Unit::release() noexcept { head_->note.relesing = 1; }
+
+int Unit::release_periods() const noexcept { return std::max(head_->note.xtratim, 0); }
+
+void Unit::end_note() noexcept {
+  while (!caller_.cleanups.empty()) {
+    const auto [function, state] = caller_.cleanups.back();
+    caller_.cleanups.pop_back();
+    caller_.call(function, csound_, state);
+  }
+  if (head_->note.fdchp == nullptr) return;
+  caller_.run(csound_, [&] {
+    CSOUND* const shared = host_->csound();
+    for (FDCH* file = std::exchange(head_->note.fdchp, nullptr); file != nullptr;
+         file = std::exchange(file->nxtchp, nullptr)) {
+      if (file->fd != nullptr) shared->FileClose(shared, std::exchange(file->fd, nullptr));
+    }
+    return OK;
+  });
+}
+
+void Unit::free_memory() noexcept {
+  caller_.run(csound_, [&] {
+    for (Variable& output : outputs) output.clear();
+    for (AUXCH* memory = std::exchange(head_->note.auxchp, nullptr); memory != nullptr;) {
+      const AUXCH was = std::exchange(*memory, {});
+      csound_->Free(csound_, was.auxp);
+      memory = was.nxtchp;
+    }
+    while (!caller_.blocks.empty()) {
+      void* const block = caller_.blocks.back();
+      caller_.blocks.pop_back();
+      csound_->Free(csound_, block);
+    }
+    return OK;
+  });
+  std::memset(opcode_, 0, opcode_bytes_);
+}
+
+}  // namespace orchard::csound

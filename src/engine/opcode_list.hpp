@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "csound/opcode_manual.hpp"
+
+// The opcodes as other languages and the command line see them. All is [control].
+namespace orchard {
+
+struct ListedOpcode {
+  OpcodeSignature signature;
+  csound::ManualEntry manual;
+};
+
+/// In order of name.
+Result<std::vector<ListedOpcode>> list_all_opcodes();
+
+/// An array, with a line for each.
+std::string to_json(const std::vector<ListedOpcode>& opcodes);
+
+/// The overload that a node would get, as an object.
+Result<std::string> resolve_to_json(std::string_view name, std::optional<std::string_view> out,
+                                    std::optional<std::string_view> in);
+
+}  // namespace orchard

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "core/node.hpp"
+#include "graph/format.hpp"
+#include "patch/patch.hpp"
+
+namespace orchard {
+
+namespace csound {
+class OpcodeHost;
+}
+class FunctionTable;
+struct TableSpec;
+
+/// Makes opcode nodes, and keeps what they share: instances, tables and notes. An engine's voices
+/// use it too, and offline they are made on any of its threads. [control]
+class OpcodeShop {
+ public:
+  struct Order {
+    std::string path;  ///< the node's name, after those of the patches that it is in
+    std::filesystem::path folder;
+    const Extras& extras;
+    const Values& values;
+    bool starts;
+  };
+
+  /// `files` gains those that the node names.
+  Result<std::unique_ptr<Node>> make(const Order& order, const graph::Format& format,
+                                     std::vector<std::filesystem::path>& files);
+
+ private:
+  /// Finds what is still in use, and forgets the rest now and then.
+  template <typename Value>
+  struct Shelf {
+    std::weak_ptr<Value>& operator[](const std::string& key);
+    std::map<std::string, std::weak_ptr<Value>> all;
+    std::size_t limit = 64;
+  };
+  struct Room {
+    std::shared_ptr<csound::OpcodeHost> host;
+    Shelf<FunctionTable> tables;
+  };
+
+  Result<std::shared_ptr<FunctionTable>> table(Room& room, const TableSpec& spec, bool is_shared,
+                                               std::vector<std::filesystem::path>& files);
+
+  std::mutex mutex_;
+  std::map<std::pair<std::filesystem::path, int>, Room> rooms_;  // by folder and period
+  Shelf<std::atomic<int>> notes_;
+};
+
+}  // namespace orchard
