@@ -34,5 +34,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Csound is loaded at run time, so no tool would find it; the public headers use tl::expected.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcsound64-6.0 (>= 1:6.18), libexpected-dev")
+  if(TARGET orchard_python)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", python3 (>= 3.11), python3-numpy")
+  endif()
   include(CPack)
 endif()
