@@ -101,7 +101,7 @@ class Performance:
     def wait(self) -> None:
         try:
             while self._thread.is_alive() and not self._errors and self._has_more():
-                self._thread.join(NAP_SECONDS)
+                self._thread.join(10 * NAP_SECONDS)
         finally:
             self.stop()
         errors, self._errors = self._errors, []

@@ -38,6 +38,7 @@ class Patch:
     """
 
     __module__ = "orchard"
+    __iter__ = None  # or Python would try `patch[0]`
 
     def __init__(self, source: FileName | Sound | None = None, *, inputs: int | None = None,
                  outputs: int | None = None, sample_rate: float | None = None, threads: int = 1,
@@ -54,7 +55,7 @@ class Patch:
         self._timeline = Timeline()
         self._rate, self._threads, self._allows_system = sample_rate or 0, threads, allow_system
         self._checker: Engine | None = None
-        self._uses = 0
+        self._uses, self._cwd = 0, ""
         self._batch: tuple[float | None, list[Command]] | None = None
         self._performance: Performance | None = None
         self._notes = max((int(found[1]) for address in self.ports
@@ -280,8 +281,10 @@ class Patch:
     @property
     def _model(self) -> Engine:
         """The patch as it starts, with every edit that has no time."""
-        if self._checker is None or self._uses > _MODEL_USES:
-            self._checker, self._uses = self._open(_c.OFFLINE, self._rate), 0
+        # The files of a new patch are named from the working directory.
+        if self._checker is None or self._uses > _MODEL_USES or self._cwd != os.getcwd():
+            self._checker = self._open(_c.OFFLINE, self._rate)
+            self._uses, self._cwd = 0, os.getcwd()
         return self._checker
 
     def _has(self, exposed: str) -> bool:

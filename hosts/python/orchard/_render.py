@@ -39,6 +39,7 @@ def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Au
         return max(last_event, ending + tail_frames)
 
     blocks, now, input_end = [np.empty((info.output_channels, 0), np.float32)], 0, ending
+    next_look = last_event + latency
     while now < end() + latency:
         count = int(min(BLOCK_FRAMES, end() + latency - now))
         # The engine may compute up to a period ahead, and makes an edit at the start of its period.
@@ -52,9 +53,10 @@ def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Au
         now += count
         if errors := engine.report():
             raise Error(errors[0])
-        if seconds is not None or now <= last_event + latency:
+        if seconds is not None or now <= next_look:
             continue
-        status = engine.status()
+        # A look takes long in a large patch, and what is computed past the end is cut off.
+        status, next_look = engine.status(), now + min(now // 8, int(rate))
         finished = math.inf if status.is_playing else max(0, status.finished_frame - latency)
         ending = min(input_end, finished)
         if ending == status.seconds == math.inf and not timeline.ends_score:

@@ -80,7 +80,7 @@ def test_seconds_are_exact_and_are_needed_where_there_is_no_end(steady):
 
 
 def test_midi_and_score_lines(tmp_path):
-    patch = Patch(csd(tmp_path / "a.csd", SYNTH + "\ninstr 2\nout a(p4)\nendin"))
+    patch = Patch(csd(tmp_path / "a.csd", SYNTH + "\ninstr 2\nout upsamp(p4)\nendin"))
     patch.score("score", "i2 0 0.1 0.5")
     patch.midi("midi", b"\x90\x45\x64", at=0.25)
     patch.score("score", "e 0 0.25", at=0.5)

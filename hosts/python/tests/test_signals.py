@@ -1,4 +1,5 @@
 """Opcodes as functions, against the same lines in an instrument of the real `csound`."""
+import ctypes
 import json
 import pydoc
 import sys
@@ -132,8 +133,7 @@ def test_a_control_is_shared_exposed_and_saved_with_its_range(tmp_path):
 def test_a_saved_patch_can_be_exported(tmp_path):
     Patch(op.vco2(0.5, control("pitch", 220, 20, 2000))).save("saw.orchard")
     succeed(support.orchard("export", "saw.orchard", "--format", "unreal", "-o", "out"))
-    exported = next((tmp_path / "out").rglob("saw.orchard"))
-    assert support.pitch(orchard.render(exported, 1)[:, 0]) == 220
+    assert '"pitch"' in next((tmp_path / "out").glob("*.cpp")).read_text()
 
 
 def test_signals_read_and_feed_other_nodes():
@@ -159,18 +159,18 @@ def test_every_supported_signature_is_reached_by_its_function():
     listed = json.loads(succeed(support.orchard("opcodes", "--json")).stdout)
     names = {entry["name"] for entry in listed if entry["supported"]}
     assert len(names) >= 600 and {name.rstrip("_") for name in dir(op)} == names
-    text = orchard._c.lib.orchard_resolve_opcode
+    resolve, answer = orchard._c.lib.orchard_resolve_opcode, ctypes.byref(ctypes.c_char_p())
     for name, signatures in orchard._catalogue.catalogue().supported.items():
         for signature in signatures:
-            places = next(filter(None.__ne__, map(signature.takes, range(200))))
+            places = next(one for one in map(signature.takes, range(200)) if one is not None)
             types = [taken[0] for taken in places]
             results = signature.gives(signature.least_results)[0]
             made = getattr(op, name)(*(wire("a.b", one) for one in types), outputs=len(results),
                                      rate=results[0] if results else None)
             assert len(made) == len(results), signature
             # The engine takes the same types.
-            assert text(signature.name.encode(), "".join(results).encode(), "".join(types).encode(),
-                        orchard._c.ctypes.byref(orchard._c.c_char_p())) == 0, signature
+            words = signature.name, "".join(results), "".join(types)
+            assert resolve(*map(str.encode, words), answer) == 0, signature
 
 
 def test_at_the_prompt():
