@@ -61,7 +61,7 @@ constexpr std::array exclusions{
         "lpread lpreson lpslot partikkelget partikkelset partikkelsync pvbufread pvcross "
         "pvinterp pvsbuffer pvsbufread pvsbufread2 seed sequ sequstate sfilist sfinstr "
         "sfinstr3 sfinstr3m sfinstrm sfload sflooper sfpassign sfplay sfplay3 sfplay3m sfplaym "
-        "sfplist sfpreset space spsend tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
+        "sfplist sfpreset space spsend ktableseg pop pop_f push push_f stack sndload vbap16 vbap4 vbap4move vbap8 vbap8move tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
         "vbapmove vco2ft vco2ift vco2init vpvoc"},
     Exclusion{"it makes, moves or frees tables, which are made ahead here",
               "ftfree ftgen ftgenonce ftgentmp ftload ftloadk ftresize ftresizei ftsamplebank"},
@@ -70,11 +70,13 @@ constexpr std::array exclusions{
               "printks printks2 println prints printsk puts pvsdisp"},
     Exclusion{"it writes files, or uses those that an orchestra holds open",
               "dumpk dumpk2 dumpk3 dumpk4 ficlose fin fini fink fiopen fout fouti foutir foutk "
-              "fprintks fprints ftaudio ftsave ftsavek part2txt pvsfwrite"},
+              "fprintks fprints ftaudio ftsave ftsavek part2txt pvsfwrite soundout soundouts"},
     Exclusion{
         "it reads the machine's clock, devices or settings",
         "clockoff clockon cpumeter date dates getcfg joystick readclock rtclock sense sensekey "
-        "systime urandom"},
+        "systime urandom xyin"},
+    Exclusion{"it uses the obsolete `w` signals, which `f` signals have replaced",
+              "specaddm specdiff specdisp specfilt spechist specptrk specscal specsum spectrum"},
     Exclusion{"it guards against denormals, which the engine flushes", "denorm"},
 };
 

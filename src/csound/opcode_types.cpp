@@ -85,6 +85,7 @@ bool add_input(Type slot, std::size_t repeat, const Type* given, Overload& overl
   overload.inputs.push_back(type);
   overload.defaults.emplace_back();
   if (optional < optional_defaults.size()) overload.defaults.back() = optional_defaults[optional];
+  if (given != nullptr || !overload.defaults.back()) overload.given_inputs = overload.inputs.size();
   return is_in(letters, type.letter);
 }
 

@@ -32,6 +32,7 @@ struct Overload {
   Types outputs;
   Types inputs;
   std::vector<std::optional<double>> defaults;  ///< for each input, if it is optional
+  std::size_t given_inputs = 0;  ///< the rest are optional ones that the caller left out
   int output_slots = 0;                         ///< that Csound keeps, used or not
   int cost = 0;                                 ///< the lowest is the best fit
 };

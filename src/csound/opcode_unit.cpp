@@ -43,6 +43,7 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     : csound_(host->csound()),
       host_(std::move(host)),
       guards_(guards_of(overload.signature->name)),
+      left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs), overload.defaults.end()),
       output_slots_(overload.output_slots) {
   auto* entry = static_cast<OENTRY*>(host_->entry(*overload.signature));
   const int period = host_->settings().period_frames;
@@ -80,7 +81,6 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
   line.opcod = entry->opname;
   line.inlist = make_list(take(list_bytes(inputs.size())), overload.inputs);
   line.outlist = make_list(take(list_bytes(outputs.size())), overload.outputs);
-  line.inArgCount = inputs.size();
   line.outArgCount = outputs.size();
   line.intype = inputs.empty() ? '\0' : inputs[0].type.letter;
   line.pftype = outputs.empty() ? line.intype : outputs[0].type.letter;
@@ -122,7 +122,12 @@ void Unit::lay_out() noexcept {
 
   auto& header = *static_cast<OPDS*>(opcode_);
   const OENTRY& entry = *head_->line.t.oentry;
-  header = {nullptr, nullptr, entry.iopadr, entry.kopadr, &head_->line, &note};
+  // Some opcodes learn their rate from which of these they have.
+  header = {nullptr, nullptr, (entry.thread & 1U) != 0 ? entry.iopadr : nullptr, performs_ ? entry.kopadr : nullptr, &head_->line, &note};
+  // Others count their arguments, and then have defaults of their own.
+  std::size_t count = inputs.size();
+  for (auto last = left_out_.rbegin(); last != left_out_.rend() && *last == *sources_[count - 1]->value; ++last) --count;
+  head_->line.t.inArgCount = count;
   for (int i = 0; i < output_slots_; ++i)
     argument(opcode_, i) = i < std::ssize(outputs) ? outputs[i].value : nullptr;
   for (int i = 0; i < std::ssize(inputs); ++i)
@@ -169,9 +174,8 @@ int Unit::start(double seconds) noexcept {
   }
   head_->note.p3.value = head_->note.offtim = seconds;
   has_run_ = true;
-  const OENTRY& entry = *head_->line.t.oentry;
-  const bool initialises = (entry.thread & 1U) != 0 && entry.iopadr != nullptr;
-  return initialises ? entry.iopadr(csound_, opcode_) : OK;
+  const SUBR function = static_cast<OPDS*>(opcode_)->iopadr;
+  return function != nullptr ? function(csound_, opcode_) : OK;
 }
 
 bool Unit::init(double seconds) noexcept {

@@ -65,6 +65,7 @@ class Unit : Pinned {
   std::shared_ptr<OpcodeHost> host_;
   std::span<const Guard> guards_;
   std::vector<const Variable*> sources_;  // for each input: its own, or another opcode's output
+  std::vector<std::optional<double>> left_out_;  // the defaults of the last inputs
   std::vector<int> output_lengths_;
   int output_slots_;
   std::size_t opcode_bytes_ = 0;
