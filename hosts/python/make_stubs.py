@@ -8,14 +8,14 @@ from typing import Any
 
 # The names start with an underscore, since `int` and others are opcodes too.
 HEAD = '''# Made from Csound's list of opcodes by make_stubs.py.
-from builtins import int as _int, str as _str, tuple as _tuple
+from builtins import int as _int, str as _str
 from os import PathLike as _PathLike
 from typing import Literal as _Literal, Sequence as _Sequence, overload as _overload
 from typing import Any as _Any
 
 from numpy.typing import NDArray as _NDArray
 
-from ._signal import Number as _Number, Signal as _Signal, Table as _Table
+from ._signal import Number as _Number, Signal as _Signal, Signals as _Signals, Table as _Table
 
 _Text = _str | _PathLike[_str]
 _Array = _Sequence[_Number] | _Sequence[_str] | _NDArray[_Any]
@@ -50,21 +50,21 @@ def parameters(signatures: list[Any]) -> list[str]:
     return words + ["/"] * bool(words) + [f"*more: {annotation(rest)}" if rest else "*"]
 
 
-def function(name: str, signatures: list[Any], description: str) -> str:
+def function(name: str, signatures: list[Any], usage: list[str]) -> str:
     rates = sorted({results[0] for signature in signatures
                     for results in signature.gives(signature.least_results) if results})
     rate = f"_Literal[{', '.join(map(repr, rates))}] | None" if rates else "None"
     start = f"def {name}({', '.join(parameters(signatures))}, rate: {rate} = ..."
     # Where the count depends on the arguments' types, only the call can tell.
-    counts = {max(1, signature.least_results) for signature in signatures}
-    count = counts.pop()
-    result = "_Any" if counts else "_Signal" if count == 1 else (
-        f"_tuple[{', '.join(['_Signal'] * count)}]")
+    kinds = {"_Signals" if signature.least_results > 1 else "_Signal" for signature in signatures}
+    result = kinds.pop() if len(kinds) == 1 else "_Any"
+    # The manual's descriptions are under its own licence, so they stay out of what is shipped.
+    description = "\n".join(usage)
     text = f"{start}) -> {result}:\n    {description!r}\n"
     if len({len(signature.results) for signature in signatures}) == 1 and all(
             signature.least_results == len(signature.results) for signature in signatures):
         return text
-    return f"@_overload\n{text}@_overload\n{start}, outputs: _int) -> _tuple[_Signal, ...]: ...\n"
+    return f"@_overload\n{text}@_overload\n{start}, outputs: _int) -> _Signals: ...\n"
 
 
 def main(folder: Path) -> None:
@@ -75,7 +75,7 @@ def main(folder: Path) -> None:
     supported = module.catalogue().supported
     (folder / "opcodes.pyi").write_text("\n".join([
         HEAD, f"__all__ = {module.starred()!r}\n",
-        *(function(name, one, module.describe(name)) for name, one in supported.items())]),
+        *(function(name, one, module.usage(name)) for name, one in supported.items())]),
         encoding="utf-8")
 
 

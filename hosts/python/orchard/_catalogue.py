@@ -111,8 +111,11 @@ def starred() -> list[str]:
     return [name for name in catalogue().supported if not hasattr(builtins, name)]
 
 
+def usage(name: str) -> list[str]:
+    return list(dict.fromkeys(map(str, catalogue().supported[name])))
+
+
 def describe(name: str) -> str:
     """A function's docstring."""
-    signatures = catalogue().supported[name]
-    summary = signatures[0].description or f"Csound's {signatures[0].name}."
-    return summary + "\n\n" + "\n".join(dict.fromkeys(map(str, signatures)))
+    first = catalogue().supported[name][0]
+    return "\n".join([first.description or f"Csound's {first.name}.", "", *usage(name)])

@@ -66,6 +66,10 @@ class Performance:
                 lib.orchard_device_progress(self._stream, self.progress)
             return float(self.progress.frame / self.format.sample_rate)
 
+    def soonest(self) -> float:
+        """When a note that is added now can start."""
+        return self.seconds() + FADE_SECONDS + 2 * self._block_seconds
+
     def apply(self, command: Command) -> bool:
         """False if it is over."""
         with self._lock:
@@ -125,7 +129,7 @@ class Performance:
             parts.append(part)
         self._engine.apply(batch(parts))
         self._timeline.forget(command)
-        earliest = self.seconds() + FADE_SECONDS + 2 * self._block_seconds
+        earliest = self.soonest()
         for start, triggers in starts.items():
             self._timeline.add({"at": max(start, earliest), **batch(triggers)})
 

@@ -111,7 +111,7 @@ class Patch:
         if self._batch and self._batch[0] is not None:
             raise ValueError("a note has its own time, so it cannot be in a batch with one")
         if at is None and seconds is not None:
-            at = self.time
+            at = self._soonest()
         self._notes += 1
         wiring = Wiring(f"note{self._notes}", signals, to)
         times = {key: value for key, value in (("start", at or None), ("duration", seconds))
@@ -213,7 +213,8 @@ class Patch:
         check_seconds("seconds", seconds)
         check_seconds("tail", tail)
         source = None if input is None else _render.channels_of(input)
-        engine, timeline = self._open(_c.OFFLINE, self._rate), Timeline(self._timeline.commands())
+        engine = self._open(_c.OFFLINE, self._rate, self._threads)
+        timeline = Timeline(self._timeline.commands())
         try:
             return _render.render(engine, timeline, seconds, source, tail)
         finally:
@@ -229,7 +230,8 @@ class Patch:
         self._performance = Performance(
             device, _c.DeviceFormat(self._rate, info.input_channels, info.output_channels),
             self.sample_rate, record,
-            lambda granted: self._open(_c.OWN_THREAD, granted.sample_rate, granted.block_frames),
+            lambda granted: self._open(_c.OWN_THREAD, granted.sample_rate, self._threads,
+                                       granted.block_frames),
             Timeline(self._timeline.commands()), seconds)
         return self
 
@@ -272,11 +274,11 @@ class Patch:
 
     # ---- The mechanism
 
-    def _open(self, flags: int, sample_rate: float, block_multiple: int = 1) -> Engine:
+    def _open(self, flags: int, sample_rate: float, threads: int = 1,
+              block_multiple: int = 1) -> Engine:
         flags |= _c.HAS_INPUT | _c.OWN_RATE | _c.ALLOW_SYSTEM * bool(self._allows_system)
         return Engine(self._file, self._history.commands(), _c.Config(
-            flags=flags, sample_rate=sample_rate, block_multiple=block_multiple,
-            threads=self._threads))
+            flags=flags, sample_rate=sample_rate, block_multiple=block_multiple, threads=threads))
 
     @property
     def _model(self) -> Engine:
@@ -286,6 +288,9 @@ class Patch:
             self._checker = self._open(_c.OFFLINE, self._rate)
             self._uses, self._cwd = 0, os.getcwd()
         return self._checker
+
+    def _soonest(self) -> float:
+        return self._performance.soonest() if self._performance and self.is_playing else 0
 
     def _has(self, exposed: str) -> bool:
         if self._batch and any(one["op"] == "expose" and one["name"] == exposed
@@ -359,7 +364,7 @@ class Note:
         """Lets envelopes such as `madsr` die away, and then the note ends."""
         triggers = batch({"op": "trigger", "port": node + ".release"} for node in self._nodes)
         in_batch = self._patch._batch is not None
-        self._patch._send(triggers, self._patch.time if at is None and not in_batch else at)
+        self._patch._send(triggers, self._patch._soonest() if at is None and not in_batch else at)
 
     def remove(self) -> None:
         """Takes it out of the patch."""

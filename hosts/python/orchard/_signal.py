@@ -6,17 +6,17 @@ import math
 import numbers
 import os
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, Sequence, Union
+from typing import Any, Callable, NoReturn, Sequence, Union, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._catalogue import Signature, catalogue
+from ._catalogue import Signature, catalogue, usage
 
 Types = tuple[str, ...]
 Number = Union[float, np.floating[Any], np.integer[Any]]
-Operand = Union["Signal", Number, Sequence[float], NDArray[Any]]
-Argument = Union[Operand, str, "os.PathLike[str]", Sequence[str], "Table"]
+Operand = Union["Signal", Number, list[float], list[int], NDArray[Any]]
+Argument = Union[Operand, Sequence[float], str, "os.PathLike[str]", Sequence[str], "Table"]
 
 # From the most wanted to the least.
 ORDER = ("a", "k", "i", "S", "f", "a[]", "k[]", "i[]", "S[]")
@@ -144,6 +144,43 @@ class Signal:
         raise TypeError(f"{self} has no value until it is played, so it is neither true nor false")
 
 
+class Signals(tuple[Signal, ...]):
+    """Several results: a tuple whose `+ - * /` work on each, as in `pan2(...) * env`."""
+
+    __module__ = "orchard"
+    __array_ufunc__ = None
+
+    def _each(self, operate: Callable[[Signal, Any], Signal], other: object) -> Signals:
+        others = other if isinstance(other, (tuple, list)) else [other] * len(self)
+        if len(others) != len(self):
+            raise ValueError(f"{len(self)} signals cannot be paired with {len(others)}")
+        return Signals(map(operate, self, others))
+
+    def __add__(self, other: object) -> Signals:
+        return self._each(Signal.__add__, other)
+
+    def __radd__(self, other: object) -> Signals:
+        return self._each(Signal.__radd__, other)
+
+    def __sub__(self, other: object) -> Signals:
+        return self._each(Signal.__sub__, other)
+
+    def __rsub__(self, other: object) -> Signals:
+        return self._each(Signal.__rsub__, other)
+
+    def __mul__(self, other: object) -> Signals:
+        return self._each(Signal.__mul__, other)
+
+    def __rmul__(self, other: object) -> Signals:
+        return self._each(Signal.__rmul__, other)
+
+    def __truediv__(self, other: object) -> Signals:
+        return self._each(Signal.__truediv__, other)
+
+    def __rtruediv__(self, other: object) -> Signals:
+        return self._each(Signal.__rtruediv__, other)
+
+
 def control(name: str, value: float, min: float | None = None, max: float | None = None) -> Signal:
     """A number that can be changed while it plays. The patch exposes it as `name`, so a plugin has
     it as a parameter, and all of the patch's notes share it."""
@@ -222,7 +259,7 @@ def _forms(signatures: list[Signature], arguments: list[Any], rate: str | None,
 
 
 def call(name: str, given: Sequence[object], rate: str | None = None,
-         outputs: int | None = None) -> Signal | tuple[Signal, ...]:
+         outputs: int | None = None) -> Signal | Signals:
     if rate is not None:
         _check_rate(rate)
     signatures = catalogue().supported[name]
@@ -236,15 +273,14 @@ def call(name: str, given: Sequence[object], rate: str | None = None,
         wanted += f", rate={rate!r}" * bool(rate) + f", outputs={outputs}" * (outputs is not None)
         hint = "\n`downsamp` makes a control signal of audio" * (["a"] in map(types_of, arguments))
         raise TypeError(f"there is no {name}({wanted}). There is:\n  "
-                        + "\n  ".join(dict.fromkeys(map(str, signatures))) + hint)
+                        + "\n  ".join(usage(name)) + hint)
     made = Call(signatures[0].name, arguments, forms)
-    results = tuple(Signal(made, types, index) for index, types in enumerate(zip(*forms)))
+    results = Signals(Signal(made, types, index) for index, types in enumerate(zip(*forms)))
     if outputs is not None or len(results) > 1:
         return results
     return results[0] if results else Signal(made, [])
 
 
 def _operate(name: str, *operands: object) -> Signal:
-    result = call(name, operands)
-    assert isinstance(result, Signal)
-    return result
+    is_deferred = isinstance(operands[-1], Signals)  # to its own operator
+    return cast(Signal, NotImplemented if is_deferred else call(name, operands))

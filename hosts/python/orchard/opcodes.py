@@ -1,6 +1,6 @@
 """A function for each opcode that Csound can run alone, made from Csound's own list.
 
-Each takes the opcode's arguments in order, and gives a Signal, or a tuple if it has several
+Each takes the opcode's arguments in order, and gives a Signal, or Signals if it has several
 results. `rate=` forces the result's type, and `outputs=` the number of results.
 """
 import difflib as _difflib

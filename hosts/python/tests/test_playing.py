@@ -45,6 +45,16 @@ def test_notes_that_are_scheduled_while_it_plays_are_exact_and_are_kept():
     np.testing.assert_array_equal(patch.recording[0][:len(rendered)], rendered)
 
 
+def test_a_note_that_is_released_at_once_still_sounds_and_ends():
+    patch = Patch()
+    with patch.play(device="none", record=True):
+        wait_for(lambda: patch.time > 0.02)
+        patch.schedule(beep(400)).release()
+        until = patch.time + 0.3
+        wait_for(lambda: patch.time > until)
+    assert patch.recording[0].any() and not patch.recording[0][-4800:].any()
+
+
 def test_edits_are_heard_without_a_click_and_outlast_the_performance(tmp_path):
     patch = Patch(csd(tmp_path / "a.csd", STEADY, "i1 0 z 0.25"))
     with patch.play(device="none", record=True):

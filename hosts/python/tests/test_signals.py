@@ -88,6 +88,11 @@ def test_several_results_and_files(tmp_path):
     saw = op.vco2(0.5, 220)
     close(orchard.render(op.reverbsc(saw, saw / 2, 0.8, 8000), 0.2), csound(
         tmp_path, "a0 vco2 .5, 220\na1, a2 reverbsc a0, a0 / 2, .8, 8000\nouts a1, a2", channels=2))
+    pair, fade = op.pan2(saw, 0.2), op.line(1, 0.2, 0)
+    close(orchard.render(sum([pair * 2, fade * pair, 1 / (2 - pair / [1, 2])]) - 1, 0.2), csound(
+        tmp_path, """a1, a2 pan2 vco2(.5, 220), .2
+        a3 = 2 + line:a(1, .2, 0)
+        outs a1 * a3 + 1 / (2 - a1) - 1, a2 * a3 + 1 / (2 - a2 / 2) - 1""", channels=2))
     sound = noise(4800, 2)
     path = write(tmp_path / "in.wav", sound)
     close(orchard.render(op.diskin2("in.wav", outputs=2), 0.1), sound)
@@ -192,6 +197,7 @@ def test_at_the_prompt():
     (ValueError, "finite", lambda: op.vco2(1, float("inf"))),
     (TypeError, "NoneType", lambda: op.vco2(1, None)),
     (TypeError, "spread", lambda: op.tone(op.pan2(op.vco2(1, 2), 0), 1)),
+    (ValueError, "paired", lambda: op.pan2(op.vco2(1, 2), 0) * [1, 2, 3]),
     (TypeError, "outputs=", lambda: list(op.diskin2("a.wav"))),
     (TypeError, "neither true", lambda: op.vco2(1, 2) or 1),
     (TypeError, "not a sound", lambda: Patch(op.pvsinit(512))),
@@ -208,7 +214,7 @@ def test_misuse_is_explained(kind, words, misuse):
 
 def test_the_stubs_catch_mistakes(tmp_path):
     (tmp_path / "use.py").write_text("""from orchard import Signal, opcodes as op
-left, right = op.pan2(op.vco2(1, 220) * 2, .5)
+left, right = op.line(1, 1, 0) * op.pan2(op.vco2(1, 220) * 2, .5) / 2
 both: tuple[Signal, ...] = op.diskin2("a.wav", outputs=2)
 op.moogladder(left)
 op.vco2(1, "high")
