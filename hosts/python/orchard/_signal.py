@@ -15,8 +15,8 @@ from ._catalogue import Signature, catalogue, usage
 
 Types = tuple[str, ...]
 Number = Union[float, np.floating[Any], np.integer[Any]]
-Operand = Union["Signal", Number, list[float], list[int], NDArray[Any]]
-Argument = Union[Operand, Sequence[float], str, "os.PathLike[str]", Sequence[str], "Table"]
+Operand = Union["Signal", Number, Sequence[float], NDArray[Any]]
+Argument = Union[Operand, str, "os.PathLike[str]", Sequence[str], "Table"]
 
 # From the most wanted to the least.
 ORDER = ("a", "k", "i", "S", "f", "a[]", "k[]", "i[]", "S[]")
