@@ -53,7 +53,8 @@ enum {
   ORCHARD_HAS_INPUT = 2,    /* the host will give it audio */
   ORCHARD_NO_AUTOPLAY = 4,  /* a lone document waits for a trigger on its port "play" */
   ORCHARD_ALLOW_SYSTEM = 8, /* documents may run commands, load native code and open sockets */
-  ORCHARD_OFFLINE = 16      /* one thread holds every role, and processing waits; never live */
+  ORCHARD_OFFLINE = 16,     /* one thread holds every role, and processing waits; never live */
+  ORCHARD_OWN_RATE = 32     /* with no sample_rate, a lone document keeps its own */
 };
 
 typedef struct orchard_config {
@@ -93,6 +94,13 @@ ORCHARD_API orchard_status orchard_load(orchard_engine engine, const char* path)
 /* Carries out one JSON command whole, or not at all. Its "at" counts from now. [control] */
 ORCHARD_API orchard_status orchard_command(orchard_engine engine, const char* json);
 
+/* The same, with its "at" counted from the frame `origin`. [control] */
+ORCHARD_API orchard_status orchard_command_from(orchard_engine engine, const char* json,
+                                                int64_t origin);
+
+/* Writes the patch as it is now, atomically. [control] */
+ORCHARD_API orchard_status orchard_save(orchard_engine engine, const char* path);
+
 /* Prepares instances and voices, frees old ones, and gathers log lines. [control] */
 ORCHARD_API orchard_status orchard_pump(orchard_engine engine);
 
@@ -107,6 +115,19 @@ typedef struct orchard_info {
 /* [control] */
 ORCHARD_API orchard_status orchard_get_info(orchard_engine engine, orchard_info* info);
 
+typedef struct orchard_status_info {
+  uint32_t size;
+  int32_t period_frames;
+  double sample_rate;
+  int32_t is_playing;     /* 0 once all that has an end has finished, if anything has */
+  double seconds;         /* at most how long it plays on: infinite for ever, NaN if not known */
+  int64_t frame;          /* the first of the next block */
+  int64_t finished_frame; /* of the last trigger that any output has sent, or 0 */
+} orchard_status_info;
+
+/* [control] */
+ORCHARD_API orchard_status orchard_get_status(orchard_engine engine, orchard_status_info* info);
+
 /* ---- Ports and events ---------------------------------------------------------------------- */
 
 typedef enum orchard_type {
@@ -115,7 +136,9 @@ typedef enum orchard_type {
   ORCHARD_TRIGGER = 2,
   ORCHARD_MIDI = 3,
   ORCHARD_SCORE = 4,
-  ORCHARD_TEXT = 5
+  ORCHARD_TEXT = 5,
+  ORCHARD_SPECTRUM = 6, /* this and the next pass only between opcode nodes */
+  ORCHARD_ARRAY = 7
 } orchard_type;
 
 typedef struct orchard_port_info {
@@ -263,6 +286,25 @@ ORCHARD_API orchard_status orchard_voice_stop(orchard_engine engine, orchard_voi
 /* At first the listener is at the origin, and looks along -z with y up. [game] */
 ORCHARD_API orchard_status orchard_set_listener(orchard_engine engine, orchard_vector position,
                                                 orchard_vector forward, orchard_vector up);
+
+/* ---- Opcodes ------------------------------------------------------------------------------- */
+
+/* docs/opcodes.md describes the JSON that these two give. It lasts until this thread's next call
+ * of either, and they need no engine. */
+
+/* Every signature that Csound has. [control] */
+ORCHARD_API orchard_status orchard_list_opcodes(const char** json);
+
+/* The overload that an opcode node gets for these keys, where `out` and `in` may be null. Fails if
+ * there is none, or if it is not supported. [control] */
+ORCHARD_API orchard_status orchard_resolve_opcode(const char* name, const char* out, const char* in,
+                                                  const char** json);
+
+/* What an opcode node's output, such as "lp.out0", has given lately. `count` gets the number of
+ * values, of which at most `capacity` are copied. The first call for a node starts its probes, and
+ * gets none. [control] */
+ORCHARD_API orchard_status orchard_probe(orchard_engine engine, const char* address, float* values,
+                                         int32_t capacity, int32_t* count);
 
 #ifdef __cplusplus
 }
