@@ -37,9 +37,11 @@ struct Caller : Pinned {
   bool has_warned = false;
   bool keeps_all = false;   ///< whether all that it allocates is its own, and nothing is shared
   bool is_keeping = false;  ///< whether what is being allocated now is
+  bool makes_arrays = false;
   std::uint32_t clock = 0;  ///< stands in for the time, as a seed
   std::size_t text_size = 0;
   std::vector<void*> blocks;
+  std::vector<void*> files;  ///< that it has open, if it keeps all
   std::vector<std::pair<Function, void*>> cleanups;
   std::array<char, 400> text{};
 };

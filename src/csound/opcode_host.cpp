@@ -38,13 +38,12 @@ std::size_t size_of(CSOUND* csound) {
 #endif
 }
 
-/// Csound's name for an opcode that it does not list.
-std::string hidden_name(const OpcodeSignature& signature) {
-  return "##" + (signature.name == "mod" && signature.out.size() > 1 ? "rem" : signature.name);
-}
-
-std::vector<OpcodeSignature> operators() {
-  std::vector<OpcodeSignature> all{{"array_get", "k", "k[]z"}, {"array_get", "a", "a[]z"}};
+/// The operators, and the forms of an opcode that Csound lists as taking anything at all.
+std::vector<OpcodeSignature> unlisted_signatures() {
+  std::vector<OpcodeSignature> all{{"array_get", "k", "k[]kz"},
+                                   {"array_get", "a", "a[]kz"},
+                                   {"framebuffer", "k[]", "ai"},
+                                   {"framebuffer", "a", "k[]i"}};
   for (const char* name : {"add", "sub", "mul", "div", "mod"}) {
     for (const auto& [out, in] : {std::pair("i", "ii"),
                                   {"k", "kk"},
@@ -58,8 +57,7 @@ std::vector<OpcodeSignature> operators() {
                                   {"k[]", "k[]k"},
                                   {"k[]", "kk[]"},
                                   {"a[]", "a[]a[]"},
-                                  {"a[]", "a[]k"},
-                                  {"a[]", "a[]a"}}) {
+                                  {"a[]", "a[]k"}}) {
       all.push_back({name, out, in});
     }
   }
@@ -130,7 +128,7 @@ Result<void> OpcodeHost::start() {
 }
 
 void OpcodeHost::list_signatures() {
-  signatures_ = operators();
+  signatures_ = unlisted_signatures();
   std::erase_if(signatures_, [&](const auto& signature) { return entry(signature) == nullptr; });
   opcodeListEntry* list = nullptr;
   const int count = library()->list_opcodes(csound(), &list);
@@ -161,9 +159,14 @@ CSOUND* OpcodeHost::csound() const noexcept { return context_->csound; }
 void* OpcodeHost::entry(const OpcodeSignature& signature) const {
   const auto& [name, out, in, reason] = signature;
   if (name == "array_get") return find_opcode(csound(), "##array_get", ".", ".[]z");
+  if (name == "framebuffer") return find_opcode(csound(), "framebuffer", "*", "*");
+  // It is listed twice. The compiler takes the first, and the second is faulty.
+  if (name == "atone")
+    return csound()->find_opcode_new(csound(), const_cast<char*>("atone"), const_cast<char*>("a"),
+                                     const_cast<char*>("ak"));
   OENTRY* listed = find_opcode(csound(), name.c_str(), out.c_str(), in.c_str());
   if (listed != nullptr) return listed;
-  return find_opcode(csound(), hidden_name(signature).c_str(), out.c_str(), in.c_str());
+  return find_opcode(csound(), ("##" + name).c_str(), out.c_str(), in.c_str());
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {

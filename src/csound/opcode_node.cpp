@@ -49,9 +49,15 @@ class OpcodeNode final : public Node {
         delay_frames_(whole_periods(order.start_seconds)),
         seconds_(order.seconds),
         is_offline_(order.is_offline),
-        release_periods_(order.release_periods),
+        note_(order.note),
+        seat_(note_->take_seat()),
         is_playing_(order.starts),
         label_(order.overload.signature->name + " in the node '" + order.path + "'") {}
+
+  ~OpcodeNode() override {
+    seat_.release_periods = 0;
+    seat_.is_taken = false;
+  }
 
   Result<void> prepare(const OpcodeOrder& order);
 
@@ -91,7 +97,7 @@ class OpcodeNode final : public Node {
     return std::llround(seconds * rate_ / period_) * period_;
   }
   [[nodiscard]] Frame release_frames() const noexcept {
-    return static_cast<Frame>(release_periods_->load(std::memory_order_relaxed)) * period_;
+    return static_cast<Frame>(note_->longest_release_periods()) * period_;
   }
 
   bool init(Unit& unit) noexcept;
@@ -131,9 +137,11 @@ class OpcodeNode final : public Node {
   int faded_frames_ = 0;
   Frame start_at_ = never;
   Frame release_at_ = never;
+  Frame end_at_ = 0;  // of the release, as last worked out
   Frame stop_at_ = never;
 
-  std::shared_ptr<std::atomic<int>> release_periods_;
+  std::shared_ptr<Note> note_;
+  Note::Seat& seat_;
   std::atomic<Handover> handover_ = Handover::none;
   std::atomic<bool> is_playing_;
   Mailbox errors_;
@@ -181,10 +189,7 @@ Result<void> OpcodeNode::prepare(const OpcodeOrder& order) {
 
 bool OpcodeNode::init(Unit& unit) noexcept {
   if (!unit.init(seconds_.value_or(-1))) return false;
-  int longest = *release_periods_;
-  while (longest < unit.release_periods() &&
-         !release_periods_->compare_exchange_weak(longest, unit.release_periods())) {
-  }
+  seat_.release_periods = unit.release_periods();
   return true;
 }
 
@@ -215,11 +220,13 @@ void OpcodeNode::keep_time(const Place& place) noexcept {
     start_at_ = never;
     if (is_on_) stop_at_ = std::min(stop_at_, now + fade_frames_);
     is_playing_ = is_on_;
+    seat_.release_periods = 0;
   }
   if (now >= start_at_) {
     is_on_ = must_start_ = true;
     is_wanted_ = false;
     start_at_ = stop_at_ = never;
+    end_at_ = 0;
     release_at_ = seconds_ ? now + whole_periods(*seconds_) : never;
   }
   if (std::exchange(wants_release_, false) && is_on_) release_at_ = std::min(release_at_, now);
@@ -231,7 +238,8 @@ void OpcodeNode::keep_time(const Place& place) noexcept {
     replace(place);
   }
   if (now < std::min(release_at_, stop_at_)) return;
-  if (now < stop_at_ && now < release_at_ + release_frames()) {
+  if (now >= release_at_ && now >= end_at_) end_at_ = release_at_ + release_frames();
+  if (now < stop_at_ && now < end_at_) {
     if (is_running_ && !must_start_) unit_->release();
     if (is_fading_) spare_->release();
     return;
@@ -248,6 +256,7 @@ void OpcodeNode::start(const Place& place) noexcept {
   const bool was_running = is_running_;
   if (is_unused_ && !inputs_.needs_start && !inputs_.has_changed) {
     inputs_.update(*unit_, true);
+    seat_.release_periods = unit_->release_periods();
   } else {
     if (!lock()) return;
     inputs_.load(*unit_);

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <atomic>
 #include <map>
 #include <memory>
 #include <optional>
 
 #include "core/node.hpp"
 #include "csound/opcode_host.hpp"
+#include "csound/opcode_note.hpp"
 
 namespace orchard::csound {
 
@@ -26,8 +26,7 @@ struct OpcodeOrder {
   std::map<std::string, Range> ranges = {};
   double start_seconds = 0;
   std::optional<double> seconds = {};
-  /// The longest release so far among the nodes of its note.
-  std::shared_ptr<std::atomic<int>> release_periods = std::make_shared<std::atomic<int>>(0);
+  std::shared_ptr<Note> note = std::make_shared<Note>();
   int seed = 1;
   bool starts = true;
   bool is_offline = false;

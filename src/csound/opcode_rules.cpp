@@ -21,7 +21,8 @@ constexpr std::array exclusions{
         "loop_ge loop_gt loop_le loop_lt opcode reinit return rigoto rireturn setksmps tigoto "
         "timout xin xout"},
     Exclusion{"it reads p-fields, or acts on the note that it is in",
-              "ihold lastcycle p passign pcount pindex pset readscratch strcpy:S:i tival turnoff "
+              "ihold lastcycle p passign pcount pindex pset readscratch strcpy:S:i strcpyk:S:k "
+              "strtod:i:i strtodk:k:k strtol:i:i strtolk:k:k tival turnoff "
               "writescratch"},
     Exclusion{
         "it starts, stops or asks about instruments, or the score",
@@ -61,7 +62,11 @@ constexpr std::array exclusions{
         "lpread lpreson lpslot partikkelget partikkelset partikkelsync pvbufread pvcross "
         "pvinterp pvsbuffer pvsbufread pvsbufread2 seed sequ sequstate sfilist sfinstr "
         "sfinstr3 sfinstr3m sfinstrm sfload sflooper sfpassign sfplay sfplay3 sfplay3m sfplaym "
-        "sfplist sfpreset space spsend ktableseg pop pop_f push push_f stack sndload vbap16 vbap4 vbap4move vbap8 vbap8move tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
+        "sfplist sfpreset space spsend ktableseg pop pop_f push push_f stack sndload vbap16 vbap4 "
+        "vbap4move vbap8 vbap8move pvsdiskin tb0 tb0_init tb1 tb1_init tb2 tb2_init tb3 tb3_init "
+        "tb4 tb4_init tb5 tb5_init tb6 tb6_init tb7 tb7_init tb8 tb8_init tb9 tb9_init tb10 "
+        "tb10_init tb11 tb11_init tb12 tb12_init tb13 tb13_init tb14 tb14_init tb15 tb15_init "
+        "tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
         "vbapmove vco2ft vco2ift vco2init vpvoc"},
     Exclusion{"it makes, moves or frees tables, which are made ahead here",
               "ftfree ftgen ftgenonce ftgentmp ftload ftloadk ftresize ftresizei ftsamplebank"},
@@ -77,6 +82,13 @@ constexpr std::array exclusions{
         "systime urandom xyin"},
     Exclusion{"it uses the obsolete `w` signals, which `f` signals have replaced",
               "specaddm specdiff specdisp specfilt spechist specptrk specscal specsum spectrum"},
+    Exclusion{"it crashes or does nothing in Csound 6.18, whatever it is in",
+              "hrtfer logbtwo:a:a lpcanal:i[]iii:iiii mvclpf4:aaaa:aaao mvclpf4:aaaa:aako "
+              "mvclpf4:aaaa:akao setcol tabifd taninv2:a[]:a[]a[] taninv2:k[]:k[]k[]"},
+    Exclusion{"it works only in an instrument's own initialisation", "taninv2:i[]:i[]i[]"},
+    Exclusion{"it never frees its memory", "mp3scal trigExpseg trigLinseg trigexpseg triglinseg"},
+    Exclusion{"its signature hides its arguments, so it is listed again with them",
+              "framebuffer:*:*"},
     Exclusion{"it guards against denormals, which the engine flushes", "denorm"},
 };
 
@@ -91,9 +103,27 @@ constexpr std::string_view random_opcodes =
     "wgclar "
     "wgflute";
 
-constexpr std::string_view untidy_opcodes = "xx";
+constexpr std::string_view untidy_opcodes =
+    "ATSsinnoi add changed changed2 dct dctinv diskgrain div filebit filelen filenchnls filepeak "
+    "filesr filevalid fillarray init mod mul readks sprintf sprintfk sub";
 
-constexpr std::array guards{Guard{"", 0, 0, ""}};
+// In order of name.
+constexpr auto guards =
+    std::to_array<Guard>({{"adsyn", 2, 0.001},       {"babo", 4, 0.01},     {"babo", 5, 0.01},
+                          {"babo", 6, 0.01},         {"flooper", 3, 0.001}, {"harmon2", 1, 1},
+                          {"harmon3", 1, 1},         {"harmon4", 1, 1},     {"hilbert2", 1, 2},
+                          {"hilbert2", 2, 1},        {"lpcanal", 3, 2},     {"lpcanal", 4, 1},
+                          {"lpcfilter", 4, 2},       {"lpcfilter", 5, 1},   {"mandol", 1, 1},
+                          {"multitap", 1, 0.001, 2}, {"olabuffer", 1, 1},   {"platerev", 3, 0.01},
+                          {"platerev", 5, 0.001},    {"ptrack", 1, 64},     {"pvsblur", 2, 0.001},
+                          {"pvscfs", 1, 1},          {"pvsifd", 1, 2},      {"pvsifd", 2, 1},
+                          {"pvslpc", 1, 2},          {"pvslpc", 2, 1},      {"pvslpc", 3, 1},
+                          {"repluck", 2, 1},         {"shaker", 2, 1},      {"vcella", 5, 1},
+                          {"vdelay", 2, 0.1},        {"vecdelay", 3, 1},    {"vexpseg", 1, 1},
+                          {"vlimit", 3, 1},          {"vlinseg", 1, 1},     {"vmirror", 3, 1},
+                          {"vport", 2, 1},           {"vrandh", 3, 1},      {"vrandi", 3, 1},
+                          {"vwrap", 3, 1},           {"wgclar", 1, 1},      {"wgflute", 1, 1},
+                          {"wgpluck", 0, 1},         {"wgpluck2", 2, 1},    {"xadsr", 0, 0.001}});
 
 bool is_listed(std::string_view list, std::string_view name) {
   for (auto at = list.find(name); at != std::string_view::npos; at = list.find(name, at + 1)) {

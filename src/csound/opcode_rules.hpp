@@ -22,7 +22,7 @@ struct Guard {
   std::string_view opcode;
   int input;
   double least;
-  std::string_view complaint;
+  int step = 0;  ///< if not 0, any later input at a multiple of this will do
 };
 
 std::span<const Guard> guards_of(std::string_view opcode);

@@ -16,6 +16,9 @@ namespace {
 // Most of Csound's services are not told which opcode is asking, and several threads ask at once.
 thread_local Caller* current = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
 
+// An opcode that is given no delay or no segments may still write one.
+constexpr std::size_t slack_bytes = 64;
+
 /// An opcode may be given a copy of the instance, so services go to the one that this names.
 SharedContext& shared(CSOUND* csound) { return static_cast<SharedContext&>(Context::of(csound)); }
 
@@ -75,7 +78,12 @@ void* allocate(CSOUND* csound, std::size_t size) {
 }
 
 void* allocate_zeros(CSOUND* csound, std::size_t size) {
-  return keep(shared(csound).original.Calloc(shared(csound).csound, size));
+  void* block = shared(csound).original.Calloc(shared(csound).csound, size);
+  // To size an array, Csound makes a variable and never frees it.
+  if (current == nullptr || !current->makes_arrays || size != sizeof(CS_VARIABLE))
+    return keep(block);
+  current->blocks.push_back(block);
+  return block;
 }
 
 void* reallocate(CSOUND* csound, void* old, std::size_t size) {
@@ -87,6 +95,8 @@ void* reallocate(CSOUND* csound, void* old, std::size_t size) {
 
 void free_block(CSOUND* csound, void* block) {
   forget(block);
+  // A file's handle is freed when it is closed.
+  if (current != nullptr) std::erase(current->files, block);
   shared(csound).original.Free(shared(csound).csound, block);
 }
 
@@ -97,7 +107,7 @@ void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
     return;
   }
   free_block(csound, std::exchange(memory->auxp, nullptr));
-  memory->auxp = shared(csound).original.Calloc(shared(csound).csound, size);
+  memory->auxp = shared(csound).original.Calloc(shared(csound).csound, size + slack_bytes);
   memory->size = size;
   memory->endp = static_cast<char*>(memory->auxp) + size;
   if (current != nullptr) current->blocks.push_back(memory->auxp);
@@ -126,6 +136,15 @@ struct Keeping<Service, IsCallers> {
     return value;
   }
 };
+
+void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
+                const char* search, int contents, int temporary) {
+  void* file = Keeping<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
+                                                        search, contents, temporary);
+  if (current != nullptr && current->is_keeping && file != nullptr && type != CSFILE_FD_R)
+    current->files.push_back(file);
+  return file;
+}
 
 template <bool IsCallers, auto... Services>
 void set_keeping(CSOUND* csound) {
@@ -179,9 +198,13 @@ void serve_callers(SharedContext& context) {
   csound->AuxAlloc = allocate_auxiliary;
   csound->RegisterDeinitCallback = add_cleanup;
   csound->GetRandomSeedFromTime = next_time;
+  csound->GetRandSeed = [](CSOUND* /*csound*/, int /*which*/) {
+    return 1 + static_cast<int>(next_time() % 0x7FFFFFFEU);
+  };
+  csound->FileOpen2 = open_file;
   set_keeping<true, &CSOUND::RealFFT2Setup, &CSOUND::LPsetup>(csound);
-  set_keeping<false, &CSOUND::FileOpen2, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile,
-              &CSOUND::LoadSoundFile, &CSOUND::CreateGlobalVariable>(csound);
+  set_keeping<false, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile, &CSOUND::LoadSoundFile,
+              &CSOUND::CreateGlobalVariable>(csound);
 }
 
 }  // namespace orchard::csound

@@ -1,5 +1,7 @@
 #include "csound/opcode_unit.hpp"
 
+#include <fmt/core.h>
+
 #include <cstring>
 #include <mutex>
 
@@ -43,7 +45,8 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     : csound_(host->csound()),
       host_(std::move(host)),
       guards_(guards_of(overload.signature->name)),
-      left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs), overload.defaults.end()),
+      left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs),
+                overload.defaults.end()),
       output_slots_(overload.output_slots) {
   auto* entry = static_cast<OENTRY*>(host_->entry(*overload.signature));
   const int period = host_->settings().period_frames;
@@ -87,6 +90,7 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
   performs_ = (entry->thread & 3U) != 1 && entry->kopadr != nullptr;
 
   caller_.keeps_all = leaves_memory_behind(overload.signature->name);
+  caller_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
   caller_.clock = seed;
   if (draws_random_numbers(overload.signature->name)) {
     own_csound_ = host_->copy_with_seed(seed);
@@ -123,10 +127,17 @@ void Unit::lay_out() noexcept {
   auto& header = *static_cast<OPDS*>(opcode_);
   const OENTRY& entry = *head_->line.t.oentry;
   // Some opcodes learn their rate from which of these they have.
-  header = {nullptr, nullptr, (entry.thread & 1U) != 0 ? entry.iopadr : nullptr, performs_ ? entry.kopadr : nullptr, &head_->line, &note};
+  header = {nullptr,
+            nullptr,
+            (entry.thread & 1U) != 0 ? entry.iopadr : nullptr,
+            performs_ ? entry.kopadr : nullptr,
+            &head_->line,
+            &note};
   // Others count their arguments, and then have defaults of their own.
   std::size_t count = inputs.size();
-  for (auto last = left_out_.rbegin(); last != left_out_.rend() && *last == *sources_[count - 1]->value; ++last) --count;
+  for (auto last = left_out_.rbegin();
+       last != left_out_.rend() && *last == *sources_[count - 1]->value; ++last)
+    --count;
   head_->line.t.inArgCount = count;
   for (int i = 0; i < output_slots_; ++i)
     argument(opcode_, i) = i < std::ssize(outputs) ? outputs[i].value : nullptr;
@@ -148,9 +159,20 @@ bool Unit::accepts_arguments() noexcept {
     if (source->type.is_array && source->cargo().body.empty())
       return refuse("an array input is empty", {});
   }
-  for (const Guard& guard : guards_) {
-    if (guard.input >= std::ssize(inputs) || !inputs[guard.input].type.is_number()) continue;
-    if (!(*sources_[guard.input]->value >= guard.least)) return refuse(guard.complaint, {});
+  return is_within_limits();
+}
+
+bool Unit::is_within_limits() noexcept {
+  for (const auto& [opcode, input, least, step] : guards_) {
+    if (input >= std::ssize(inputs) || !inputs[input].type.is_number()) continue;
+    bool is_met = *sources_[input]->value >= least;
+    for (int later = input + step; step > 0 && later < std::ssize(inputs); later += step)
+      is_met = is_met || *sources_[later]->value >= least;
+    if (is_met) continue;
+    caller_.text_size = fmt::format_to_n(caller_.text.data(), caller_.text.size(),
+                                         "in{} must be at least {}", input, least)
+                            .size;
+    return false;
   }
   return true;
 }
@@ -199,6 +221,7 @@ bool Unit::init(double seconds) noexcept {
 
 bool Unit::perform() noexcept {
   if (!performs_) return true;
+  if (!guards_.empty() && !is_within_limits()) return false;
   ++head_->note.kcounter;
   // Opcodes change their own function.
   const SUBR function = static_cast<OPDS*>(opcode_)->opadr;
@@ -231,6 +254,11 @@ void Unit::end_note() noexcept {
 void Unit::free_memory() noexcept {
   caller_.run(csound_, [&] {
     for (Variable& output : outputs) output.clear();
+    while (!caller_.files.empty()) {
+      void* const file = caller_.files.back();
+      caller_.files.pop_back();
+      host_->csound()->FileClose(host_->csound(), file);
+    }
     for (AUXCH* memory = std::exchange(head_->note.auxchp, nullptr); memory != nullptr;) {
       const AUXCH was = std::exchange(*memory, {});
       csound_->Free(csound_, was.auxp);

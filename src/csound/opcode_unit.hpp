@@ -51,6 +51,7 @@ class Unit : Pinned {
   void lay_out() noexcept;
   int start(double seconds) noexcept;
   [[nodiscard]] bool accepts_arguments() noexcept;
+  [[nodiscard]] bool is_within_limits() noexcept;
   void end_note() noexcept;
   void free_memory() noexcept;
 

@@ -110,8 +110,8 @@ Result<std::unique_ptr<Node>> OpcodeShop::make(const Order& order, const graph::
   }
   if (spec->note) {
     auto& note = notes_[order.path.substr(0, order.path.rfind('.') + 1) + *spec->note];
-    if (auto known = note.lock()) opcode.release_periods = std::move(known);
-    note = opcode.release_periods;
+    if (auto known = note.lock()) opcode.note = std::move(known);
+    note = opcode.note;
   }
   opcode.arrays = std::move(spec->arrays);
   opcode.ranges = std::move(spec->ranges);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -13,8 +12,9 @@
 namespace orchard {
 
 namespace csound {
+class Note;
 class OpcodeHost;
-}
+}  // namespace csound
 class FunctionTable;
 struct TableSpec;
 
@@ -52,7 +52,7 @@ class OpcodeShop {
 
   std::mutex mutex_;
   std::map<std::pair<std::filesystem::path, int>, Room> rooms_;  // by folder and period
-  Shelf<std::atomic<int>> notes_;
+  Shelf<csound::Note> notes_;
 };
 
 }  // namespace orchard

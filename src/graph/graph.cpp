@@ -144,7 +144,9 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
   }
   // Audio into a cell that is crossfaded with another needs no fade of its own, on either side.
   const auto is_through = [](const Link& link) {
-    return link.to.cell->role == Cell::Role::inner && link.to.about().type < PortType::trigger;
+    const PortType type = link.to.about().type;
+    return link.to.cell->role == Cell::Role::inner &&
+           (type < PortType::trigger || type > PortType::text);
   };
 
   const std::vector<int> matches = match(design.links, standing_.wires);
