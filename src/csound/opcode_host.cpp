@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <thread>
 #include <tuple>
@@ -15,6 +16,7 @@
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
 #include "core/locale.hpp"
+#include "core/strings.hpp"
 #include "csound/ahead.hpp"
 #include "csound/hooks.hpp"
 #include "csound/native_opcodes.hpp"
@@ -164,9 +166,9 @@ void* OpcodeHost::entry(const OpcodeSignature& signature) const {
   if (name == "atone")
     return csound()->find_opcode_new(csound(), const_cast<char*>("atone"), const_cast<char*>("a"),
                                      const_cast<char*>("ak"));
-  OENTRY* listed = find_opcode(csound(), name.c_str(), out.c_str(), in.c_str());
-  if (listed != nullptr) return listed;
-  return find_opcode(csound(), ("##" + name).c_str(), out.c_str(), in.c_str());
+  const std::string full =
+      is_one_of(name, {"add", "sub", "mul", "div", "mod"}) ? "##" + name : name;
+  return find_opcode(csound(), full.c_str(), out.c_str(), in.c_str());
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {
@@ -225,7 +227,11 @@ std::vector<std::max_align_t> OpcodeHost::copy_with_seed(int seed) const {
     OPDS header;
     MYFLT* argument;
   } opcode{{}, &value};
-  find_opcode(csound(), "seed", "", "i")->iopadr(reinterpret_cast<CSOUND*>(copy.data()), &opcode);
+  auto* own = reinterpret_cast<CSOUND*>(copy.data());
+  find_opcode(csound(), "seed", "", "i")->iopadr(own, &opcode);
+  // `rnd` and `birnd` have a generator apart, which takes a fraction.
+  value = std::sqrt(value + 0.5);
+  find_opcode(csound(), "rndseed", "", "i")->iopadr(own, &opcode);
   return copy;
 }
 

@@ -15,21 +15,19 @@ struct Exclusion {
 };
 
 constexpr std::array exclusions{
-    Exclusion{
-        "it is flow control, or part of an orchestra's structure",
-        "cggoto cigoto cingoto ckgoto cngoto cnkgoto endin endop goto igoto instr kgoto "
-        "loop_ge loop_gt loop_le loop_lt opcode reinit return rigoto rireturn setksmps tigoto "
-        "timout xin xout"},
+    Exclusion{"it is flow control, or part of an orchestra's structure",
+              "cggoto cigoto cingoto ckgoto cngoto cnkgoto endin endop goto igoto instr kgoto "
+              "loop_ge loop_gt loop_le loop_lt opcode reinit return rigoto rireturn setksmps "
+              "tigoto timout xin xout"},
     Exclusion{"it reads p-fields, or acts on the note that it is in",
               "ihold lastcycle p passign pcount pindex pset readscratch strcpy:S:i strcpyk:S:k "
-              "strtod:i:i strtodk:k:k strtol:i:i strtolk:k:k tival turnoff "
-              "writescratch"},
+              "strtod:i:i strtodk:k:k strtol:i:i strtolk:k:k tival turnoff writescratch"},
     Exclusion{
         "it starts, stops or asks about instruments, or the score",
         "active alwayson compilecsd compileorc compilestr cpuprc evalstr event event_i exitnow "
         "maxalloc mute nstance nstrnum nstrstr prealloc readscore remove rewindscore schedkwhen "
-        "schedkwhennamed schedule schedulek schedwhen scoreline scoreline_i setscorepos "
-        "subinstr subinstrinit tempo temposcal tempoval turnoff2 turnoff2_i turnoff3 turnon"},
+        "schedkwhennamed schedule schedulek schedwhen scoreline scoreline_i setscorepos subinstr "
+        "subinstrinit tempo temposcal tempoval turnoff2 turnoff2_i turnoff3 turnon"},
     Exclusion{"it uses an orchestra's inputs and outputs, where a patch has wires",
               "in in32 inch inh ino inq inrg ins inx inz mdelay monitor nchnls_hw out out32 outall "
               "outc outch outh outo outq outq1 outq2 outq3 outq4 outrg outs outs1 outs2 outx outz"},
@@ -43,31 +41,29 @@ constexpr std::array exclusions{
     Exclusion{
         "it uses an orchestra's MIDI",
         "aftouch ampmidi ampmidid chanctrl cpsmidi cpsmidib cpstmid ctlchn ctrl14 ctrl21 ctrl7 "
-        "ctrlinit ctrlpreset ctrlprint ctrlprintpresets ctrlsave ctrlselect initc14 initc21 "
-        "initc7 massign mclock midiarp midic14 midic21 midic7 midichannelaftertouch midichn "
-        "midicontrolchange midictrl mididefault midifilestatus midiin midinoteoff "
-        "midinoteoncps midinoteonkey midinoteonoct midinoteonpch midion midion2 midiout "
-        "midiout_i midipgm midipitchbend midipolyaftertouch midiprogramchange miditempo moscil "
-        "mrtmsg noteoff noteon noteondur noteondur2 notnum nrpn octmidi octmidib outiat outic "
-        "outic14 outipat outipb outipc outkat outkc outkc14 outkpat outkpb outkpc pchbend "
-        "pchmidi pchmidib pgmassign pgmchn polyaft s16b14 s32b14 slider16 slider16f "
-        "slider16table slider16tablef slider32 slider32f slider32table slider32tablef slider64 "
-        "slider64f slider64table slider64tablef slider8 slider8f slider8table slider8tablef "
-        "sliderKawai veloc"},
+        "ctrlinit ctrlpreset ctrlprint ctrlprintpresets ctrlsave ctrlselect initc14 initc21 initc7 "
+        "massign mclock midiarp midic14 midic21 midic7 midichannelaftertouch midichn "
+        "midicontrolchange midictrl mididefault midifilestatus midiin midinoteoff midinoteoncps "
+        "midinoteonkey midinoteonoct midinoteonpch midion midion2 midiout midiout_i midipgm "
+        "midipitchbend midipolyaftertouch midiprogramchange miditempo moscil mrtmsg noteoff noteon "
+        "noteondur noteondur2 notnum nrpn octmidi octmidib outiat outic outic14 outipat outipb "
+        "outipc outkat outkc outkc14 outkpat outkpb outkpc pchbend pchmidi pchmidib pgmassign "
+        "pgmchn polyaft s16b14 s32b14 slider16 slider16f slider16table slider16tablef slider32 "
+        "slider32f slider32table slider32tablef slider64 slider64f slider64table slider64tablef "
+        "slider8 slider8f slider8table slider8tablef sliderKawai veloc"},
     Exclusion{
         "it shares hidden state with other lines of an orchestra",
-        "ATSbufread ATScross ATSinterpread ATSpartialtap cntCreate cntCycles cntDelete "
-        "cntDelete_i cntRead cntReset cntState count count_i delayr delayw deltap deltap3 "
-        "deltapi deltapn deltapx deltapxw getseed locsend locsig lpform lpfreson lpinterp "
-        "lpread lpreson lpslot partikkelget partikkelset partikkelsync pvbufread pvcross "
-        "pvinterp pvsbuffer pvsbufread pvsbufread2 seed sequ sequstate sfilist sfinstr "
-        "sfinstr3 sfinstr3m sfinstrm sfload sflooper sfpassign sfplay sfplay3 sfplay3m sfplaym "
-        "sfplist sfpreset space spsend ktableseg pop pop_f push push_f stack sndload vbap16 vbap4 "
-        "vbap4move vbap8 vbap8move pvsdiskin tb0 tb0_init tb1 tb1_init tb2 tb2_init tb3 tb3_init "
-        "tb4 tb4_init tb5 tb5_init tb6 tb6_init tb7 tb7_init tb8 tb8_init tb9 tb9_init tb10 "
-        "tb10_init tb11 tb11_init tb12 tb12_init tb13 tb13_init tb14 tb14_init tb15 tb15_init "
-        "tableseg tablexseg vbap vbapg vbapgmove vbaplsinit "
-        "vbapmove vco2ft vco2ift vco2init vpvoc"},
+        "ATSbufread ATScross ATSinterpread ATSpartialtap cntCreate cntCycles cntDelete cntDelete_i "
+        "cntRead cntReset cntState count count_i delayr delayw deltap deltap3 deltapi deltapn "
+        "deltapx deltapxw getseed rndseed locsend locsig lpform lpfreson lpinterp lpread lpreson "
+        "lpslot partikkelget partikkelset partikkelsync pvbufread pvcross pvinterp pvsbuffer "
+        "pvsbufread pvsbufread2 seed sequ sequstate sfilist sfinstr sfinstr3 sfinstr3m sfinstrm "
+        "sfload sflooper sfpassign sfplay sfplay3 sfplay3m sfplaym sfplist sfpreset space spsend "
+        "ktableseg pop pop_f push push_f stack sndload vbap16 vbap4 vbap4move vbap8 vbap8move "
+        "pvsdiskin tb0 tb0_init tb1 tb1_init tb2 tb2_init tb3 tb3_init tb4 tb4_init tb5 tb5_init "
+        "tb6 tb6_init tb7 tb7_init tb8 tb8_init tb9 tb9_init tb10 tb10_init tb11 tb11_init tb12 "
+        "tb12_init tb13 tb13_init tb14 tb14_init tb15 tb15_init tableseg tablexseg vbap vbapg "
+        "vbapgmove vbaplsinit vbapmove vco2ft vco2ift vco2init vpvoc"},
     Exclusion{"it makes, moves or frees tables, which are made ahead here",
               "ftfree ftgen ftgenonce ftgentmp ftload ftloadk ftresize ftresizei ftsamplebank"},
     Exclusion{"it prints or draws, where any output can be probed",
@@ -76,10 +72,9 @@ constexpr std::array exclusions{
     Exclusion{"it writes files, or uses those that an orchestra holds open",
               "dumpk dumpk2 dumpk3 dumpk4 ficlose fin fini fink fiopen fout fouti foutir foutk "
               "fprintks fprints ftaudio ftsave ftsavek part2txt pvsfwrite soundout soundouts"},
-    Exclusion{
-        "it reads the machine's clock, devices or settings",
-        "clockoff clockon cpumeter date dates getcfg joystick readclock rtclock sense sensekey "
-        "systime urandom xyin"},
+    Exclusion{"it reads the machine's clock, devices or settings",
+              "clockoff clockon cpumeter date dates getcfg joystick readclock rtclock sense "
+              "sensekey systime urandom xyin"},
     Exclusion{"it uses the obsolete `w` signals, which `f` signals have replaced",
               "specaddm specdiff specdisp specfilt spechist specptrk specscal specsum spectrum"},
     Exclusion{"it crashes or does nothing in Csound 6.18, whatever it is in",
@@ -89,23 +84,22 @@ constexpr std::array exclusions{
     Exclusion{"it never frees its memory", "mp3scal trigExpseg trigLinseg trigexpseg triglinseg"},
     Exclusion{"its signature hides its arguments, so it is listed again with them",
               "framebuffer:*:*"},
+    Exclusion{"it tells an orchestra's time, where timeinsts and timeinstk tell the opcode's",
+              "elapsedcycles elapsedtime timek times"},
     Exclusion{"it guards against denormals, which the engine flushes", "denorm"},
 };
 
 constexpr std::string_view random_opcodes =
     "ATSaddnz ATSreadnz ATSsinnoi bamboo bbcutm bbcuts betarand bexprnd birnd cabasa cauchy "
-    "cauchyi "
-    "crunch cuserrnd dripwater duserrnd dust dust2 exprand exprandi gauss gaussi gausstrig gendy "
-    "gendyc gendyx grain guiro jitter jitter2 jspline linrand marimba noise pcauchy pinkish "
-    "poisson "
-    "random randomh randomi rnd rndseed rspline sandpaper sekere shaker sleighbells sndwarp "
+    "cauchyi crunch cuserrnd dripwater duserrnd dust dust2 exprand exprandi gauss gaussi gausstrig "
+    "gendy gendyc gendyx grain guiro jitter jitter2 jspline linrand marimba noise pcauchy pinkish "
+    "poisson random randomh randomi rnd rspline sandpaper sekere shaker sleighbells sndwarp "
     "sndwarpst stix tambourine trandom trirand unirand urd vibr vibrato voice weibull wgbrass "
-    "wgclar "
-    "wgflute";
+    "wgclar wgflute";
 
 constexpr std::string_view untidy_opcodes =
-    "ATSsinnoi add changed changed2 dct dctinv diskgrain div filebit filelen filenchnls filepeak "
-    "filesr filevalid fillarray init mod mul readks sprintf sprintfk sub";
+    "ATSsinnoi changed changed2 dct dctinv diskgrain filebit filelen filenchnls filepeak filesr "
+    "filevalid fillarray init readks sprintf sprintfk";
 
 // In order of name.
 constexpr auto guards =
