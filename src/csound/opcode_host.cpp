@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <thread>
 #include <tuple>
@@ -15,6 +16,7 @@
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
 #include "core/locale.hpp"
+#include "core/strings.hpp"
 #include "csound/ahead.hpp"
 #include "csound/hooks.hpp"
 #include "csound/native_opcodes.hpp"
@@ -38,13 +40,12 @@ std::size_t size_of(CSOUND* csound) {
 #endif
 }
 
-/// Csound's name for an opcode that it does not list.
-std::string hidden_name(const OpcodeSignature& signature) {
-  return "##" + (signature.name == "mod" && signature.out.size() > 1 ? "rem" : signature.name);
-}
-
-std::vector<OpcodeSignature> operators() {
-  std::vector<OpcodeSignature> all{{"array_get", "k", "k[]z"}, {"array_get", "a", "a[]z"}};
+/// The operators, and the forms of an opcode that Csound lists as taking anything at all.
+std::vector<OpcodeSignature> unlisted_signatures() {
+  std::vector<OpcodeSignature> all{{"array_get", "k", "k[]kz"},
+                                   {"array_get", "a", "a[]kz"},
+                                   {"framebuffer", "k[]", "ai"},
+                                   {"framebuffer", "a", "k[]i"}};
   for (const char* name : {"add", "sub", "mul", "div", "mod"}) {
     for (const auto& [out, in] : {std::pair("i", "ii"),
                                   {"k", "kk"},
@@ -58,8 +59,7 @@ std::vector<OpcodeSignature> operators() {
                                   {"k[]", "k[]k"},
                                   {"k[]", "kk[]"},
                                   {"a[]", "a[]a[]"},
-                                  {"a[]", "a[]k"},
-                                  {"a[]", "a[]a"}}) {
+                                  {"a[]", "a[]k"}}) {
       all.push_back({name, out, in});
     }
   }
@@ -130,7 +130,7 @@ Result<void> OpcodeHost::start() {
 }
 
 void OpcodeHost::list_signatures() {
-  signatures_ = operators();
+  signatures_ = unlisted_signatures();
   std::erase_if(signatures_, [&](const auto& signature) { return entry(signature) == nullptr; });
   opcodeListEntry* list = nullptr;
   const int count = library()->list_opcodes(csound(), &list);
@@ -161,9 +161,14 @@ CSOUND* OpcodeHost::csound() const noexcept { return context_->csound; }
 void* OpcodeHost::entry(const OpcodeSignature& signature) const {
   const auto& [name, out, in, reason] = signature;
   if (name == "array_get") return find_opcode(csound(), "##array_get", ".", ".[]z");
-  OENTRY* listed = find_opcode(csound(), name.c_str(), out.c_str(), in.c_str());
-  if (listed != nullptr) return listed;
-  return find_opcode(csound(), hidden_name(signature).c_str(), out.c_str(), in.c_str());
+  if (name == "framebuffer") return find_opcode(csound(), "framebuffer", "*", "*");
+  // It is listed twice. The compiler takes the first, and the second is faulty.
+  if (name == "atone")
+    return csound()->find_opcode_new(csound(), const_cast<char*>("atone"), const_cast<char*>("a"),
+                                     const_cast<char*>("ak"));
+  const std::string full =
+      is_one_of(name, {"add", "sub", "mul", "div", "mod"}) ? "##" + name : name;
+  return find_opcode(csound(), full.c_str(), out.c_str(), in.c_str());
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {
@@ -222,7 +227,11 @@ std::vector<std::max_align_t> OpcodeHost::copy_with_seed(int seed) const {
     OPDS header;
     MYFLT* argument;
   } opcode{{}, &value};
-  find_opcode(csound(), "seed", "", "i")->iopadr(reinterpret_cast<CSOUND*>(copy.data()), &opcode);
+  auto* own = reinterpret_cast<CSOUND*>(copy.data());
+  find_opcode(csound(), "seed", "", "i")->iopadr(own, &opcode);
+  // `rnd` and `birnd` have a generator apart, which takes a fraction.
+  value = std::sqrt(value + 0.5);
+  find_opcode(csound(), "rndseed", "", "i")->iopadr(own, &opcode);
   return copy;
 }
 
