@@ -2,7 +2,7 @@
 ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
 
-.PHONY: build demo test sanitize windows lint bench package clean
+.PHONY: build demo test daw sanitize windows lint bench package clean
 
 build:
 	cmake --preset default
@@ -21,6 +21,11 @@ test:
 	cmake --preset test
 	cmake --build --preset test
 	ctest --preset test
+
+daw:
+	scripts/packages build test daw
+	$(MAKE) build
+	/usr/bin/python3 -B -m pytest -q -p no:cacheprovider tests/daw
 
 sanitize:
 	scripts/packages build test sanitize

@@ -7,11 +7,9 @@
 
 int main(int argc, char** argv) {
   using namespace orchard::bench;
-  const std::vector<std::pair<std::string, void (*)(Report&)>> all{{"hosting", hosting},
-                                                                   {"synth", synth},
-                                                                   {"graph", graph},
-                                                                   {"voices", voices},
-                                                                   {"plugin", plugin}};
+  const std::vector<std::pair<std::string, void (*)(Report&)>> all{
+      {"hosting", hosting}, {"synth", synth},     {"graph", graph}, {"voices", voices},
+      {"plugin", plugin},   {"opcodes", opcodes}, {"mesh", mesh}};
   const std::span wanted(argv + 1, argv + argc);
   Report report;
   try {

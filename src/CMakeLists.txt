@@ -9,6 +9,7 @@ orchard_layer(engine USES orchard_csound orchard_nodes orchard_graph orchard_pat
 set_source_files_properties(engine/c_api.cpp PROPERTIES
   COMPILE_DEFINITIONS "ORCHARD_BUILDING;ORCHARD_VERSION=\"${PROJECT_VERSION}\"")
 if(ORCHARD_CLI)
+  orchard_layer(plugin USES orchard_engine HIDES nlohmann_json::nlohmann_json)
   orchard_layer(live USES orchard_core HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
 endif()
 

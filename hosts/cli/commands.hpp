@@ -8,6 +8,8 @@ namespace orchard::cli {
 Result<void> render(const Options& options);
 Result<void> export_node(const Options& options);
 Result<void> export_plugin(const Options& options);
+Result<void> export_csd(const Options& options);
+Result<void> studio(const Options& options);
 Result<void> play(const Options& options);
 Result<void> inspect(const Options& options);
 Result<void> check(const Options& options);

@@ -100,7 +100,7 @@ void add_export(CLI::App& command, Options& options) {
   command.remove_option(command.get_option("--rate"));
   command.add_option("--format", options.format, "What to write")
       ->type_name("")
-      ->check(CLI::IsMember({"ladspa", "lv2", "vst3", "clap", "unreal"}))
+      ->check(CLI::IsMember({"ladspa", "lv2", "vst3", "clap", "unreal", "csd"}))
       ->required();
   auto* folder = command.add_option("-o,--output", options.export_folder, "The folder to write in")
                      ->type_name("DIR");
@@ -113,8 +113,8 @@ void add_export(CLI::App& command, Options& options) {
       ->allow_extra_args(false);
   command.callback([&options, &command] {
     for (const char* flag : {"--install", "--bundle-csound", "--include", "--set"}) {
-      if (options.format == "unreal" && command.count(flag) > 0)
-        throw CLI::ValidationError(flag, "is for plugins, not for --format unreal");
+      if (is_one_of(options.format, {"unreal", "csd"}) && command.count(flag) > 0)
+        throw CLI::ValidationError(flag, "is for plugins, not for --format " + options.format);
     }
     if (options.export_folder.empty() && !options.installs)
       throw CLI::RequiredError("-o DIR or --install");
@@ -128,8 +128,16 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", "orchard " ORCHARD_VERSION);
   app.require_subcommand(0, 1);
 
-  CLI::App& render_command =
-      *app.add_subcommand("render", "Compute a sound and write it to a file");
+  // Each command, with what carries it out.
+  Result<void> (*action)(const Options&) = nullptr;
+  const auto add = [&](const char* name, const char* about,
+                       decltype(action) function) -> CLI::App& {
+    return *app.add_subcommand(name, about)->preparse_callback([&action, function](std::size_t) {
+      action = function;
+    });
+  };
+
+  CLI::App& render_command = add("render", "Compute a sound and write it to a file", render);
   add_input(render_command, options)->required();
   render_command.add_option("-o,--output", options.output, "A .wav, .flac, .aiff or .ogg")
       ->type_name("FILE")
@@ -138,33 +146,30 @@ int run(int argc, char** argv) {
       ->type_name("FILE.png");
   add_performance(render_command, options);
 
-  CLI::App& play_command = *app.add_subcommand("play", "Play a sound in real time");
+  CLI::App& play_command = add("play", "Play a sound in real time", play);
   add_input(play_command, options);
-  play_command.add_option("--audio", options.audio_device, "Part of a device's name, or 'none'")
-      ->type_name("DEVICE");
-  play_command.add_option("--midi-in", options.midi_source, "Listen to this MIDI port")
-      ->type_name("PORT");
-  play_command.add_option("--midi-out", options.midi_destination, "Send to this MIDI port")
-      ->type_name("PORT");
   play_command.add_flag("--list-devices", wants_devices, "List audio devices and MIDI ports");
-  play_command.add_option("--record", options.output, "Also write the sound to this file")
-      ->type_name("FILE");
-  play_command.add_flag("--watch", options.watch, "Reload when a file is saved");
+  add_play(play_command, options);
   add_performance(play_command, options);
 
-  CLI::App& export_command = *app.add_subcommand("export", "Make a plugin, or a MetaSound node");
+  CLI::App& studio_command = add("studio", "Edit a patch in the browser while it plays", studio);
+  add_input(studio_command, options);
+  add_studio(studio_command, options);
+
+  CLI::App& export_command =
+      add("export", "Make a plugin, a MetaSound node or a plain .csd", export_as);
   add_input(export_command, options)->required();
   add_export(export_command, options);
 
-  CLI::App& inspect_command = *app.add_subcommand("inspect", "Show a sound's format and ports");
+  CLI::App& inspect_command = add("inspect", "Show a sound's format and ports", inspect);
   add_input(inspect_command, options)->required();
   inspect_command.add_flag("--json", options.json, "Print JSON");
 
-  CLI::App& check_command = *app.add_subcommand("check", "Tell if a sound is fit for real time");
+  CLI::App& check_command = add("check", "Tell if a sound is fit for real time", check);
   add_input(check_command, options)->required();
   add_check(check_command, options);
 
-  CLI::App& opcodes_command = *app.add_subcommand("opcodes", "List or search Csound's opcodes");
+  CLI::App& opcodes_command = add("opcodes", "List or search Csound's opcodes", list_opcodes);
   opcodes_command.add_option("NAME", options.search, "An opcode's name, or part of one");
   opcodes_command.add_flag("--json", options.json, "Print JSON");
 

@@ -33,6 +33,13 @@ struct Options {
   std::string audio_device;
   std::string midi_source;
   std::string midi_destination;
+  std::optional<int> osc_port;
+  std::optional<int> udp_port;
+  std::string listen = "127.0.0.1";
+
+  // studio
+  std::optional<int> port;
+  std::string lan;  ///< the address of --lan
 
   // export
   std::string format;
@@ -48,6 +55,7 @@ struct Options {
   bool allow_system = false;
   bool verbose = false;
   bool watch = false;           // play
+  bool no_browser = false;      // studio
   bool installs = false;        // export
   bool bundles_csound = false;  // export
   bool json = false;            // inspect, check and opcodes

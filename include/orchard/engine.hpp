@@ -40,6 +40,7 @@ struct Reading {
   std::vector<float> peaks;               ///< of each output channel, since the reading before
   std::vector<std::vector<float>> scope;  ///< a scope node's latest samples, by channel
   int late_plays = 0;                     ///< Plays that had to wait for a spare instance
+  std::optional<Error> fault;             ///< why it is only a placeholder
 };
 
 /// Plays a patch or a Csound document for a host, and lets it be edited meanwhile. Two threads
@@ -76,6 +77,12 @@ class ORCHARD_API Engine {
 
   /// Writes the patch as it is now, atomically. [control]
   Result<void> save(const std::filesystem::path& path) const;
+
+  /// The text that `save` would write, with its paths as they were loaded. [control]
+  [[nodiscard]] std::string patch() const;
+
+  /// Every type that a node could have now, in order. [control]
+  [[nodiscard]] std::vector<std::string> types() const;
 
   /// Carries out one JSON command whole, or refuses it and changes nothing. Its "at" counts from
   /// `origin`. Edits take effect in the order that they are applied. [control]

@@ -5,6 +5,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/score_text.hpp"
+#include "engine/live_code.hpp"
 
 namespace orchard {
 namespace {
@@ -175,6 +176,7 @@ Result<void> Editor::apply(const Command& command, Frame origin, Frame now) {
   const Frame frame = std::max<Frame>(now, origin + std::llround(command.at_seconds * rate));
   if (command.actions.empty()) return {};
   const Op first = command.actions.front().op;
+  if (first == Op::compile) return compile_into(assembly_, command.actions.front(), frame);
   return first == Op::undo || first == Op::redo ? travel(first == Op::undo ? -1 : 1, frame)
                                                 : edit(command, frame);
 }

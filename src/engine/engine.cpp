@@ -91,6 +91,10 @@ Result<void> Engine::save(const std::filesystem::path& path) const {
   return save_patch(state_->editor.patch(), path);
 }
 
+std::string Engine::patch() const { return format_patch(state_->editor.patch()); }
+
+std::vector<std::string> Engine::types() const { return state_->editor.registry().types(); }
+
 Result<void> Engine::apply(std::string_view json, Frame origin) {
   auto command = parse_command(json);
   ORCHARD_TRY(command);
@@ -150,6 +154,7 @@ Result<Reading> Engine::read_node(std::string_view node) {
   auto cells = cells_of(state_->editor, node);
   ORCHARD_TRY(cells);
   Reading reading;
+  reading.fault = state_->editor.assembly().members.find(node)->second.part->fault;
   for (const graph::Cell* cell : *cells) {
     reading.load += cell->cost * state_->editor.format().settings.sample_rate;
     if (const auto* document = document_in(*cell)) {

@@ -1,6 +1,7 @@
 #include "patch/command.hpp"
 
 #include "core/errors.hpp"
+#include "core/strings.hpp"
 #include "patch/json.hpp"
 
 namespace orchard {
@@ -76,6 +77,43 @@ Result<void> read_midi(const Json& object, Action& action) {
   return {};
 }
 
+Result<void> read_configure(const Json& object, Action& action) {
+  ORCHARD_TRY(check_keys(object, {"node", "options"}));
+  if (object.contains("node")) ORCHARD_TRY(read_text(object, "node", action.node.name));
+  if (!object.contains("options") || !object["options"].is_object())
+    return fail("configure needs an object \"options\"");
+  for (const auto& [key, value] : object["options"].items()) {
+    const bool is_own =
+        object.contains("node")
+            ? is_one_of(key, {"type", "file", "autoplay", "set"})
+            : is_one_of(key, {"orchard", "nodes", "channels", "period", "connections", "expose"});
+    if (is_own) return fail("\"" + key + "\" is not an option that configure can change");
+    action.node.extras[key] = value.dump();
+  }
+  if (object.contains("node") && action.node.name.empty()) return fail("there is no node ''");
+  return {};
+}
+
+/// Of a node, or with no name of the patch itself. Null removes an option.
+Result<void> configure(Patch& patch, const NodeSpec& change) {
+  const auto update = [&](Extras& extras) {
+    for (const auto& [key, json] : change.extras) {
+      extras[key] = json;
+      if (json == "null") extras.erase(key);
+    }
+  };
+  if (change.name.empty()) {
+    update(patch.extras);
+    return {};
+  }
+  const NodeSpec* old = patch.find(change.name);
+  if (old == nullptr) return fail("there is no node '" + change.name + "'");
+  NodeSpec node = *old;
+  update(node.extras);
+  patch.replace(std::move(node));
+  return {};
+}
+
 Result<Action> read_action(const std::string& op, const Json& object) {
   Action action;
   if (op == "add") {
@@ -101,6 +139,14 @@ Result<Action> read_action(const std::string& op, const Json& object) {
     ORCHARD_TRY(check_keys(object, {"in", "out"}));
     ORCHARD_TRY(read_channels(object, "in", action.inputs));
     ORCHARD_TRY(read_channels(object, "out", action.outputs));
+  } else if (op == "configure") {
+    action.op = Op::configure;
+    ORCHARD_TRY(read_configure(object, action));
+  } else if (op == "compile") {
+    action.op = Op::compile;
+    ORCHARD_TRY(check_keys(object, {"node", "text"}));
+    ORCHARD_TRY(read_text(object, "node", action.node.name));
+    ORCHARD_TRY(read_text(object, "text", action.value.emplace<std::string>()));
   } else if (op == "undo" || op == "redo") {
     action.op = op == "undo" ? Op::undo : Op::redo;
     ORCHARD_TRY(check_keys(object, {}));
@@ -119,7 +165,7 @@ Result<Action> read_action(const std::string& op, const Json& object) {
   } else {
     const std::vector<std::string> ops{"add",      "remove", "connect", "disconnect", "expose",
                                        "channels", "set",    "trigger", "midi",       "score",
-                                       "batch",    "undo",   "redo"};
+                                       "batch",    "undo",   "redo",    "configure",  "compile"};
     return fail("there is no command '" + op + "'", {}, 0, suggest(op, ops));
   }
   if (action.op == Op::set || action.op == Op::send)
@@ -139,7 +185,8 @@ Result<void> read_actions(const Json& object, bool is_inner, Command& command) {
     return fail("the commands of a batch all happen at the batch's own \"at\"");
   }
   if (op != "batch") {
-    if (is_inner && (op == "undo" || op == "redo")) return fail(op + " cannot be part of a batch");
+    if (is_inner && is_one_of(op, {"undo", "redo", "compile"}))
+      return fail(op + " cannot be part of a batch");
     auto action = read_action(op, object);
     ORCHARD_TRY(action);
     command.actions.push_back(std::move(*action));
@@ -178,6 +225,8 @@ Result<void> edit(Patch& patch, const Action& action) {
       patch.inputs = action.inputs.value_or(patch.inputs);
       patch.outputs = action.outputs.value_or(patch.outputs);
       return {};
+    case Op::configure:
+      return configure(patch, action.node);
     case Op::set:
       return patch.set(action.port, action.value);
     default:

@@ -11,14 +11,27 @@ namespace orchard {
 
 /// One thing to do, checked for its form but not yet against any patch.
 struct Action {
-  enum class Op { add, remove, connect, disconnect, expose, channels, set, send, undo, redo };
+  enum class Op {
+    add,
+    remove,
+    connect,
+    disconnect,
+    expose,
+    channels,
+    configure,
+    set,
+    send,
+    compile,
+    undo,
+    redo
+  };
 
   Op op = Op::send;
-  NodeSpec node = {};                 ///< add; only its name for remove and expose
-  Connection connection = {};         ///< connect and disconnect
-  std::string port = {};              ///< expose, set and send
-  Value value = {};                   ///< set; the data for send
-  double ramp_seconds = 0;            ///< set
+  NodeSpec node = {};          ///< add and configure; only its name for remove, expose and compile
+  Connection connection = {};  ///< connect and disconnect
+  std::string port = {};       ///< expose, set and send
+  Value value = {};            ///< set; the data for send and compile
+  double ramp_seconds = 0;     ///< set
   PortType type = PortType::trigger;  ///< send
   std::optional<int> inputs = {};     ///< channels
   std::optional<int> outputs = {};    ///< channels

@@ -7,8 +7,8 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[3] / "tests/cli"))
 
+from live import jack, own_server_only  # noqa: E402, F401
 from support import BUILD  # noqa: E402
-from test_play import jack, own_server_only  # noqa: E402, F401
 
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 os.environ["PYTHONDONTWRITEBYTECODE"] = "1"

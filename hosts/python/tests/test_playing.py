@@ -11,8 +11,8 @@ import pytest
 import orchard
 from orchard import Error, Patch, SoundWarning, control, wire
 from orchard import opcodes as op
+from live import connect, record_jack, running, wait_for
 from support import ROOT, STEADY, csd, pitch, rms, run, succeed
-from test_play import connect, record_jack, running, wait_for
 
 
 def beep(f):

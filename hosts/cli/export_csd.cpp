@@ -1,0 +1,8 @@
+#include "cli/commands.hpp"
+#include "core/errors.hpp"
+
+namespace orchard::cli {
+
+Result<void> export_csd(const Options& /*options*/) { return fail("it is not built yet"); }
+
+}  // namespace orchard::cli
