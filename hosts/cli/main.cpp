@@ -96,6 +96,46 @@ void add_check(CLI::App& command, Options& options) {
       ->check(number_from(1, 86400));
 }
 
+void add_port(CLI::App& command, const char* name, std::optional<int>& port, const char* about) {
+  command.add_option(name, port, about)->type_name("PORT")->check(number_from(0, 65535));
+}
+
+void add_midi_devices(CLI::App& command, Options& options) {
+  command.add_option("--midi-in", options.midi_source, "Listen to this MIDI port")
+      ->type_name("PORT");
+  command.add_option("--midi-out", options.midi_destination, "Send to this MIDI port")
+      ->type_name("PORT");
+}
+
+void add_play(CLI::App& command, Options& options) {
+  command.add_option("--audio", options.audio_device, "Part of a device's name, or 'none'")
+      ->type_name("DEVICE");
+  add_midi_devices(command, options);
+  command.add_option("--record", options.output, "Also write the sound to this file")
+      ->type_name("FILE");
+  command.add_flag("--watch", options.watch, "Reload when a file is saved");
+  add_port(command, "--osc", options.osc_port, "Take OSC on this UDP port");
+  add_port(command, "--udp", options.udp_port, "Take Csound's own UDP protocol on this port");
+  command.add_option("--listen", options.listen, "The address for those two; loopback by default")
+      ->type_name("ADDRESS");
+}
+
+void add_studio(CLI::App& command, Options& options) {
+  add_port(command, "--port", options.port, "Serve the page on this port");
+  command.add_flag("--no-browser", options.no_browser, "Only print the page's address");
+  command
+      .add_option("--audio", options.audio_device, "Part of a device's name, 'browser' or 'none'")
+      ->type_name("DEVICE");
+  add_midi_devices(command, options);
+  command.add_option("--lan", options.lan, "Also serve HTTPS on this address, for a headset")
+      ->type_name("ADDRESS");
+}
+
+Result<void> export_as(const Options& options) {
+  if (options.format == "unreal") return export_node(options);
+  return options.format == "csd" ? export_csd(options) : export_plugin(options);
+}
+
 void add_export(CLI::App& command, Options& options) {
   command.remove_option(command.get_option("--rate"));
   command.add_option("--format", options.format, "What to write")
@@ -180,7 +220,7 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? done : wrong_usage;
   }
-  if (app.get_subcommands().empty()) {
+  if (action == nullptr) {
     std::cerr << app.help();
     return wrong_usage;
   }
@@ -197,13 +237,7 @@ int run(int argc, char** argv) {
     return done;
   }
   name_crashes(options.input);
-  const auto result =
-      (render_command.parsed()    ? render
-       : play_command.parsed()    ? play
-       : check_command.parsed()   ? check
-       : opcodes_command.parsed() ? list_opcodes
-       : export_command.parsed()  ? (options.format == "unreal" ? export_node : export_plugin)
-                                  : inspect)(options);
+  const auto result = action(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';
