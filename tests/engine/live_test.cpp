@@ -92,7 +92,7 @@ TEST(Live, EveryKindOfNodeIsRewiredOnSeveralThreads) {
   std::vector<std::string> types{"'csd', 'file': 'a.csd'", "'patch', 'file': 'inner.orchard'",
                                  "'feedback'", "'ticker', 'every': 500"};
   for (const auto& [type, factory] : builtin_devices())
-    types.push_back("'" + type + "', 'file': 'a.wav'");
+    types.push_back("'" + type + (type == "player" ? "', 'file': 'a.wav'" : "'"));
 
   const AudioThread audio(*rig.engine, rig.port("keep.offset"));
   std::mt19937 random(2);
