@@ -38,7 +38,8 @@ struct Caller : Pinned {
   bool keeps_all = false;   ///< whether all that it allocates is its own, and nothing is shared
   bool is_keeping = false;  ///< whether what is being allocated now is
   bool makes_arrays = false;
-  std::uint32_t clock = 0;  ///< stands in for the time, as a seed
+  bool needs_double_memory = false;  ///< it asks for room for floats, and may write doubles
+  std::uint32_t clock = 0;           ///< stands in for the time, as a seed
   std::size_t text_size = 0;
   std::vector<void*> blocks;
   std::vector<void*> files;  ///< that it has open, if it keeps all

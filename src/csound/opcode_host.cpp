@@ -148,6 +148,7 @@ void OpcodeHost::list_signatures() {
 void OpcodeHost::make_ahead() {
   CSOUND* csound = context_->csound;
   make_sine_table(*context_);
+  csound->Pow2(csound, 0);
   // The list of tables must never move.
   csound->FTAlloc(csound, last_table, 1);
   csound->FTDelete(csound, last_table);
@@ -172,7 +173,7 @@ void* OpcodeHost::entry(const OpcodeSignature& signature) const {
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {
-  return overload.outputs.empty() ||
+  return overload.outputs.empty() || writes_tables_unannounced(overload.signature->name) ||
          (static_cast<const OENTRY*>(entry(*overload.signature))->flags & TW) != 0;
 }
 

@@ -29,8 +29,8 @@ constexpr std::array exclusions{
         "schedkwhennamed schedule schedulek schedwhen scoreline scoreline_i setscorepos subinstr "
         "subinstrinit tempo temposcal tempoval turnoff2 turnoff2_i turnoff3 turnon"},
     Exclusion{"it uses an orchestra's inputs and outputs, where a patch has wires",
-              "in in32 inch inh ino inq inrg ins inx inz mdelay monitor nchnls_hw out out32 outall "
-              "outc outch outh outo outq outq1 outq2 outq3 outq4 outrg outs outs1 outs2 outx outz"},
+              "in in32 inch inh ino inq inrg ins inx inz monitor nchnls_hw out out32 outall outc "
+              "outch outh outo outq outq1 outq2 outq3 outq4 outrg outs outs1 outs2 outx outz"},
     Exclusion{"it uses an orchestra's channels or buses, where a patch has wires",
               "MixerClear MixerGetLevel MixerReceive MixerSend MixerSetLevel MixerSetLevel_i chani "
               "chano chn_S chn_a chn_k chnclear chnexport chnget chngeta chngeti chngetk chngetks "
@@ -42,7 +42,7 @@ constexpr std::array exclusions{
         "it uses an orchestra's MIDI",
         "aftouch ampmidi ampmidid chanctrl cpsmidi cpsmidib cpstmid ctlchn ctrl14 ctrl21 ctrl7 "
         "ctrlinit ctrlpreset ctrlprint ctrlprintpresets ctrlsave ctrlselect initc14 initc21 initc7 "
-        "massign mclock midiarp midic14 midic21 midic7 midichannelaftertouch midichn "
+        "massign mclock mdelay midiarp midic14 midic21 midic7 midichannelaftertouch midichn "
         "midicontrolchange midictrl mididefault midifilestatus midiin midinoteoff midinoteoncps "
         "midinoteonkey midinoteonoct midinoteonpch midion midion2 midiout midiout_i midipgm "
         "midipitchbend midipolyaftertouch midiprogramchange miditempo moscil mrtmsg noteoff noteon "
@@ -77,9 +77,12 @@ constexpr std::array exclusions{
               "sensekey systime urandom xyin"},
     Exclusion{"it uses the obsolete `w` signals, which `f` signals have replaced",
               "specaddm specdiff specdisp specfilt spechist specptrk specscal specsum spectrum"},
-    Exclusion{"it crashes or does nothing in Csound 6.18, whatever it is in",
-              "hrtfer logbtwo:a:a lpcanal:i[]iii:iiii mvclpf4:aaaa:aaao mvclpf4:aaaa:aako "
-              "mvclpf4:aaaa:akao setcol tabifd taninv2:a[]:a[]a[] taninv2:k[]:k[]k[]"},
+    Exclusion{"it crashes in Csound 6.18, in an instrument too",
+              "logbtwo:a:a lpcanal:i[]iii:iiii mvclpf4:aaaa:aaao mvclpf4:aaaa:aako "
+              "mvclpf4:aaaa:akao tabifd"},
+    Exclusion{"it is deprecated, and can crash; hrtfmove has replaced it", "hrtfer"},
+    Exclusion{"it needs an earlier line to have made its output",
+              "setcol taninv2:a[]:a[]a[] taninv2:k[]:k[]k[]"},
     Exclusion{"it works only in an instrument's own initialisation", "taninv2:i[]:i[]i[]"},
     Exclusion{"it never frees its memory", "mp3scal trigExpseg trigLinseg trigexpseg triglinseg"},
     Exclusion{"its signature hides its arguments, so it is listed again with them",
@@ -92,32 +95,39 @@ constexpr std::array exclusions{
 constexpr std::string_view random_opcodes =
     "ATSaddnz ATSreadnz ATSsinnoi bamboo bbcutm bbcuts betarand bexprnd birnd cabasa cauchy "
     "cauchyi crunch cuserrnd dripwater duserrnd dust dust2 exprand exprandi gauss gaussi gausstrig "
-    "gendy gendyc gendyx grain guiro jitter jitter2 jspline linrand marimba noise pcauchy pinkish "
-    "poisson random randomh randomi rnd rspline sandpaper sekere shaker sleighbells sndwarp "
-    "sndwarpst stix tambourine trandom trirand unirand urd vibr vibrato voice weibull wgbrass "
-    "wgclar wgflute";
+    "gendy gendyc gendyx grain guiro jitter jitter2 jspline linrand marimba noise pcauchy "
+    "phasorbnk pinkish pluck poisson random randomh randomi rnd rspline sandpaper sekere shaker "
+    "sleighbells sndwarp sndwarpst stix tambourine trandom trirand unirand urd vibr vibrato voice "
+    "weibull wgbrass wgclar wgflute";
 
 constexpr std::string_view untidy_opcodes =
     "ATSsinnoi changed changed2 dct dctinv diskgrain filebit filelen filenchnls filepeak filesr "
     "filevalid fillarray init readks sprintf sprintfk";
 
 // In order of name.
+// clang-format off
 constexpr auto guards =
-    std::to_array<Guard>({{"adsyn", 2, 0.001},       {"babo", 4, 0.01},     {"babo", 5, 0.01},
-                          {"babo", 6, 0.01},         {"flooper", 3, 0.001}, {"harmon2", 1, 1},
-                          {"harmon3", 1, 1},         {"harmon4", 1, 1},     {"hilbert2", 1, 2},
-                          {"hilbert2", 2, 1},        {"lpcanal", 3, 2},     {"lpcanal", 4, 1},
-                          {"lpcfilter", 4, 2},       {"lpcfilter", 5, 1},   {"mandol", 1, 1},
-                          {"multitap", 1, 0.001, 2}, {"olabuffer", 1, 1},   {"platerev", 3, 0.01},
-                          {"platerev", 5, 0.001},    {"ptrack", 1, 64},     {"pvsblur", 2, 0.001},
-                          {"pvscfs", 1, 1},          {"pvsifd", 1, 2},      {"pvsifd", 2, 1},
-                          {"pvslpc", 1, 2},          {"pvslpc", 2, 1},      {"pvslpc", 3, 1},
-                          {"repluck", 2, 1},         {"shaker", 2, 1},      {"vcella", 5, 1},
-                          {"vdelay", 2, 0.1},        {"vecdelay", 3, 1},    {"vexpseg", 1, 1},
-                          {"vlimit", 3, 1},          {"vlinseg", 1, 1},     {"vmirror", 3, 1},
-                          {"vport", 2, 1},           {"vrandh", 3, 1},      {"vrandi", 3, 1},
-                          {"vwrap", 3, 1},           {"wgclar", 1, 1},      {"wgflute", 1, 1},
-                          {"wgpluck", 0, 1},         {"wgpluck2", 2, 1},    {"xadsr", 0, 0.001}});
+    std::to_array<Guard>({
+    {"adsyn", 2, 0.001}, {"babo", 4, 0.01}, {"babo", 5, 0.01}, {"babo", 6, 0.01}, {"cell", 5, 1},
+    {"centroid", 2, 2}, {"ceps", 1, 0}, {"cross2", 2, 2}, {"cross2", 3, 2}, {"expseg", 1, 0},
+    {"expsegb", 1, 0}, {"flooper", 3, 0.001}, {"ftmorf", 0, 0}, {"harmon2", 1, 1},
+    {"harmon3", 1, 1}, {"harmon4", 1, 1}, {"hilbert2", 1, 2}, {"hilbert2", 2, 1}, {"lpcanal", 3, 2},
+    {"lpcanal", 4, 1}, {"lpcfilter", 4, 2}, {"lpcfilter", 5, 1}, {"lposcil", 2, 0},
+    {"lposcil", 3, 0}, {"mandol", 1, 1}, {"median", 1, 0}, {"median", 2, 1}, {"mediank", 1, 0},
+    {"mediank", 2, 1}, {"moog", 1, 0}, {"multitap", 1, 0.001, 2}, {"olabuffer", 1, 1},
+    {"paulstretch", 0, 0.001}, {"paulstretch", 1, 0.001}, {"platerev", 3, 0.01},
+    {"platerev", 5, 0.001}, {"ptrack", 1, 64}, {"pvsblur", 2, 0.001}, {"pvscfs", 1, 1},
+    {"pvsdemix", 4, 1}, {"pvsifd", 1, 2}, {"pvsifd", 2, 1}, {"pvsinit", 0, 2}, {"pvslpc", 1, 2},
+    {"pvslpc", 2, 1}, {"pvslpc", 3, 1}, {"repluck", 2, 1}, {"scanhammer", 2, 0}, {"shaker", 2, 1},
+    {"slicearray", 1, 0}, {"slicearray_i", 1, 0}, {"tabmorph", 0, 0}, {"tabmorph", 2, 0},
+    {"tabmorph", 3, 0}, {"tabmorphak", 2, 0}, {"tabmorphak", 3, 0}, {"tabmorphi", 0, 0},
+    {"tabmorphi", 2, 0}, {"tabmorphi", 3, 0}, {"tvconv", 4, 1}, {"tvconv", 5, 1}, {"vcella", 5, 1},
+    {"vdelay", 2, 0.1}, {"vecdelay", 3, 1}, {"vexpseg", 1, 1}, {"vlimit", 3, 1}, {"vlinseg", 1, 1},
+    {"vmirror", 3, 1}, {"vphaseseg", 2, 1}, {"vport", 2, 1}, {"vrandh", 3, 1}, {"vrandi", 3, 1},
+    {"vtablewi", 0, 0}, {"vtabwi", 0, 0}, {"vwrap", 3, 1}, {"wgclar", 1, 1}, {"wgflute", 1, 1},
+    {"wgpluck", 0, 1}, {"wgpluck2", 2, 1}, {"xadsr", 0, 0.001},
+});
+// clang-format on
 
 bool is_listed(std::string_view list, std::string_view name) {
   for (auto at = list.find(name); at != std::string_view::npos; at = list.find(name, at + 1)) {
@@ -149,6 +159,14 @@ std::string_view exclusion(const OpcodeSignature& signature, bool allow_system) 
 bool draws_random_numbers(std::string_view opcode) { return is_listed(random_opcodes, opcode); }
 
 bool leaves_memory_behind(std::string_view opcode) { return is_listed(untidy_opcodes, opcode); }
+
+bool writes_tables_unannounced(std::string_view opcode) {
+  return is_listed("pvsenvftw scantable", opcode);
+}
+
+bool takes_sliding_spectra(std::string_view opcode) {
+  return !is_listed("pvsarp pvslock pvsmorph pvsvoc pvswarp", opcode);
+}
 
 std::span<const Guard> guards_of(std::string_view opcode) {
   const auto found = std::ranges::equal_range(guards, opcode, {}, &Guard::opcode);

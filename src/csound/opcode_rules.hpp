@@ -17,6 +17,12 @@ bool draws_random_numbers(std::string_view opcode);
 /// Whether it allocates memory for itself alone, and leaves that until Csound ends.
 bool leaves_memory_behind(std::string_view opcode);
 
+/// Whether it writes to a table although its entry does not say so.
+bool writes_tables_unannounced(std::string_view opcode);
+
+/// False if it hangs on a spectrum whose hop is less than a period.
+bool takes_sliding_spectra(std::string_view opcode);
+
 /// A limit that an opcode does not check for itself, and crashes or hangs beyond.
 struct Guard {
   std::string_view opcode;

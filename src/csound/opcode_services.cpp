@@ -107,7 +107,9 @@ void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
     return;
   }
   free_block(csound, std::exchange(memory->auxp, nullptr));
-  memory->auxp = shared(csound).original.Calloc(shared(csound).csound, size + slack_bytes);
+  const bool doubles = current != nullptr && current->needs_double_memory;
+  memory->auxp =
+      shared(csound).original.Calloc(shared(csound).csound, size + (doubles ? size : slack_bytes));
   memory->size = size;
   memory->endp = static_cast<char*>(memory->auxp) + size;
   if (current != nullptr) current->blocks.push_back(memory->auxp);

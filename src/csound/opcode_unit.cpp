@@ -43,6 +43,7 @@ struct Unit::Head {
 
 Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     : csound_(host->csound()),
+      takes_sliding_(takes_sliding_spectra(overload.signature->name)),
       host_(std::move(host)),
       guards_(guards_of(overload.signature->name)),
       left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs),
@@ -91,6 +92,7 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
 
   caller_.keeps_all = leaves_memory_behind(overload.signature->name);
   caller_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
+  caller_.needs_double_memory = overload.signature->name == "pvsinit";
   caller_.clock = seed;
   if (draws_random_numbers(overload.signature->name)) {
     own_csound_ = host_->copy_with_seed(seed);
@@ -156,6 +158,8 @@ bool Unit::accepts_arguments() noexcept {
       return refuse(source->text(), refusal_cause);
     if (source->type.is('f') && source->cargo().shape.empty())
       return refuse("a spectral input has no signal", {});
+    if (source->is_sliding() && !takes_sliding_)
+      return refuse("it takes no spectrum whose hop is less than a period", {});
     if (source->type.is_array && source->cargo().body.empty())
       return refuse("an array input is empty", {});
   }

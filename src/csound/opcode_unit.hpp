@@ -60,6 +60,7 @@ class Unit : Pinned {
   CSOUND_* csound_;
   bool performs_ = false;
   bool formats_text_ = false;
+  bool takes_sliding_;
   bool has_run_ = false;
   Caller caller_;
 

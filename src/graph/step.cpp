@@ -45,11 +45,17 @@ double share(const Schedule::Drive& drive, Frame frame) noexcept {
 void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noexcept {
   for (const Schedule::Drive& drive : step.drives) {
     Cell::Control& control = step.cell->controls[drive.port];
-    const double wired = share(drive, frame);
-    const Port& port = step.cell->ports[drive.port];
-    double value = (1 - wired) * constrain(port, control.set_value.value_or(port.default_value));
-    for (const Schedule::Feed& feed : drive.feeds)
-      value += feed.wire->gain(frame) * feed.wire->value(frame);
+    double wired = 1;
+    double value = 0;
+    if (drive.feeds.size() == 1 && drive.feeds[0].wire->is_plain(frame)) {
+      value = drive.feeds[0].wire->value(frame);
+    } else {
+      const Port& port = step.cell->ports[drive.port];
+      wired = share(drive, frame);
+      value = (1 - wired) * constrain(port, control.set_value.value_or(port.default_value));
+      for (const Schedule::Feed& feed : drive.feeds)
+        value += feed.wire->gain(frame) * feed.wire->value(frame);
+    }
     if (wired == 0 && !control.driven_value) continue;
     if (value != control.driven_value && std::isfinite(value))
       events.push_back(Event::set(frame, drive.port, value));

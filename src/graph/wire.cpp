@@ -74,6 +74,8 @@ bool Wire::mix(int lane_index, const float* samples, Frame start, int frames, fl
 }
 
 void Wire::gather_values(const float* samples, Frame start, int frames) noexcept {
+  if (values_read_ > 0) values_.drop_before(values_.events()[values_read_ - 1].frame + 1);
+  values_read_ = 0;
   if (is_severed_) return;
   if (from.type == PortType::control) {
     for (const Event& event : link.from.cell->outbox.events()) {
@@ -86,13 +88,6 @@ void Wire::gather_values(const float* samples, Frame start, int frames) noexcept
   for (auto i = (period_ - (start + delay) % period_) % period_; i < frames; i += period_) {
     (void)values_.push(Event::set(start + i + delay, 0, samples != nullptr ? samples[i] : 0));
   }
-}
-
-double Wire::value(Frame frame) noexcept {
-  const auto due = values_.before(frame + 1);
-  if (!due.empty()) value_ = due.back().value;
-  values_.drop_before(frame + 1);
-  return value_;
 }
 
 bool Wire::carry_events(Frame start, int frames) noexcept {

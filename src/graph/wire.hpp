@@ -67,7 +67,12 @@ class Wire : Pinned {
   void gather_values(const float* samples, Frame start, int frames) noexcept;
 
   /// The value for the period that starts at `frame`; frames must not go back.
-  double value(Frame frame) noexcept;
+  double value(Frame frame) noexcept {
+    const auto values = values_.events();
+    for (; values_read_ < values.size() && values[values_read_].frame <= frame; ++values_read_)
+      value_ = values[values_read_].value;
+    return value_;
+  }
 
   /// For a wire of events: moves a run's to the far inbox. False if some found no room.
   bool carry_events(Frame start, int frames) noexcept;
@@ -103,6 +108,7 @@ class Wire : Pinned {
   Frame closed_ = never;
   int period_;
   EventBuffer values_;
+  std::size_t values_read_ = 0;
   double value_ = 0;
   unsigned midi_channels_ = 0;  // a bit for each that has carried a note
 };

@@ -55,6 +55,7 @@ bpf/[ bpfcos/[: .3 [0,.5,1] [1,3,2] [2,1,4]
 bpf/k[]M bpfcos/k[]M: [.2,.4] 0 1 .5 3 1 2
 buzz: .5 220 8 sine
 cell: 1 0 ones bits bits 8
+centroid/a: ~ 1 1024
 ceps: [129] 16
 cepsinv: [129]
 mags phs rect2pol pol2rect: [128]

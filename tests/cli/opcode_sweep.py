@@ -1,7 +1,7 @@
 """Tries signatures in child processes, and prints a line of JSON for each.
 
 Run it in an empty folder: opcode_sweep.py [--zeros] [NAME]...
-It needs count_blocks.c preloaded.
+It needs COUNTER, compiled and preloaded.
 """
 import gzip
 import json
@@ -22,6 +22,38 @@ EXAMPLES = Path("/usr/share/doc/csound-doc/html/examples")
 SIGNATURES_IN_A_CHILD = 25
 SECONDS_ALLOWED = 2
 
+# Counts the blocks that glibc's allocator has given out and not had back.
+COUNTER = """
+#include <stddef.h>
+
+void* __libc_malloc(size_t size);
+void* __libc_calloc(size_t count, size_t size);
+void* __libc_realloc(void* block, size_t size);
+void* __libc_memalign(size_t alignment, size_t size);
+void __libc_free(void* block);
+
+long live_blocks;
+
+static void* counted(void* block) {
+  live_blocks += block != NULL;
+  return block;
+}
+
+void* malloc(size_t size) { return counted(__libc_malloc(size)); }
+void* calloc(size_t count, size_t size) { return counted(__libc_calloc(count, size)); }
+void* aligned_alloc(size_t align, size_t size) { return counted(__libc_memalign(align, size)); }
+
+void* realloc(void* block, size_t size) {
+  live_blocks -= block != NULL;
+  return counted(__libc_realloc(block, size));
+}
+
+void free(void* block) {
+  live_blocks -= block != NULL;
+  __libc_free(block);
+}
+"""
+
 
 def make_files():
     write("mono.wav", sound(22050, 220), RATE)
@@ -30,7 +62,8 @@ def make_files():
         write(name, np.stack([sound(22050, 220 + 50 * n) for n in range(channels)], axis=1), RATE)
     write("ones.wav", np.ones((22050, 2)), RATE)
     # With a sampler's chunk, which gives it the key 57.
-    body = Path("short.wav").read_bytes()[8:] + b"smpl" + struct.pack("<10I", 36, *[0] * 3, 57, *[0] * 5)
+    chunk = b"smpl" + struct.pack("<10I", 36, 0, 0, 0, 57, 0, 0, 0, 0, 0)
+    body = Path("short.wav").read_bytes()[8:] + chunk
     Path("pitched.wav").write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
     Path("numbers.txt").write_text("".join(f"{n % 7 + 1}\n" for n in range(200)))
     for ours, theirs in {"left.dat": "hrtf-44100-left.dat", "right.dat": "hrtf-44100-right.dat",

@@ -15,9 +15,9 @@ LEAD = 512  # frames before a note, in which its wires fade in
 TRACKS = {"partials", "trcross", "trfilter", "trhighest", "trlowest", "trmix", "trscale", "trshift",
           "trsplit"}
 # For opcodes that take these from what their results are.
-RESULTS = {"bformdec1": "aa", "bformdec2": "aa", "bformenc1": "aaaa", "bformdec": "aa", "bformenc": "aaaa",
-           "loscilphs": "aa", "loscil3phs": "aa",
-           "mp3in": "aa", "sndwarpst": "aa"}
+RESULTS = {"bformdec1": "aa", "bformdec2": "aa", "bformenc1": "aaaa", "bformdec": "aa",
+           "bformenc": "aaaa", "loscilphs": "aa", "loscil3phs": "aa", "mp3in": "aa",
+           "sndwarpst": "aa"}
 LENGTHS = {"bformdec1": 2, "bformdec2": 2, "bformenc1": 4, "shiftin": 64}
 OPERATORS = {"add": "{} + {}", "sub": "{} - {}", "mul": "{} * {}", "div": "{} / {}",
              "mod": "{} % {}", "array_get": "{}[{}]"}
@@ -74,7 +74,8 @@ class Twins:
             # A wire holds a float.
             return self.add("upsamp", ["a"], [("k", repr(float(np.float32(word))))])[0]
         if kind == "a[]":
-            return self.add("diskin2", ["a[]"], [("S", "four.wav" if word == "~" else "ones.wav")])[0]
+            file = "four.wav" if word == "~" else "ones.wav"
+            return self.add("diskin2", ["a[]"], [("S", file)])[0]
         if word == "square":
             return self.add("init", [kind], [("i", "4"), ("i", "4")])[0]
         numbers = [("i", number) for number in ("1024", "256", "1024", "1")]
@@ -177,17 +178,18 @@ def plan(entry, is_zero=False):
             kinds += list(letters * count)[:count]
             break
         if slot not in "opqvjhOPVJ" or len(words or []) > len(kinds):
-            rate = "a" if not kinds and entry["out"][:1] in ("a", "*") else "k"
-            kinds.append(re.sub("[opqvjhT]", "i", re.sub("[OPVJU.]", "k", re.sub("[x*]", rate, slot))))
+            rate = "a" if not kinds and entry["out"][:1] == "a" else "k"
+            kinds.append(slot.translate(str.maketrans("opqvjhTOPVJU.x", "iiiiiiikkkkkk" + rate)))
     labels = entry["arguments"] + [""] * len(kinds)
     words = [word if word != "_" else opcode_arguments.guess(kind, label, index == 0)
              for index, (kind, label, word)
              in enumerate(zip(kinds, labels, (words or []) + ["_"] * len(kinds)))]
     words = [f"[{word},{word}]" if kind[1:] and kind != "a[]" and word[0] not in "[s" else word
              for kind, word in zip(kinds, words)]
-    words = [word.replace("~", ".4") if kind[0] in "ik" else word for kind, word in zip(kinds, words)]
+    words = [word.replace("~", ".4") if kind[0] in "ik" else word
+             for kind, word in zip(kinds, words)]
     if is_zero:
-        words = [re.sub(r"^[-.\d]+$|^\.4$", "0", word) if kind != "S" else word
+        words = [re.sub(r"^[-.\d]+$", "0", word) if kind != "S" else word
                  for kind, word in zip(kinds, words)]
     slots = split(entry["out"])
     results = [re.sub("[msX]", "a", re.sub("[zN]", "k", slot.replace("I", "i").replace("F", "f")))
@@ -268,7 +270,8 @@ class Bench:
         for _ in range(4):
             self.run("empty.orchard", LEAD + 64)
             self.run("trial.orchard", LEAD + 64)
-            held.append((ctypes.c_long.in_dll(self.c, "live_blocks").value, len(os.listdir("/proc/self/fd"))))
+            blocks = ctypes.c_long.in_dll(self.c, "live_blocks").value
+            held.append((blocks, len(os.listdir("/proc/self/fd"))))
         # A leak shows in every cycle, and a queue that takes another block in only one.
         return np.median(np.diff(held, axis=0), axis=0).clip(0).tolist()
 

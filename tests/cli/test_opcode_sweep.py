@@ -1,4 +1,4 @@
-"""Every signature in the library is excluded with a reason, or works as it does in an instrument."""
+"""Every signature is excluded with a reason, or works as it does in an instrument."""
 import json
 import os
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from opcode_sweep import COUNTER
 from support import ROOT, orchard, run, succeed
 
 HERE = Path(__file__).parent
@@ -17,7 +18,7 @@ FAMILIES = {
     "delays": "delay vdelay vdelay3 vdelayx multitap comb alpass flanger",
     "reverbs": "reverb reverbsc freeverb nreverb babo platerev hrtfreverb ftconv",
     "granular": "grain grain2 grain3 granule fof fog partikkel syncgrain sndwarp diskgrain",
-    "physical models": "pluck wgbow wgbrass wgclar wgpluck2 marimba barmodel prepiano mandol shaker",
+    "physical models": "pluck wgbow wgflute wgbrass wgclar marimba barmodel prepiano mandol",
     "spectral": "pvsanal pvsynth pvscale pvshift pvsblur pvsfreeze pvscross partials mincer pvoc",
 }
 # What makes a comparison fail without a fault, by opcode.
@@ -30,7 +31,8 @@ UNLIKE = {
 
 
 def sweep(folder, *flags):
-    succeed(run("cc", "-shared", "-fPIC", HERE / "count_blocks.c", "-o", folder / "count.so"))
+    (folder / "count.c").write_text(COUNTER)
+    succeed(run("cc", "-shared", "-fPIC", folder / "count.c", "-o", folder / "count.so"))
     env = {**os.environ, "LD_PRELOAD": str(folder / "count.so"), "OPENBLAS_NUM_THREADS": "1"}
     done = succeed(run(sys.executable, "-B", HERE / "opcode_sweep.py", *flags, cwd=folder, env=env))
     return [json.loads(line) for line in done.stdout.splitlines()]

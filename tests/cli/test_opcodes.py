@@ -25,7 +25,8 @@ def patch(folder, nodes, *wires, inputs=0):
         return address if "." in address else f"{address}.{port}"
 
     pairs = [[full(wire.split()[0], "out0"), full(wire.split()[1], "in0")] for wire in wires]
-    text = {"orchard": 1, "channels": {"in": inputs, "out": 1}, "nodes": nodes, "connections": pairs}
+    text = {"orchard": 1, "channels": {"in": inputs, "out": 1}, "nodes": nodes,
+            "connections": pairs}
     jsonschema.validate(text, json.loads((ROOT / "docs/patch.schema.json").read_text()))
     (folder / "a.orchard").write_text(json.dumps(text, indent=1))
     return folder / "a.orchard"
@@ -37,7 +38,8 @@ def play(folder, source, seconds, *commands, flags=()):
 
 
 def in_csound(folder, orchestra, score):
-    succeed(run("csound", "-f", "-o", folder / "ref.wav", csd(folder / "ref.csd", orchestra, score)))
+    source = csd(folder / "ref.csd", orchestra, score)
+    succeed(run("csound", "-f", "-o", folder / "ref.wav", source))
     return read(folder / "ref.wav")[0][:, 0]
 
 
@@ -75,7 +77,8 @@ def test_scheduled_notes_end_with_their_longest_release_and_so_does_the_render(t
         nodes |= {f"{name}f": node("cpsmidinn", "i<i", [key], **keys),
                   f"{name}e": node("madsr", "k<iiii", [0.01, 0.05, 0.5, 0.1], **keys),
                   f"{name}o": node("pluck", "a<kkiii", [None, None, None, -1, 1], **keys)}
-        wires += [f"{name}e {name}o", f"{name}f {name}o.in1", f"{name}f {name}o.in2", f"{name}o {OUT}"]
+        wires += [f"{name}e {name}o", f"{name}f {name}o.in1", f"{name}f {name}o.in2",
+                  f"{name}o {OUT}"]
     ours = render(tmp_path, patch(tmp_path, nodes, *wires))[:, 0]
     theirs = in_csound(tmp_path, "instr 1\ni1 cpsmidinn p4\nk1 madsr .01, .05, .5, .1\n"
                        "out pluck(k1, i1, i1, -1, 1)\nendin", "i1 .1 .2 60\ni1 .2 .2 67")
@@ -96,14 +99,16 @@ def test_an_envelope_waits_is_retriggered_released_and_stopped(tmp_path):
 
 @pytest.mark.parametrize("port, value", [("sine.in1", 330), ("late.in1", 0.0313)])
 def test_a_changed_init_argument_starts_it_again_without_a_click(tmp_path, port, value):
-    nodes = {"sine": node("oscils", "a<iii", [1, 220, 0]), "late": node("delay", "a<ai", [None, 0.001])}
+    nodes = {"sine": node("oscils", "a<iii", [1, 220, 0]),
+             "late": node("delay", "a<ai", [None, 0.001])}
     sound = play(tmp_path, patch(tmp_path, nodes, "sine late", f"late {OUT}"), 0.5,
                  change(0.1013, port, value))
     assert steepest(sound) < 1.15 * 2 * np.pi * 330 / 48000
     if port == "sine.in1":
         assert pitch(sound[12000:]) == pytest.approx(330, abs=3)
     else:
-        assert np.allclose(sound[12000:], np.sin(2 * np.pi * 220 * (np.arange(12000, 24000) - 1502) / 48000), atol=1e-4)
+        delayed = np.sin(2 * np.pi * 220 * (np.arange(24000) - 1502) / 48000)
+        assert np.allclose(sound[12000:], delayed[12000:], atol=1e-4)
 
 
 def spectral(folder, size, hop):
@@ -138,7 +143,8 @@ def test_arrays_and_strings_pass_along_wires(tmp_path):
              "item": node("array_get", "k<k[]k", [None, 2500]),
              "name": node("sprintf", "S<Si", ["%dA", 4]), "hz": node("ntof", "i<S"),
              "sine": node("poscil", "a<kk")}
-    source = patch(tmp_path, nodes, "scaled item", "item sine", "name hz", "hz sine.in1", f"sine {OUT}")
+    source = patch(tmp_path, nodes, "scaled item", "item sine", "name hz", "hz sine.in1",
+                   f"sine {OUT}")
     sound = play(tmp_path, source, 1, change(0.5, "name.in1", 5), change(0.5, "item.in1", 500))
     assert (pitch(sound[:24000]), sound[:24000].max()) == pytest.approx((440, 2.5), rel=0.01)
     assert (pitch(sound[28800:]), sound[28800:].max()) == pytest.approx((880, 0.5), rel=0.01)
@@ -149,7 +155,8 @@ def test_samples_are_found_beside_an_inner_patch(tmp_path):
     sample = noise(4800)
     write(tmp_path / "inner/a.wav", sample)
     table = {"in1": {"gen": -1, "args": ["a.wav", 0, 0, 1]}}
-    nodes = {"disk": node("diskin2", "a<S", ["a.wav"]), "index": node("line", "a<iii", [0.5, 1, 48000.5]),
+    nodes = {"disk": node("diskin2", "a<S", ["a.wav"]),
+             "index": node("line", "a<iii", [0.5, 1, 48000.5]),
              "read": node("table", "a<ai", tables=table)}
     patch(tmp_path / "inner", nodes, "index read", f"disk {OUT}", f"read {OUT}")
     source = patch(tmp_path, {"p": {"type": "patch", "file": "inner/a.orchard"}}, f"p.out {OUT}")
@@ -159,12 +166,14 @@ def test_samples_are_found_beside_an_inner_patch(tmp_path):
 def test_the_sound_does_not_depend_on_blocks_or_threads(tmp_path):
     nodes, wires = {}, []
     for n in range(8):
-        nodes |= {f"r{n}": node("randomi", "k<kkk", [200, 4000, 50]), f"n{n}": node("gauss", "a<k", [0.1]),
+        nodes |= {f"r{n}": node("randomi", "k<kkk", [200, 4000, 50]),
+                  f"n{n}": node("gauss", "a<k", [0.1]),
                   f"f{n}": node("moogladder", "a<akk", [None, None, 0.5])}
         wires += [f"r{n} f{n}.in1", f"n{n} f{n}", f"f{n} {OUT}"]
     source = patch(tmp_path, nodes, *wires)
     commands = [trigger(0.05, f"r{n}.play") for n in range(8)] + [change(0.1, "f0.in3", 1)]
-    first, *others = (play(tmp_path, source, 0.2, *commands, flags=("--block", block, "--threads", threads))
+    first, *others = (play(tmp_path, source, 0.2, *commands,
+                           flags=("--block", block, "--threads", threads))
                       for block, threads in ((256, 1), (7, 1), (1024, 2)))
     assert rms(first) > 0.001 and all(np.array_equal(first, other) for other in others)
 
@@ -182,7 +191,8 @@ def test_nan_from_one_node_leaves_the_rest_of_the_mix(tmp_path):
     nodes = {"minus": node("upsamp", None, [-1]), "root": node("sqrt", "a<a")}
     source = patch(tmp_path, nodes, "minus root", f"root {OUT}", f"minus {OUT}")
     done = succeed(orchard("render", source, "-o", tmp_path / "out.wav", "--seconds", 0.01))
-    assert "sqrt in the node 'root': NaN" in done.stderr and (read(tmp_path / "out.wav")[0] == -1).all()
+    assert "sqrt in the node 'root': NaN" in done.stderr
+    assert (read(tmp_path / "out.wav")[0] == -1).all()
 
 
 @pytest.mark.parametrize("bad, words", [
@@ -194,9 +204,9 @@ def test_nan_from_one_node_leaves_the_rest_of_the_mix(tmp_path):
     (node("diskin2", "a<S", ["none.wav"]), "none.wav"),
     (node("delay", "a<ai", [None, -1]), "illegal delay time"),
     (node("delay", "a<ai"), "delay in the node 'n': illegal delay time"),
-    (node("lowres", "a<akk", [None, 0, 1]), "lowres in the node 'n': Cutoff parameter must be positive"),
+    (node("lowres", "a<akk", [None, 0, 1]), "lowres in the node 'n': Cutoff parameter must"),
     (node("poscil", tables={"in9": {"gen": 10}}), "'in9', which is not an argument"),
-    (node("poscil", tables={"in2": {"gen": 99, "size": 8}}), "the table for 'in2': illegal gen number"),
+    (node("poscil", tables={"in2": {"gen": 99, "size": 8}}), "table for 'in2': illegal gen"),
     (node("tone", arrays={"in1": [1]}), "'in1' is of type k, and takes no list"),
 ])
 def test_faults_are_named(tmp_path, bad, words):
@@ -204,7 +214,8 @@ def test_faults_are_named(tmp_path, bad, words):
 
 
 def test_wires_that_cannot_work_are_refused(tmp_path):
-    nodes = {"a": node("pvsinit", None, [256]), "b": node("pvsinit", None, [512]), "c": node("pvsynth")}
+    nodes = {"a": node("pvsinit", None, [256]), "b": node("pvsinit", None, [512]),
+             "c": node("pvsynth")}
     assert "takes one wire" in refusal(tmp_path, patch(tmp_path, nodes, "a c", "b c"))
     nodes = {"a": node("init", "a[]<i", [2]), "b": node("sumarray", "k<k[]")}
     assert "two arrays of numbers" in refusal(tmp_path, patch(tmp_path, nodes, "a b"))
@@ -212,12 +223,14 @@ def test_wires_that_cannot_work_are_refused(tmp_path):
 
 def test_the_list_is_searched_and_has_names_from_the_manual(tmp_path):
     said = succeed(orchard("opcodes", "moogladder")).stdout
-    assert said.startswith("moogladder  Moog ladder") and "asig moogladder ain, kcf, kres, istor" in said
+    assert said.startswith("moogladder  Moog ladder")
+    assert "asig moogladder ain, kcf, kres, istor" in said
     assert "not supported: it reads p-fields" in succeed(orchard("opcodes", "turnoff")).stdout
     assert "wgflute" in succeed(orchard("opcodes", "FLUTE")).stdout
     missing = orchard("opcodes", "moogladdr")
     assert missing.returncode == 1 and "did you mean 'moogladder'" in missing.stderr
-    bare = orchard("opcodes", "vco2", "--json", env={**os.environ, "ORCHARD_CSOUND_MANUAL": str(tmp_path)})
+    bare = orchard("opcodes", "vco2", "--json",
+                   env={**os.environ, "ORCHARD_CSOUND_MANUAL": str(tmp_path)})
     assert json.loads(succeed(bare).stdout)[0] == {
         "name": "vco2", "out": "a", "in": "kkoOOo", "supported": True, "reason": "",
         "description": "", "arguments": [], "results": []}

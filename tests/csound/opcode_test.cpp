@@ -190,7 +190,7 @@ TEST_F(Opcodes, TheCApiListsResolvesProbesAndSaves) {
   const std::string patch = folder.write("a.orchard", R"({"orchard": 1, "nodes": {
       "array": {"type": "opcode", "name": "fillarray", "in": "S", "set": {"in0": "list.txt"}},
       "audio": {"type": "opcode", "name": "upsamp", "set": {"in0": 0.25}, "duration": 1},
-      "frame": {"type": "opcode", "name": "pvsinit", "set": {"in0": 64}},
+      "frame": {"type": "opcode", "name": "pvsinit", "set": {"in0": 256}},
       "number": {"type": "opcode", "name": "tablei", "out": "k", "in": "ki", "ranges": {"in0": [1.5, 2]},
                  "tables": {"in1": {"gen": -23, "size": 4, "args": ["list.txt"]}}},
       "text": {"type": "opcode", "name": "strupper", "set": {"in0": "a"}}}})");
@@ -218,7 +218,7 @@ TEST_F(Opcodes, TheCApiListsResolvesProbesAndSaves) {
   };
   EXPECT_EQ(probe("array"), (Signal{1, 2, 3}));
   EXPECT_EQ(probe("audio"), Signal(2048, 0.25));
-  EXPECT_EQ(probe("frame").size(), 66U);
+  EXPECT_EQ(probe("frame").size(), 258U);
   EXPECT_EQ(probe("number"), Signal{2.5});
   EXPECT_EQ(probe("text"), Signal{'A'});
 
