@@ -14,8 +14,8 @@ constexpr std::size_t spectrum_shape_bytes = offsetof(PVSDAT, framecount);
 constexpr std::size_t reserved_dimensions = 16;
 
 template <typename T>
-T& as(double* value) noexcept {
-  return *reinterpret_cast<T*>(value);
+T& as(void* value) noexcept {
+  return *static_cast<T*>(value);
 }
 
 CS_TYPE* csound_type(char letter) {
