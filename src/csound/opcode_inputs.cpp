@@ -96,7 +96,7 @@ void OpcodeInputs::furnish(Unit& unit) const {
     if (!input.texts.empty()) {
       unit.inputs[index].write_array(input.texts);
     } else if (is_cargo(input.type) || input.type.is('S')) {
-      unit.inputs[index].reserve(input.body.capacity() + 1);
+      unit.inputs[index].reserve(input.body.capacity() + sizeof(double));
     }
   }
 }

@@ -117,7 +117,7 @@ Cargo Variable::cargo() const noexcept {
 }
 
 void Variable::write_cargo(const Cargo& cargo) noexcept {
-  reserve(cargo.body.size());
+  reserve(cargo.body.size() + sizeof(MYFLT));
   if (type.is_array) {
     auto& array = as<ARRAYDAT>(value);
     array.dimensions = static_cast<int>(
@@ -125,6 +125,8 @@ void Variable::write_cargo(const Cargo& cargo) noexcept {
         sizeof(int));
     array.arrayMemberSize = static_cast<int>(member_bytes());
     cargo.body.copy(reinterpret_cast<char*>(array.data), cargo.body.size());
+    // An oscillator reads one past the end of an array, as it would a table's guard point.
+    array.data[cargo.body.size() / sizeof(MYFLT)] = 0;
     return;
   }
   auto& spectrum = as<PVSDAT>(value);
