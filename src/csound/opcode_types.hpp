@@ -33,8 +33,8 @@ struct Overload {
   Types inputs;
   std::vector<std::optional<double>> defaults;  ///< for each input, if it is optional
   std::size_t given_inputs = 0;  ///< the rest are optional ones that the caller left out
-  int output_slots = 0;                         ///< that Csound keeps, used or not
-  int cost = 0;                                 ///< the lowest is the best fit
+  int output_slots = 0;          ///< that Csound keeps, used or not
+  int cost = 0;                  ///< the lowest is the best fit
 };
 
 /// Nothing if they do not fit. Types that are not given are the least that the signature takes.
