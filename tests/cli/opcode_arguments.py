@@ -53,6 +53,14 @@ bob: ~ 900 1 2
 bpf bpfcos: .3 0 1 .5 3 1 2
 bpf/[ bpfcos/[: .3 [0,.5,1] [1,3,2] [2,1,4]
 bpf/k[]M bpfcos/k[]M: [.2,.4] 0 1 .5 3 1 2
+boundnoise: .1 .9 1 1 0 5
+fm4op: .5 60 100 stock
+fm4voice/S: voice.syx
+meshreverb: ~ ~ 0 .5 .8
+meshreverb/aakkk.: ~ ~ 0 .5 .8 [220,330] [1,-2]
+noisechorus: ~ .01 .002 1 3 .5 5
+reedtube: .6 .5 .5 [1,1] [.007,.007] [.007,.009] [1,1]
+resontube: ~ .5 [1,1] [.007,.007] [.007,.009] [1,1]
 buzz: .5 220 8 sine
 cell: 1 0 ones bits bits 8
 centroid/a: ~ 1 1024

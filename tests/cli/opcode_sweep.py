@@ -7,6 +7,7 @@ import gzip
 import json
 import os
 import shutil
+import shutil
 import signal
 import struct
 import sys
@@ -16,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from opcode_trial import FRAMES, RATE, Bench, Refusal, plan, sound
-from support import orchard, run, succeed, write
+from support import BUILD, orchard, run, succeed, write
 
 EXAMPLES = Path("/usr/share/doc/csound-doc/html/examples")
 SIGNATURES_IN_A_CHILD = 25
@@ -70,6 +71,10 @@ def make_files():
                          "sound.ats": "fox.ats", "sound.mp3": "beats.mp3",
                          "sound.het": "kickroll.het"}.items():
         Path(ours).write_bytes(gzip.decompress((EXAMPLES / f"{theirs}.gz").read_bytes()))
+    # Orchard's own opcodes are compared with themselves in stock Csound, which loads a folder.
+    Path("own").mkdir(exist_ok=True)
+    shutil.copy(BUILD / "lib/liborchard-opcodes.so", "own")
+    Path("voice.syx").write_bytes(bytes.fromhex("f0430003005d") + bytes(94) + b"\xf7")
     succeed(run("csound", "-U", "pvanal", "mono.wav", "sound.pvx"))
     succeed(run("csound", "-U", "cvanal", "short.wav", "sound.cv"))
     # Csound's names for files that are given by number.

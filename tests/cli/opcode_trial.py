@@ -76,6 +76,8 @@ class Twins:
         if kind == "a[]":
             file = "four.wav" if word == "~" else "ones.wav"
             return self.add("diskin2", ["a[]"], [("S", file)])[0]
+        if word == "stock":
+            return self.add("fm4voice", ["i[]"], [])[0]
         if word == "square":
             return self.add("init", [kind], [("i", "4"), ("i", "4")])[0]
         numbers = [("i", number) for number in ("1024", "256", "1024", "1")]
@@ -91,7 +93,7 @@ class Twins:
         """Gives it to the node, and returns it as the instrument has it."""
         node = self.nodes[name]
         variable = f"{kind[0]}{name}{port}"
-        if isinstance(word, tuple) or kind in ("a", "f", "a[]") or word == "square":
+        if isinstance(word, tuple) or kind in ("a", "f", "a[]") or word in ("square", "stock"):
             source, variable = word if isinstance(word, tuple) else self.source(kind, word)
             self.wires.append([source, f"{name}.{port}"])
         elif kind.endswith("[]"):
@@ -235,6 +237,7 @@ class Bench:
         self.csound.csoundSetHostImplementedAudioIO(self.stock, 1, 0)
         for option in b"-n", b"-d", b"-m0":
             self.csound.csoundSetOption(self.stock, option)
+        self.csound.csoundLoadPlugins(self.stock, b"own")
         header = f"sr = {RATE}\nksmps = {PERIOD}\nnchnls = {CHANNELS}\nnchnls_i = 2\n0dbfs = 1\n"
         header += "instr 2\nturnoff2 1, 0, 0\nturnoff\nendin\n"
         self.csound.csoundCompileOrc(self.stock, header.encode())
