@@ -318,6 +318,9 @@ void OpcodeNode::perform(const Place& place) noexcept {
     return fall_silent(place);
   }
   if (unit_->has_warned() && !std::exchange(has_warned_, true)) warnings_.post(unit_->said());
+  // An opcode may work out its release only once it has its control values.
+  if (stop_at_ == never)
+    seat_.release_periods.store(unit_->release_periods(), std::memory_order_relaxed);
   outputs_->write(*unit_, place);
 }
 

@@ -7,7 +7,6 @@ import gzip
 import json
 import os
 import shutil
-import shutil
 import signal
 import struct
 import sys
