@@ -1,8 +1,210 @@
+#include <fmt/core.h>
+
+#include <set>
+
 #include "cli/commands.hpp"
+#include "cli/terminal.hpp"
 #include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "csound/document.hpp"
+#include "csound/layout.hpp"
+#include "csound/syntax.hpp"
+#include "engine/part.hpp"
+#include "files/atomic_file.hpp"
+#include "nodes/clock.hpp"
+#include "orchard/engine.hpp"
+#include "patch/patch_file.hpp"
+#include "patch/performing.hpp"
 
 namespace orchard::cli {
+namespace {
 
-Result<void> export_csd(const Options& /*options*/) { return fail("it is not built yet"); }
+namespace fs = std::filesystem;
+using nodes::Song;
+
+constexpr double tail_seconds = 2;
+
+Result<const NodeSpec*> find_tracker(const Patch& patch) {
+  std::vector<const NodeSpec*> trackers;
+  for (const auto& node : patch.nodes()) {
+    if (trim(node->type) == "tracker") trackers.push_back(node.get());
+  }
+  if (trackers.size() == 1) return trackers.front();
+  return fail(fmt::format("it needs one tracker to export, and has {}", trackers.size()));
+}
+
+/// The node that all the tracker's score lines go to.
+Result<const NodeSpec*> find_band(const Patch& patch, const NodeSpec& tracker, const Song& song) {
+  std::set<std::string_view> names;
+  for (const nodes::Track& track : song.tracks) {
+    if (track.instr.empty()) continue;
+    if (!track.to.empty()) names.insert(Address(patch.target(track.to)).node);
+    for (const auto& [from, to] : patch.connections()) {
+      if (track.to.empty() && from == tracker.name + ".score") names.insert(Address(to).node);
+    }
+  }
+  if (names.size() == 1 && patch.find(*names.begin()) != nullptr) return patch.find(*names.begin());
+  return fail(fmt::format("the tracker must send its score lines to one document, and has {}",
+                          names.size()));
+}
+
+/// Less its comments and its end.
+Result<std::string> own_score(const csound::Document& document) {
+  std::string plain;
+  for (std::string_view rest = document.score.text(); !rest.empty();) {
+    const std::size_t quoted = csound::quoted_length(rest, true);
+    const std::size_t length = std::max<std::size_t>(quoted, 1);
+    if (quoted == 0 || rest[0] == '"') plain += rest.substr(0, length);
+    rest.remove_prefix(length);
+  }
+  std::string score;
+  for (const std::string_view row : split(plain, '\n')) {
+    const std::string_view line = trim(row);
+    if (line.starts_with('e')) break;
+    if (line.empty()) continue;
+    if (contains("tsbvrmnxa", line.substr(0, 1))) {
+      return fail(fmt::format("its score's '{}' statement would move the tracker's notes", line[0]),
+                  document.name);
+    }
+    score += std::string(line) + '\n';
+  }
+  return score;
+}
+
+/// Orchard starts a note in the next control period, and Csound in the nearest, so each is written
+/// on the one where Orchard has it.
+std::string notes_of(const Song& song, const Info& info, double& end) {
+  std::string score;
+  auto section = song.sections.begin();
+  for (const Song::Note& note : song.notes) {
+    const std::string& instr = song.tracks[note.track].instr;
+    if (instr.empty()) continue;
+    for (; section != song.sections.end() && section->beat <= note.beat; ++section) {
+      std::string name = song.order[section->position];
+      std::ranges::replace_if(name, is_space, ' ');
+      score += fmt::format("; {}, pass {}\n", name, section->repeat + 1);
+    }
+    const Frame frame = nodes::nearest_frame(song.seconds_at(note.beat) * info.sample_rate);
+    const Frame heard = (frame + info.period_frames - 1) / info.period_frames * info.period_frames;
+    // With --sample-accurate, Csound rounds a time down to its frame.
+    const double start = std::ceil(static_cast<double>(heard) / info.sample_rate * 1e9) / 1e9;
+    const double seconds = song.seconds_of(note.beat, note.beats);
+    score += fmt::format("i {} {} {}{}\n", instr, start, seconds, song.texts[note.fields]);
+    end = std::max(end, start + seconds);
+  }
+  return score;
+}
+
+/// Stock Csound gives a channel neither its default nor the patch's value.
+std::string channel_values(const Info& info, const Values& values) {
+  std::string code;
+  for (const Port& port : info.ports) {
+    const std::string name(Address(port.name).port);
+    const std::string channel = json_string(
+        name.starts_with("chn-") && csound::port_name(name.substr(4)) == name ? name.substr(4)
+                                                                              : name);
+    const auto set = values.find(name);
+    if (port.type == PortType::control && port.is_input())
+      code += fmt::format("chnset {}, {}\n", port.default_value, channel);
+    if (port.type == PortType::text && set != values.end())
+      code +=
+          fmt::format("chnset {}, {}\n", json_string(std::get<std::string>(set->second)), channel);
+  }
+  return code;
+}
+
+std::string flags_of(const csound::Document& document, const fs::path& path, const fs::path& to) {
+  std::error_code ignored;
+  const std::string folder = fs::proximate(path, to, ignored).parent_path().generic_string();
+  std::vector<std::string> flags = document.options.flags;
+  for (const char* variable : {"SSDIR", "SADIR"}) {
+    if (!folder.empty()) flags.push_back(fmt::format("--env:{}+={}", variable, folder));
+  }
+  std::string text;
+  for (const std::string& flag : flags)
+    text += (contains(flag, " ") || contains(flag, ";") ? '"' + flag + '"' : flag) + '\n';
+  return text;
+}
+
+void warn_of_the_rest(const Options& options, const Patch& patch, const NodeSpec& tracker,
+                      const NodeSpec& band, const Song& song) {
+  Terminal terminal(false);
+  for (const auto& node : patch.nodes()) {
+    if (node.get() != &tracker && node.get() != &band)
+      terminal.warn({"the node '" + node->name + "' is left out", options.input});
+  }
+  for (const nodes::Track& track : song.tracks) {
+    if (track.instr.empty())
+      terminal.warn(
+          {"the track '" + track.name + "' has no instr, and is left out", options.input});
+  }
+}
+
+Result<void> write_csd(const Options& options) {
+  if (to_lower(fs::path(options.input).extension().string()) != ".orchard")
+    return fail("only a patch with a tracker can be exported as a .csd");
+  Settings settings{.offline = true, .allow_system = options.allow_system};
+  auto engine = Engine::create(settings);
+  ORCHARD_TRY(engine);
+  ORCHARD_TRY((*engine)->load(options.input));
+  auto file = read_patch_file(options.input);
+  ORCHARD_TRY(file);
+  auto tracker = find_tracker(file->patch);
+  ORCHARD_TRY(tracker);
+  auto song = parse_tracker((*tracker)->extras);
+  ORCHARD_TRY(song);
+  auto band = find_band(file->patch, **tracker, *song);
+  ORCHARD_TRY(band);
+
+  const std::string type(trim((*band)->type));
+  const fs::path path = type == "csd" ? file_of(**band, file->patch)
+                                      : Registry(settings).library_file(type).value_or("");
+  if (path.empty() || path.extension() == ".orchard")
+    return fail("the tracker plays '" + (*band)->name + "', which is not a Csound document");
+  std::vector<fs::path> files;
+  auto document = csound::read_document(path, options.allow_system, files);
+  ORCHARD_TRY(document);
+  auto score = own_score(**document);
+  ORCHARD_TRY(score);
+  // By itself it has its own rate and period, as it will in Csound.
+  engine = Engine::create(settings);
+  ORCHARD_TRY(engine);
+  ORCHARD_TRY((*engine)->load(path, (*band)->set));
+  const Info info = (*engine)->info();
+
+  double end = song->seconds_at(song->beats);
+  *score += "; No p-field is carried from one note to the next.\nC 0\n";
+  for (const std::string& table : song->tables) *score += table + '\n';
+  *score += notes_of(*song, info, end);
+  end = std::ceil((end + (*document)->panel.tail_seconds.value_or(tail_seconds)) * 1000) / 1000;
+  const std::string& code = (*document)->orchestra.text();
+  const std::string values = channel_values(info, (*band)->set);
+
+  const fs::path folder = options.export_folder;
+  const fs::path target = folder / (fs::path(options.input).stem().string() + ".csd");
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) return fail(error.message(), folder.string());
+  if (fs::equivalent(target, path, error))
+    return fail("the export would replace this document", path.string(), 0, "give another folder");
+  ORCHARD_TRY(write_file(
+      target,
+      fmt::format("<CsoundSynthesizer>\n<CsOptions>\n{}</CsOptions>\n<CsInstruments>\n{}{}\n{}"
+                  "event_i \"e\", 0, {} ; the end, even if the score has none\n</CsInstruments>\n"
+                  "<CsScore>\n{}f 0 {}\n</CsScore>\n</CsoundSynthesizer>\n",
+                  flags_of(**document, path, folder), contains(code, "chnexport") ? "" : values,
+                  code, contains(code, "chnexport") ? values : "", end, *score, end)));
+  warn_of_the_rest(options, file->patch, **tracker, **band, *song);
+  fmt::print("{}\n", target.string());
+  return {};
+}
+
+}  // namespace
+
+Result<void> export_csd(const Options& options) {
+  auto written = write_csd(options);
+  if (!written && written.error().file.empty()) written.error().file = options.input;
+  return written;
+}
 
 }  // namespace orchard::cli

@@ -52,7 +52,8 @@ class Timeline {
   std::optional<std::vector<PortId>> midi_ports_;
 };
 
-/// Where MIDI from outside goes: to the port exposed as `midi`, or else to every node's `midi`.
+/// Where MIDI from outside goes: to the map and the port exposed as `midi`, or else to every
+/// `midi` there is.
 std::vector<PortId> midi_inputs(const Engine& engine);
 
 }  // namespace orchard::cli

@@ -3,6 +3,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
+#include "engine/performer_parts.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {
@@ -48,25 +49,38 @@ class Assembler {
       : plan_(plan), old_(old), workshop_(workshop), format_(format), files_(files) {}
 
   Result<Assembled> run() {
-    const Scope top{plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false};
+    const std::optional<PatchFile> cued = at_cue();
+    const Scope top{
+        cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false};
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
     ORCHARD_TRY(add_edges(top, source_type, sink_type));
     add_links(top);
-    for (const auto& [name, address] : plan_.top.patch.exposed) (void)find(top, address);
+    for (const auto& [name, address] : top.file.patch.exposed) (void)find(top, address);
     survey();
+    for (Mismatch& one : bind_performers(engagements_, format_.settings.sample_rate, result_))
+      note(*one.file, one.strings, std::move(one.error));
     return std::move(result_);
   }
 
  private:
-  void note(const Scope& scope, const std::vector<std::string>& strings, Error problem) {
+  std::optional<PatchFile> at_cue() {
+    if (!plan_.top.patch.extras.contains("cues")) return {};
+    assembly_.cue = plan_.cue;
+    auto patch = patch_at_cue(plan_.top.patch, plan_.cue);
+    if (patch) return PatchFile{std::move(*patch), plan_.top.name, plan_.top.text};
+    note(plan_.top, {"cues"}, std::move(patch.error()));
+    return {};
+  }
+
+  void note(const PatchFile& file, const std::vector<std::string>& strings, Error problem) {
     if (problem.line == 0) {
       if (!problem.file.empty()) problem.cause.insert(0, problem.file + ": ");
-      problem.file = scope.file.name;
+      problem.file = file.name;
       // Each search reads the whole text.
       if (assembly_.problems.size() < max_located_problems)
-        problem.line = find_json_line(scope.file.text, strings);
+        problem.line = find_json_line(file.text, strings);
     }
     assembly_.problems.push_back(std::move(problem));
   }
@@ -74,7 +88,7 @@ class Assembler {
   /// It has no cell if there is a problem, or the node is a placeholder.
   End find(const Scope& scope, const std::string& address) {
     auto end = assembly_.find(scope.prefix, address);
-    if (!end) note(scope, {address}, end.error());
+    if (!end) note(scope.file, {address}, end.error());
     return end.value_or(End());
   }
 
@@ -110,6 +124,16 @@ class Assembler {
       if ((*member)->part->inner)
         ORCHARD_TRY(open_out(scope, node->name, **member, starts, is_fresh));
     }
+    const Patch& patch = scope.file.patch;
+    for (const char* type : {map_type, cues_type}) {
+      const std::string name(trim(type));
+      if (!patch.extras.contains(name)) continue;
+      if (patch.find(name) != nullptr) {
+        note(scope.file, {name}, {"a patch with \"" + name + "\" cannot have a node of that name"});
+      } else {
+        ORCHARD_TRY(add_member(scope, name, {type, {}}, patch.extras, {}, false, scope.is_fresh));
+      }
+    }
     return {};
   }
 
@@ -126,28 +150,36 @@ class Assembler {
             : nullptr;
     Member& member = assembly_.members[path];
     member.values = std::move(values);
-    const bool stays = old != nullptr && old->part->is_current(recipe, extras, plan_.rereads);
+    member.starts = starts;
+    const Part* before = old != nullptr ? old->part.get() : nullptr;
     member.part =
-        stays ? old->part
-              : workshop_.make({path, recipe, extras, header_values(member, old), starts}, format_);
+        before != nullptr && before->is_current(recipe, extras, plan_.rereads)
+            ? old->part
+            : workshop_.make({path, recipe, extras, header_values(member, old), starts, before},
+                             format_);
 
     const Part& part = *member.part;
+    const bool stays = before != nullptr && before->cells == part.cells;
     for (const Stamp& stamp : part.files) files_.push_back(stamp.path);
     if (part.fault) {
       if (plan_.wraps_document) return fail(*part.fault);
       Error fault = *part.fault;
-      if (fault.line == 0)
+      if (fault.line == 0 && !is_one_of(recipe.type, {map_type, cues_type}))
         fault = {"the node '" + name + "' cannot be made: " + to_string({fault.cause, fault.file}),
                  {},
                  0,
                  fault.hint};
-      note(scope, {name}, std::move(fault));
+      note(scope.file, {name}, std::move(fault));
       const bool breaks = old != nullptr && !old->part->fault && old->part->recipe == recipe;
       if (breaks && plan_.rereads) return fail(assembly_.problems.back());
       return &member;
     }
     result_.design.cells.insert(result_.design.cells.end(), part.cells.begin(), part.cells.end());
     if (!part.cells.empty()) give_values(scope, name, member, stays ? nullptr : &part, old, starts);
+    // A cue may have taken away a node or an exposed name that the patch itself still has.
+    if (is_performer(recipe.type))
+      engagements_.push_back(
+          {scope.prefix.empty() ? &plan_.top : &scope.file, scope.prefix, name, !stays});
     return &member;
   }
 
@@ -171,7 +203,8 @@ class Assembler {
       auto event = end ? event_for(end->about(), end->port, value) : fail(end.error());
       if (end && !event) event.error().cause.insert(0, "cannot set '" + name + "." + port + "': ");
       // A lone document may lose a channel that has been set, and then has no file to correct.
-      if (!event && !(format_.is_lone && plan_.rereads)) note(scope, {name, port}, event.error());
+      if (!event && !(format_.is_lone && plan_.rereads))
+        note(scope.file, {name, port}, event.error());
       if (event && made != nullptr && event->type == PortType::control)
         cell.deliver(*event, 0, event->port);
       if (event && made != nullptr && event->type == PortType::text &&
@@ -264,7 +297,7 @@ class Assembler {
         fault = "a spectrum or an array takes one wire";
       }
       if (fault != nullptr) {
-        note(scope, {from, to}, {"cannot connect '" + from + "' to '" + to + "': " + fault});
+        note(scope.file, {from, to}, {"cannot connect '" + from + "' to '" + to + "': " + fault});
       } else {
         result_.design.links.push_back(link);
       }
@@ -294,7 +327,8 @@ class Assembler {
       players[cell.get()] = assembly_.players.size();
       assembly_.players.push_back({cell.get()});
     }
-    for (const auto& [from, to] : result_.design.links) {
+    for (const graph::Link& link : result_.design.links) {
+      const End& to = link.to;
       if (!to.cell->plays_through && !to.cell->closes_loop) continue;
       if (to.about().type != PortType::trigger) continue;
       assembly_.has_trigger_loop |= to.cell->closes_loop;
@@ -313,6 +347,7 @@ class Assembler {
   Assembled result_;
   Assembly& assembly_ = result_.assembly;
   std::vector<fs::path> open_;
+  std::vector<Engagement> engagements_;
   std::set<std::pair<const Cell*, PortId>> wired_cargo_;
 };
 

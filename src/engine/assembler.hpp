@@ -7,6 +7,10 @@
 
 namespace orchard {
 
+namespace nodes {
+class Performer;
+}
+
 /// A patch to be made, and how it stands to the last one.
 struct Plan {
   PatchFile top;
@@ -20,6 +24,9 @@ struct Plan {
 
   /// Names that stand for new nodes, even if the last patch had the same.
   std::set<std::string, std::less<>> fresh = {};
+
+  /// The edits of this many cues are made, though the patch does not hold them.
+  int cue = 0;
 };
 
 struct Assembled {
@@ -28,6 +35,9 @@ struct Assembled {
 
   /// Where a node that stays is to have another value.
   std::vector<std::pair<graph::End, Value>> changed_values;
+
+  /// New material for the performers that stay.
+  std::vector<std::pair<nodes::Performer*, std::shared_ptr<const void>>> revisions;
 };
 
 /// Makes what `old` lacks and shares the rest, touching nothing that plays. `files` gains every

@@ -16,6 +16,7 @@ struct Assembly {
     Values values;  ///< its own, under those that an outer patch sets
     /// For an inner patch, its edges and exposed ports. One with no cell is on a placeholder.
     std::map<std::string, graph::End, std::less<>> shown;
+    bool starts = false;  ///< by itself
 
     /// With the names that the outside knows them by.
     [[nodiscard]] std::vector<std::pair<std::string, graph::End>> ports() const;
@@ -43,6 +44,13 @@ struct Assembly {
   std::vector<graph::End> ends;                        ///< by port id
   std::vector<Player> players;
   bool has_trigger_loop = false;
+
+  bool cues_edit = false;
+  int cue = 0;  ///< if they do, the last whose edits it has
+  /// By port id, what the patch itself gives each control that a cue sets.
+  std::map<PortId, std::shared_ptr<std::atomic<double>>> cued_values;
+  /// The port that waits for a source: as the map sends to it, and as the patch names it.
+  std::pair<PortId, std::string> learner;
 
   /// What is wrong but leaves the rest able to play: placeholders, and wires and values that fit
   /// no port.

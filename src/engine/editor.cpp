@@ -6,6 +6,7 @@
 #include "core/strings.hpp"
 #include "csound/score_text.hpp"
 #include "engine/live_code.hpp"
+#include "nodes/performer.hpp"
 
 namespace orchard {
 namespace {
@@ -112,9 +113,14 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
   graph::Format format = format_;
   format.is_lone = to_lower(path.extension().string()) != ".orchard";
   Plan plan{{{}, path.string(), {}}, true, format.is_lone};
+  plan.cue = path.string() == loaded_.name ? present_cue() : 0;
   Patch& patch = plan.top.patch;
   if (format.is_lone) {
     patch.folder = path.parent_path();
+    // A document has no place for what has been learnt, so that outlasts a reload.
+    const Extras& extras = history_.current().extras;
+    if (path.string() == loaded_.name && extras.contains("map"))
+      patch.extras["map"] = extras.at("map");
     NodeSpec node{"main", "csd", path.filename().string()};
     if (format.settings.ahead_frames != 0)
       node.extras["ahead"] = std::to_string(format.settings.ahead_frames);
@@ -186,6 +192,7 @@ Result<void> Editor::travel(int direction, Frame frame) {
   if (patch == nullptr)
     return fail(direction < 0 ? "there is nothing to undo" : "there is nothing to redo");
   Plan plan{{*patch, loaded_.name, {}}};
+  plan.cue = present_cue();
   graph::Format format = format_;
   auto assembled = prepare(plan, format, !format.settings.offline);
   ORCHARD_TRY(assembled);
@@ -198,12 +205,21 @@ Result<void> Editor::travel(int direction, Frame frame) {
 Result<void> Editor::edit(const Command& command, Frame frame) {
   graph::Format format = format_;
   Plan plan{{patch(), loaded_.name, {}}};
+  plan.cue = present_cue();
   Patch& next = plan.top.patch;
   bool restructures = graph_ == nullptr;
   bool edits = false;
   // Ports are found at the end, once the nodes that a batch adds are there.
   std::vector<Action> to_send;
   for (Action action : command.actions) {
+    if (action.op == Op::cue) {
+      auto moves = aim_at_cue(action, plan, to_send);
+      ORCHARD_TRY(moves);
+      restructures = restructures || *moves;
+      continue;
+    }
+    if (action.op == Op::learn && format.is_lone && !action.port.empty())
+      action.port = in_full(action.port, next, true);
     if (action.op == Op::set || action.op == Op::send) {
       if (!restructures) ORCHARD_TRY(find_in(assembly_, next, format.is_lone, action.port));
       action.port = in_full(action.port, next, format.is_lone);
@@ -269,6 +285,8 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
     ORCHARD_TRY(when);
     frame = *when;
     assembly_ = std::move(assembled->assembly);
+    for (auto& [performer, material] : assembled->revisions)
+      performer->revise(std::move(material), frame);
   }
 
   // Nothing fails from here on.
@@ -278,6 +296,8 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
     if (!sending.is_kept) continue;
     warn_if_clamped(sending);
     assembly_.members.at(sending.end.cell->name).values[sending.end.about().name] = sending.value;
+    const auto cued = assembly_.cued_values.find(sending.end.cell->ids[sending.end.port]);
+    if (cued != assembly_.cued_values.end()) *cued->second = std::get<double>(sending.value);
   }
   format_ = format;
   if (fresh_graph) {
@@ -318,6 +338,7 @@ Result<End> Editor::find(std::string_view address) const {
 }
 
 std::vector<Message> Editor::pump() {
+  answer_performers();
   std::vector<Message> messages = std::exchange(messages_, {});
   if (graph_) graph_->service(messages);
   return messages;

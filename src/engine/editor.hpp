@@ -55,6 +55,12 @@ class Editor : Pinned {
                       const std::vector<Sending>& sendings, Frame frame);
   void warn_if_clamped(const Sending& sending);
 
+  [[nodiscard]] int present_cue() const;
+  /// Adds the trigger that a `cue` command comes to. True if the graph must be assembled anew.
+  static Result<bool> aim_at_cue(const Action& action, Plan& plan, std::vector<Action>& to_send);
+  /// Makes the edits that the map and the cues have asked for.
+  void answer_performers();
+
   Workshop workshop_;
   graph::Format format_;  // has no period until the graph is made
   History history_;

@@ -119,9 +119,15 @@ Info Engine::info() const {
   };
   for (const auto& [name, address] : patch.exposed)
     list(name, editor.find(address).value_or(graph::End()));
-  for (const auto& node : patch.nodes()) {
-    for (const auto& [name, end] : editor.assembly().members.at(node->name).ports())
-      list(node->name + "." + name, end);
+  const auto list_node = [&](const std::string& node) {
+    // A cue may have removed it.
+    const auto member = editor.assembly().members.find(node);
+    if (member == editor.assembly().members.end()) return;
+    for (const auto& [name, end] : member->second.ports()) list(node + "." + name, end);
+  };
+  for (const auto& node : patch.nodes()) list_node(node->name);
+  for (const char* name : {"map", "cues"}) {
+    if (patch.find(name) == nullptr) list_node(name);
   }
   return info;
 }

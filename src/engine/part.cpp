@@ -4,6 +4,7 @@
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
 #include "engine/opcode_shop.hpp"
+#include "engine/performer_parts.hpp"
 #include "engine/voice_pool.hpp"
 #include "files/text.hpp"
 #include "nodes/ahead_node.hpp"
@@ -211,6 +212,16 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     return {};
   }
 
+  if (is_performer(type)) {
+    auto node = make_performer(order, format, part);
+    ORCHARD_TRY(node);
+    if (*node) {
+      add_cell(order, std::move(*node), format, part);
+    } else {
+      part.cells = order.before->cells;
+    }
+    return {};
+  }
   if (type == "voices" || type == "opcode") {
     auto node = type == "voices" ? make_pool(setup, registry, format, part)
                                  : make_opcode(order, *registry.opcodes, format, part);

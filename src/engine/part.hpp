@@ -54,6 +54,7 @@ struct Part {
   std::vector<std::shared_ptr<graph::Cell>> cells;
   std::optional<PatchFile> inner;
   std::optional<Error> fault;
+  std::shared_ptr<const void> content;  ///< what a performer's options hold
 
   /// Whether making it again from these would give the same. It looks at files only if asked.
   [[nodiscard]] bool is_current(const Recipe& wanted, const Extras& extras,
@@ -79,6 +80,7 @@ class Workshop {
     const Extras& extras;
     const Values& values;  ///< for a document's header
     bool starts;
+    const Part* before = nullptr;  ///< of the same type, whose place it takes
   };
 
   /// If `format` has no period yet, a document gives it its own, and its rate if that is missing.

@@ -14,7 +14,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::array extensions{".orchard", ".csd", ".orc"};
-constexpr std::array own_types{"csd", "opcode", "patch", "feedback", "voices"};
+constexpr std::array own_types{"csd",       "opcode",  "patch",   "feedback", "voices",
+                               "transport", "pattern", "tracker", "notation"};
 
 }  // namespace
 

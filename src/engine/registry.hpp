@@ -13,8 +13,7 @@ namespace orchard {
 
 class OpcodeShop;
 
-/// What a node's type may name, other than `csd`, `opcode`, `patch`, `feedback` and `voices`.
-/// [control]
+/// What a node's type may name, other than the engine's own, such as `csd`. [control]
 class Registry {
  public:
   explicit Registry(const Settings& settings);

@@ -7,6 +7,7 @@
 
 #include "core/errors.hpp"
 #include "core/midi.hpp"
+#include "core/strings.hpp"
 #include "files/text.hpp"
 
 namespace orchard {
@@ -53,9 +54,12 @@ struct Entry {
   std::int64_t tick;
   std::vector<std::uint8_t> bytes = {};
   std::uint32_t microseconds_per_beat = 0;
+  int track = 0;
 };
 
-Result<void> read_track(Cursor track, std::vector<Entry>& entries) {
+Result<void> read_track(Cursor track, std::vector<Entry>& entries, MidiFile& file) {
+  const auto number = static_cast<int>(file.track_names.size());
+  std::string& name = file.track_names.emplace_back();
   std::int64_t tick = 0;
   std::uint8_t running_status = 0;
   while (!track.at_end()) {
@@ -63,9 +67,11 @@ Result<void> read_track(Cursor track, std::vector<Entry>& entries) {
     const auto first = static_cast<std::uint8_t>(track.fixed(1));
     if (first == 0xFF) {
       const std::uint32_t kind = track.fixed(1);
-      Cursor data(track.take(track.variable()));
+      const std::string_view data = track.take(track.variable());
       if (kind == 0x2F) break;
-      if (kind == 0x51) entries.push_back({tick, {}, data.fixed(3)});
+      if (kind == 0x51) entries.push_back({tick, {}, Cursor(data).fixed(3)});
+      if (kind == 0x03 && name.empty()) name = trim(data.substr(0, data.find('\0')));
+      if (kind == 0x01 && contains(data, "LilyPond ")) file.is_from_lilypond = true;
     } else if (first == 0xF0 || first == 0xF7) {
       track.take(track.variable());
     } else {
@@ -76,7 +82,7 @@ Result<void> read_track(Cursor track, std::vector<Entry>& entries) {
         bytes.push_back(static_cast<std::uint8_t>(track.fixed(1)));
       }
       if (running_status > 0xF0 || !is_whole_midi(bytes)) return fail("a track is damaged");
-      entries.push_back({tick, std::move(bytes)});
+      entries.push_back({tick, std::move(bytes), 0, number});
     }
   }
   if (track.overrun()) return fail("a track stops in the middle of an event");
@@ -84,26 +90,27 @@ Result<void> read_track(Cursor track, std::vector<Entry>& entries) {
   return {};
 }
 
-MidiFile apply_tempo(std::vector<Entry> entries, std::uint32_t division) {
+void apply_tempo(std::vector<Entry> entries, std::uint32_t division, MidiFile& file) {
   std::ranges::stable_sort(entries, {}, &Entry::tick);
   const bool counts_beats = division < 0x8000;
   const std::uint32_t frame_rate = 256 - (division >> 8U);
   double seconds_per_tick =
       counts_beats ? 0.5 / division
                    : 1 / ((frame_rate == 29 ? 30000.0 / 1001 : frame_rate) * (division & 0xFFU));
-  MidiFile file;
   double tempo_seconds = 0;
   std::int64_t tempo_tick = 0;
   for (Entry& entry : entries) {
     file.seconds = tempo_seconds + static_cast<double>(entry.tick - tempo_tick) * seconds_per_tick;
-    if (!entry.bytes.empty()) file.messages.push_back({file.seconds, std::move(entry.bytes)});
+    file.beats = counts_beats ? static_cast<double>(entry.tick) / division : 2 * file.seconds;
+    if (!entry.bytes.empty())
+      file.messages.push_back({file.seconds, std::move(entry.bytes), file.beats, entry.track});
     if (entry.microseconds_per_beat > 0 && counts_beats) {
+      file.tempo.push_back({file.beats, entry.microseconds_per_beat / 1e6});
       seconds_per_tick = entry.microseconds_per_beat / (1e6 * division);
       tempo_seconds = file.seconds;
       tempo_tick = entry.tick;
     }
   }
-  return file;
 }
 
 Result<MidiFile> parse(std::string_view bytes) {
@@ -120,16 +127,18 @@ Result<MidiFile> parse(std::string_view bytes) {
   }
   if (type > 1 && tracks > 1) return fail("its tracks are separate songs; save it as type 0 or 1");
 
+  MidiFile result;
   std::vector<Entry> entries;
   while (tracks > 0) {
     const std::string_view name = file.take(4);
     const std::string_view chunk = file.take(file.fixed(4));
     if (file.overrun()) return fail("the file was cut short");
     if (name != "MTrk") continue;
-    ORCHARD_TRY(read_track(Cursor(chunk), entries));
+    ORCHARD_TRY(read_track(Cursor(chunk), entries, result));
     --tracks;
   }
-  return apply_tempo(std::move(entries), division);
+  apply_tempo(std::move(entries), division, result);
+  return result;
 }
 
 }  // namespace

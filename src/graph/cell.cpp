@@ -18,7 +18,9 @@ EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& f
     if (port.type == PortType::audio || !(is_inbox ? port.is_input() : port.is_output())) continue;
     holds_data = holds_data || port.type > PortType::trigger;
     capacity = std::max(capacity, port.type == PortType::control ? few_values : few_triggers);
-    if (port.type > PortType::text) cargo += room_for_cargo;
+    if (port.type > PortType::text && port.unit != "clock") cargo += room_for_cargo;
+    // A clock comes once a period, and takes the data of two events.
+    if (port.unit == "clock") capacity += 2 * format.run_frames() / format.period_frames;
     // An output may give a value for every frame, and a wire an input one for every period.
     if (port.type == PortType::control) {
       capacity += format.run_frames() / (is_inbox ? format.period_frames : 1) + 1;

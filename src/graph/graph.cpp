@@ -60,7 +60,8 @@ Result<Standing> align(const Design& design, std::vector<int>& delays) {
   for (int cell = 0; cell < count; ++cell) design.cells[cell]->number = cell;
   std::vector<Arc> arcs;
   arcs.reserve(design.links.size());
-  for (const auto& [from, to] : design.links) arcs.push_back({from.cell->number, to.cell->number});
+  for (const Link& link : design.links)
+    arcs.push_back({link.from.cell->number, link.to.cell->number});
 
   const Order order = find_order(count, arcs);
   if (!order.cycle.empty()) {

@@ -189,7 +189,9 @@ class Planner {
       for (const PortId port : driven) {
         const auto feeds = append(schedule.all_feeds, [&] {
           for (const int arc : entering) {
-            if (wires_[arc]->link.to.port == port) schedule.all_feeds.push_back(feed(arc, 0, 0));
+            const Wire& wire = *wires_[arc];
+            if (wire.to.type == PortType::control && wire.link.to.port == port)
+              schedule.all_feeds.push_back(feed(arc, 0, 0));
           }
         });
         schedule.all_drives.push_back({port, feeds});

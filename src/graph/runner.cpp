@@ -189,7 +189,8 @@ void Runner::collect() noexcept {
     if (cell.outbox.empty()) continue;
     const int lead = std::max(0, schedule_->latency_frames - step->arrival - cell.latency_frames);
     for (const Event& event : cell.outbox.events()) {
-      const bool is_for_wires = event.type == PortType::control || event.type > PortType::text;
+      const bool is_for_wires =
+          event.port < 0 || event.type == PortType::control || event.type > PortType::text;
       if (is_for_wires || (step->is_leaving && event.type != PortType::midi)) continue;
       if (sent_.push(event, event.frame + lead + edge_latency_, cell.ids[event.port])) continue;
       lost_events.fetch_add(1, std::memory_order_relaxed);

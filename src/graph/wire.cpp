@@ -14,6 +14,8 @@ const char* link_fault(const Link& link) {
   if (from.type != to.type && !modulates) {
     return "a wire joins ports of one type, or audio to a control";
   }
+  if (to.type == PortType::array && (from.unit == "clock") != (to.unit == "clock"))
+    return "a clock is wired only to a clock";
   // An array's unit says what it holds, if not numbers.
   if (to.type == PortType::array && (from.unit != to.unit || to.unit == "text"))
     return "a wire joins two arrays of numbers, or two of audio";
@@ -22,8 +24,8 @@ const char* link_fault(const Link& link) {
 
 Wire::Wire(const Link& joined, int delay_frames, const Format& format)
     : link(joined),
-      from(link.from),
-      to(link.to),
+      from(link.from, link.is_for_messages),
+      to(link.to, link.is_for_messages),
       delay(delay_frames),
       lanes_(to.type == PortType::audio ? to.channels : 0),
       is_cut_(link.to.cell->node->joining(link.to.port) == Joining::cut),
@@ -98,10 +100,11 @@ double Wire::value(Frame frame) noexcept {
 bool Wire::carry_events(Frame start, int frames) noexcept {
   Cell& far = *link.to.cell;
   const bool is_cargo = to.type > PortType::text;
+  const PortId source = link.is_for_messages ? ~far.ids[link.to.port] : link.from.port;
   bool is_whole = true;
   for (const Event& event :
        is_severed_ ? std::span<const Event>() : link.from.cell->outbox.events()) {
-    if (event.port != link.from.port || event.frame < opened_ || event.frame >= closed_) continue;
+    if (event.port != source || event.frame < opened_ || event.frame >= closed_) continue;
     const Frame frame = event.frame + delay;
     is_whole = (is_cargo ? far.inbox.push(event, frame, link.to.port)
                          : far.deliver(event, frame, link.to.port)) &&

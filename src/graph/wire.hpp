@@ -25,6 +25,10 @@ struct End {
 struct Link {
   End from;
   End to;
+
+  /// It carries the events that `from.cell` addresses to `to`, as if the host had sent them. Such
+  /// an event's port is the complement of the host's id.
+  bool is_for_messages = false;
   bool operator==(const Link&) const = default;
 };
 
@@ -74,8 +78,10 @@ class Wire : Pinned {
 
   /// What the planner needs of an end, kept here so that it need not visit the ports.
   struct Shape {
-    explicit Shape(const End& end)
-        : type(end.about().type), first_channel(end.first_channel()), channels(end.channels()) {}
+    Shape(const End& end, bool is_for_messages)
+        : type(is_for_messages ? PortType::trigger : end.about().type),
+          first_channel(end.first_channel()),
+          channels(end.channels()) {}
     PortType type;
     int first_channel;
     int channels;

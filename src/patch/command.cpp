@@ -3,6 +3,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "patch/json.hpp"
+#include "patch/performing.hpp"
 
 namespace orchard {
 namespace {
@@ -78,7 +79,9 @@ Result<void> read_midi(const Json& object, Action& action) {
 }
 
 Result<void> read_configure(const Json& object, Action& action) {
-  ORCHARD_TRY(check_keys(object, {"node", "options"}));
+  ORCHARD_TRY(check_keys(object, {"node", "options", "merge"}));
+  if (!object.value("merge", Json(false)).is_boolean()) return fail("\"merge\" is true or false");
+  action.merges = object.value("merge", false);
   if (object.contains("node")) ORCHARD_TRY(read_text(object, "node", action.node.name));
   if (!object.contains("options") || !object["options"].is_object())
     return fail("configure needs an object \"options\"");
@@ -94,11 +97,37 @@ Result<void> read_configure(const Json& object, Action& action) {
   return {};
 }
 
+Result<void> read_learn(Json object, Action& action) {
+  if (object.contains("port")) ORCHARD_TRY(read_text(object, "port", action.port));
+  for (const char* key : {"at", "op", "port"}) object.erase(key);
+  action.value = object.dump();
+  return {};
+}
+
+Result<void> read_cue(const Json& object, Action& action) {
+  const Json move = object.value("do", Json());
+  action.port = move.is_string() ? move.get<std::string>() : "";
+  if (!is_one_of(action.port, {"go", "back", "jump"}))
+    return fail(R"(cue needs a "do" that is "go", "back" or "jump")");
+  if (action.port != "jump") return check_keys(object, {"do"});
+  auto to = to_value(object.value("to", Json()));
+  if (!to) return fail("a jump needs a \"to\" that is a cue's name or number");
+  action.value = std::move(*to);
+  return check_keys(object, {"do", "to"});
+}
+
+/// As RFC 7386 has it.
+std::string merged(const std::string& json, const std::string& change) {
+  Json result = parse_json(json).value_or(Json());
+  result.merge_patch(parse_json(change).value_or(Json()));
+  return result.dump();
+}
+
 /// Of a node, or with no name of the patch itself. Null removes an option.
-Result<void> configure(Patch& patch, const NodeSpec& change) {
+Result<void> configure(Patch& patch, const NodeSpec& change, bool merges) {
   const auto update = [&](Extras& extras) {
     for (const auto& [key, json] : change.extras) {
-      extras[key] = json;
+      extras[key] = merges ? merged(extras[key], json) : json;
       if (json == "null") extras.erase(key);
     }
   };
@@ -142,6 +171,12 @@ Result<Action> read_action(const std::string& op, const Json& object) {
   } else if (op == "configure") {
     action.op = Op::configure;
     ORCHARD_TRY(read_configure(object, action));
+  } else if (op == "learn") {
+    action.op = Op::learn;
+    ORCHARD_TRY(read_learn(object, action));
+  } else if (op == "cue") {
+    action.op = Op::cue;
+    ORCHARD_TRY(read_cue(object, action));
   } else if (op == "compile") {
     action.op = Op::compile;
     ORCHARD_TRY(check_keys(object, {"node", "text"}));
@@ -165,7 +200,8 @@ Result<Action> read_action(const std::string& op, const Json& object) {
   } else {
     const std::vector<std::string> ops{"add",      "remove", "connect", "disconnect", "expose",
                                        "channels", "set",    "trigger", "midi",       "score",
-                                       "batch",    "undo",   "redo",    "configure",  "compile"};
+                                       "batch",    "undo",   "redo",    "configure",  "compile",
+                                       "learn",    "cue"};
     return fail("there is no command '" + op + "'", {}, 0, suggest(op, ops));
   }
   if (action.op == Op::set || action.op == Op::send)
@@ -214,6 +250,7 @@ Result<void> edit(Patch& patch, const Action& action) {
     case Op::add:
       return patch.add(action.node);
     case Op::remove:
+      if (patch.find(action.node.name) != nullptr) unmap(patch, action.node.name);
       return patch.remove(action.node.name);
     case Op::connect:
       return patch.connect(action.connection);
@@ -226,7 +263,9 @@ Result<void> edit(Patch& patch, const Action& action) {
       patch.outputs = action.outputs.value_or(patch.outputs);
       return {};
     case Op::configure:
-      return configure(patch, action.node);
+      return configure(patch, action.node, action.merges);
+    case Op::learn:
+      return learn(patch, std::get<std::string>(action.value), action.port);
     case Op::set:
       return patch.set(action.port, action.value);
     default:

@@ -19,8 +19,10 @@ struct Action {
     expose,
     channels,
     configure,
+    learn,
     set,
     send,
+    cue,
     compile,
     undo,
     redo
@@ -29,12 +31,13 @@ struct Action {
   Op op = Op::send;
   NodeSpec node = {};          ///< add and configure; only its name for remove, expose and compile
   Connection connection = {};  ///< connect and disconnect
-  std::string port = {};       ///< expose, set and send
-  Value value = {};            ///< set; the data for send and compile
+  std::string port = {};       ///< expose, learn, set and send; go, back or jump for cue
+  Value value = {};            ///< set and cue; the data for send, compile and learn
   double ramp_seconds = 0;     ///< set
   PortType type = PortType::trigger;  ///< send
   std::optional<int> inputs = {};     ///< channels
   std::optional<int> outputs = {};    ///< channels
+  bool merges = false;                ///< configure
 };
 
 /// Actions that happen together or not at all: one, or all those of a batch.

@@ -50,6 +50,7 @@ const NodeSpec* Patch::find(std::string_view name) const {
 Result<void> Patch::check_node(std::string_view address) const {
   const std::string_view name = Address(address).node;
   if (is_edge(name) || find(name) != nullptr) return {};
+  if (is_one_of(name, {"map", "cues"}) && extras.contains(name)) return {};
   std::vector<std::string> names{"input", "output"};
   for (const auto& node : nodes()) names.push_back(node->name);
   return fail("there is no node '" + std::string(name) + "'", {}, 0, suggest(name, names));
@@ -68,7 +69,10 @@ Result<void> Patch::add(NodeSpec node) {
 Result<void> Patch::remove(std::string_view name) {
   if (is_edge(name)) return fail("the patch's own edges cannot be removed");
   ORCHARD_TRY(check_node(name));
-  if (find(name) == nullptr) return fail("'" + std::string(name) + "' is a port, not a node");
+  if (find(name) == nullptr) {
+    return fail("'" + std::string(name) + "' is " +
+                (contains(name, ".") ? "a port" : "a key of the patch") + ", not a node");
+  }
   const auto is_its = [&](const std::string& address) { return Address(address).node == name; };
   std::erase_if(own(connections_),
                 [&](const Connection& c) { return is_its(c.from) || is_its(c.to); });
@@ -114,6 +118,8 @@ Result<void> Patch::set(std::string_view address, Value value) {
   ORCHARD_TRY(check_node(at.node));
   if (is_edge(at.node) || at.port.empty())
     return fail("'" + std::string(address) + "' takes no value");
+  // The map and the cues keep no values.
+  if (find(at.node) == nullptr) return {};
   NodeSpec node = *find(at.node);
   node.set[std::string(at.port)] = std::move(value);
   replace(std::move(node));

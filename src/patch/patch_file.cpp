@@ -38,6 +38,10 @@ class Parser {
       return at({"nodes"}, {"it needs an object \"nodes\""});
 
     ORCHARD_TRY(read_nodes((*root)["nodes"]));
+    // These have ports, which wires may name.
+    for (const char* key : {"map", "cues"}) {
+      if (root->contains(key)) patch_.extras[key] = {};
+    }
     for (const auto& [key, value] : root->items()) {
       if (key == "channels") {
         ORCHARD_TRY(read_channels(value));
@@ -137,10 +141,6 @@ std::string field(const std::string& key, const std::string& json) {
   return json_string(key) + ": " + json;
 }
 
-void add_extras(Fields& fields, const Extras& extras) {
-  for (const auto& [key, json] : extras) fields.push_back(field(key, json));
-}
-
 std::string join(const Fields& fields, const std::string& separator) {
   std::string text;
   for (const std::string& item : fields) text += (text.empty() ? "" : separator) + item;
@@ -151,6 +151,23 @@ std::string on_one_line(const Fields& fields) { return "{ " + join(fields, ", ")
 
 std::string on_lines(const Fields& fields, const std::string& open, const std::string& close) {
   return fields.empty() ? open + close : open + "\n    " + join(fields, ",\n    ") + "\n  " + close;
+}
+
+/// A line for each member of a list or an object.
+std::string unfolded(const std::string& json, const std::string& indent) {
+  const Json all = parse_json(json).value_or(Json());
+  if (!all.is_structured() || all.empty()) return json;
+  Fields lines;
+  for (auto it = all.begin(); it != all.end(); ++it)
+    lines.push_back(indent + "  " + (all.is_object() ? field(it.key(), it->dump()) : it->dump()));
+  return json.front() + ("\n" + join(lines, ",\n") + "\n" + indent) + json.back();
+}
+
+void add_extras(Fields& fields, const Extras& extras, const std::string& indent = "    ") {
+  for (const auto& [key, json] : extras) {
+    const bool is_long = is_one_of(key, {"map", "cues", "sequences"});
+    fields.push_back(field(key, is_long ? unfolded(json, indent) : json));
+  }
 }
 
 std::string format_value(const Value& value) {
@@ -192,7 +209,7 @@ std::string format_patch(const Patch& patch) {
              field("channels", on_one_line(channels))};
   if (patch.period_frames != Patch().period_frames)
     top.push_back(field("period", std::to_string(patch.period_frames)));
-  add_extras(top, patch.extras);
+  add_extras(top, patch.extras, "  ");
 
   Fields nodes;
   Fields connections;

@@ -63,12 +63,19 @@ class Describer {
   }
 
  private:
-  /// The port that is exposed under this name, or else every node's that has a use for it.
-  static std::vector<std::string> midi_ports(const Info& info, const std::string& name) {
+  /// The port that is exposed under this name and the map's, or else every node's that has a use
+  /// for it.
+  [[nodiscard]] std::vector<std::string> midi_ports(const Info& info,
+                                                    const std::string& name) const {
     std::vector<std::string> addresses;
     for (const Port& port : info.ports) {
       if (port.type != PortType::midi) continue;
-      if (port.name == name) return {name};
+      if (port.name == name) {
+        addresses = {name};
+        const auto map = engine_.find_port("map." + name);
+        if (map && *map != *engine_.find_port(name)) addresses.push_back("map." + name);
+        break;
+      }
       if (port.name.ends_with('.' + name) && !port.is_hidden) addresses.push_back(port.name);
     }
     return addresses;
