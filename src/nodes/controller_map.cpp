@@ -66,7 +66,9 @@ void ControllerMap::adopt(const void* material, Frame /*frame*/) noexcept {
 }
 
 void ControllerMap::handle(const Event& event) noexcept {
-  for (auto bytes = event.bytes(); const std::size_t size = midi_message_size(bytes);) {
+  for (auto bytes = event.bytes(); !bytes.empty();) {
+    const std::size_t size = midi_message_size(bytes);
+    if (size == 0) return;
     hear(bytes.first(size), event.frame);
     bytes = bytes.subspan(size);
   }

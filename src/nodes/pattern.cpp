@@ -62,6 +62,7 @@ class PatternNode final : public Performer {
     latest_ = static_cast<const Bound<Pattern>*>(material);
     lacks_clock_ = !latest_->is_clocked;
     if (heard_ == nullptr || heard_->music == latest_->music) heard_ = latest_;
+    if (!head_.clock().is_playing) land();
   }
 
   bool is_behind() const noexcept override { return heard_ != latest_; }

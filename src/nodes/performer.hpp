@@ -47,15 +47,6 @@ class Performer : public Node {
  protected:
   Performer(std::vector<Port> ports, const Timing& its_timing);
 
-  // At each frame these come in turn: new material, values, other events, and time. [audio]
-  virtual void adopt(const void* /*material*/, Frame /*frame*/) noexcept {}
-  virtual void handle(const Event& event) noexcept = 0;
-  /// The frames lie in one control period.
-  virtual void advance(Frame /*start*/, Frame /*end*/) noexcept {}
-
-  /// Whether it still uses material older than the latest that it has adopted. [audio]
-  [[nodiscard]] virtual bool is_behind() const noexcept { return false; }
-
   /// [audio]
   void show(PortId port, double value) noexcept {
     shown_[port].store(value, std::memory_order_relaxed);
@@ -70,6 +61,15 @@ class Performer : public Node {
     std::shared_ptr<const void> material;
     std::atomic<const Revision*> next = nullptr;
   };
+
+  // At each frame these come in turn: new material, values, other events, and time. [audio]
+  virtual void adopt(const void* /*material*/, Frame /*frame*/) noexcept {}
+  virtual void handle(const Event& event) noexcept = 0;
+  /// The frames lie in one control period.
+  virtual void advance(Frame /*start*/, Frame /*end*/) noexcept {}
+
+  /// Whether it still uses material older than the latest that it has adopted. [audio]
+  [[nodiscard]] virtual bool is_behind() const noexcept { return false; }
 
   const Revision* adopt_due(Frame frame) noexcept;
 

@@ -43,7 +43,7 @@ double same_place(const Song& old, const Song& song, double beat) noexcept {
   const Song::Section& was = section_at(old, beat);
   // If the order's end is as it was, entries were added or removed before this one.
   const auto rest = std::ssize(old.order) - was.position;
-  const auto is_kept = [&](auto first, auto other, std::ptrdiff_t count) {
+  const auto is_kept = [&](const auto& first, const auto& other, std::ptrdiff_t count) {
     return count <= std::ssize(song.order) && std::equal(first, first + count, other);
   };
   const bool has_moved = !is_kept(old.order.begin(), song.order.begin(), was.position + 1) &&
@@ -133,8 +133,8 @@ class Sequencer final : public Performer {
       notes_.release_all(event.frame);
   }
 
-  /// Sets its own clock by the tempo track, as far as `turn_`.
-  void steer(double frame, double to_beat, Frame now, bool jumps = false) noexcept {
+  /// Sets its own clock by the tempo track, as far as `turn_`. `now` is `frame` before rounding.
+  void steer(double now, double to_beat, Frame frame, bool jumps = false) noexcept {
     const double laps = std::max(0.0, std::floor((to_beat - origin_ + same_beat) / song().beats));
     const double origin = origin_ + laps * song().beats;
     const double at = to_beat - origin;
@@ -145,7 +145,7 @@ class Sequencer final : public Performer {
         origin + (is_last ? song().beats : std::min(song().tempo[index + 1].beat, song().beats));
 
     Clock own = head_.clock();
-    own.frame = frame;
+    own.frame = now;
     own.beat = to_beat;
     own.sweep = {(point.seconds_a_beat + point.bend * (at - point.beat)) * timing.sample_rate,
                  point.bend * timing.sample_rate, turn_ - to_beat};
@@ -154,7 +154,7 @@ class Sequencer final : public Performer {
     own.is_by_beat = true;
     own.is_playing = is_playing_;
     if (jumps) own.jump();
-    head_.take(own, now);
+    head_.take(own, frame);
     has_news_ = true;
   }
 

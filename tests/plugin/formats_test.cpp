@@ -424,6 +424,30 @@ endin)",
   EXPECT_EQ(std::pair(output[1][0], output[2][0]), std::pair(90.F, 3.F));
 }
 
+TEST_P(EventFormat, APatternFollowsTheHostAndAMappedPedalGoesToACue) {
+  folder.write("band.csd", mono("out a(p4 + chnget:i(\"lift\"))\nturnoff", "f0 z", 1));
+  make(R"({"orchard": 1, "channels": {"in": 0, "out": 1}, "nodes": {
+    "band": {"type": "csd", "file": "band.csd"}, "clock": {"type": "transport"},
+    "bar": {"type": "pattern", "to": "band.score", "instr": 1, "rhythm": [1],
+            "fields": {"p4": [1, 2]}}},
+    "connections": [["band.out", "output.in"]], "map": [{"cc": 64, "port": "cues.go"}],
+    "cues": [{"name": "up", "commands": [{"op": "set", "port": "band.lift", "value": 10}]}]})",
+       "song.orchard");
+  const auto guest = open();
+  ASSERT_TRUE(guest->activate(48000));
+  EXPECT_EQ(play(*guest, {})[0], Signal(2000));
+  // A beat is 4000 frames, and the host starts half way through one.
+  const Signal sound =
+      play(*guest, {.frames = 12000, .midi = {{7000, {0xB0, 64, 127}}}, .song = Song{720, 2.5}})[0];
+  Signal expected(12000);
+  expected[2000] = 1;
+  expected[6000] = 2;
+  expected[10000] = 11;
+  EXPECT_EQ(sound, expected);
+  // The host goes back to the start.
+  EXPECT_EQ(play(*guest, {.song = Song{720, 0}})[0][0], 11);
+}
+
 TEST_P(StateFormat, RestoresItsStateFromShortReads) {
   const auto guest = start(effect());
   play(*guest, {.changes = {{7, gain, 0.25}, {8, mode, 2}, {9, tone, 1234.5}}});

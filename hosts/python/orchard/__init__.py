@@ -13,8 +13,9 @@ from ._c import Error, SoundWarning
 from ._engine import Port
 from ._live import devices
 from ._patch import Note, Patch, play, render
+from ._pattern import Pattern
 from ._signal import Signal, Signals, Table, control, wire
 
-__all__ = ["Error", "Note", "Patch", "Port", "Signal", "Signals", "SoundWarning", "Table",
-           "control", "devices", "opcodes", "play", "render", "wire"]
+__all__ = ["Error", "Note", "Patch", "Pattern", "Port", "Signal", "Signals", "SoundWarning",
+           "Table", "control", "devices", "opcodes", "play", "render", "wire"]
 __version__: str = _c.decode(_c.lib.orchard_version())

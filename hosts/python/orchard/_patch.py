@@ -16,6 +16,7 @@ from ._engine import (Audio, Command, Engine, Port, batch, check_seconds, copy_o
                       map_files, relative_to, warn)
 from ._history import History
 from ._live import Performance
+from ._pattern import Pattern
 from ._signal import Number, Signal
 from ._timeline import Timeline
 from ._wiring import Wiring, control_commands
@@ -23,7 +24,7 @@ from ._wiring import Wiring, control_commands
 FileName = Union[str, "os.PathLike[str]"]
 Sound = Union[Signal, Sequence[Signal]]
 
-_EVENTS = ("trigger", "midi", "score")
+_EVENTS = ("trigger", "midi", "score", "cue")
 _FILE_TYPES = {".csd": "csd", ".orc": "csd", ".orchard": "patch"}
 # The engine that checks edits never runs, so it is made anew before its event queue can fill.
 _MODEL_USES = 1000
@@ -58,6 +59,7 @@ class Patch:
         self._uses, self._cwd = 0, ""
         self._batch: tuple[float | None, list[Command]] | None = None
         self._performance: Performance | None = None
+        self._patterns: dict[str, Pattern] = {}
         self._notes = max((int(found[1]) for address in self.ports
                            if (found := re.match(r"note([0-9]+)/", address))), default=0)
         self._model.report(prints=False)
@@ -130,6 +132,11 @@ class Patch:
         if "file" in keys:
             keys["file"] = Path(keys["file"])
         self._send({"op": "add", "node": node, "type": type, **keys}, at)
+
+    def pattern(self, name: str, rhythm: str | Iterable[float] | None = None,
+                **keys: Any) -> Pattern:
+        """Adds or changes a pattern: `pattern("bass", "x..x", instr=1, p4=[36, 43])`."""
+        return self._patterns.setdefault(name, Pattern(self, name))(rhythm, **keys)
 
     def remove(self, node: str, *, at: float | None = None) -> None:
         """Removes a node and its wires."""
@@ -316,7 +323,7 @@ class Patch:
         model = self._model
         model.apply(command)
         parts = flatten(command)
-        self._uses += sum(part["op"] in ("set", *_EVENTS) for part in parts)
+        self._uses += sum(part["op"] in ("set", "configure", *_EVENTS) for part in parts)
         try:
             is_heard = self._performance and self._performance.apply(command)
         except BaseException:
