@@ -84,6 +84,7 @@ class Binder {
     const std::string node(Address(full).node);
     if (Address(full).port.empty()) {
       std::vector<std::string> names;
+      names.reserve(patch.exposed.size());
       for (const auto& [name, target] : patch.exposed) names.push_back(name);
       return refuse(address,
                     {"there is no port '" + address + "'", {}, 0, suggest(address, names)});

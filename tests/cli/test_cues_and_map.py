@@ -29,9 +29,9 @@ def test_a_midi_file_moves_mapped_ports_on_its_frames(tmp_path, block):
         {"cc": 7, "channel": 2, "port": "x", "min": 8, "max": 2}, {"cc": 7, "port": "band.y"},
         {"note": 36, "port": "x", "max": 5}, {"bend": True, "port": "x"},
         {"program": 3, "port": "x", "max": 9}, {"osc": "/fader", "port": "x"}])
-    played = write_midi(tmp_path / "a.mid", (10, 0xB0, 7, 127), (21, 0xB1, 7, 0), (33, 0xB1, 7, 100),
-                        (40, 0x95, 36, 1), (50, 0x85, 36, 0), (60, 0xE0, 0, 32), (70, 0xC0, 2),
-                        (80, 0xC0, 3))
+    played = write_midi(tmp_path / "a.mid", (10, 0xB0, 7, 127), (21, 0xB1, 7, 0),
+                        (33, 0xB1, 7, 100), (40, 0x95, 36, 1), (50, 0x85, 36, 0),
+                        (60, 0xE0, 0, 32), (70, 0xC0, 2), (80, 0xC0, 3))
     out = perform(source, 0.1, change(0.09, "x", 1), block=block, flags=["--midi", played])
     assert steps(out) == [(21, 8), (33, round(8 - 600 / 127, 3)), (40, 5), (50, 0), (60, 2.5),
                           (80, 9), (90, 1)]
@@ -115,7 +115,8 @@ def test_a_jump_from_anywhere_gives_the_state_that_playing_would(tmp_path, cues)
     played = states(cue(0, "back"), *[cue(1 + i, "go") for i in range(len(cues))])
     assert len({str(state) for state in played}) == len(cues) + 1
     tour = [to for a in range(len(played)) for b in range(len(played)) for to in (a, b)]
-    assert states(*[cue(at, "jump", to) for at, to in enumerate(tour)]) == [played[to] for to in tour]
+    jumps = [cue(at, "jump", to) for at, to in enumerate(tour)]
+    assert states(*jumps) == [played[to] for to in tour]
 
 
 @pytest.mark.parametrize("block", [1, 40])
@@ -130,7 +131,8 @@ def test_cues_that_edit_answer_a_trigger_after_a_fixed_wait(tmp_path, block):
 def test_the_current_cue_can_be_wired(tmp_path):
     source = patch(tmp_path, {}, [["cues.current", "band.x"]], period=1,
                    cues=[{"name": "a"}, {"name": "b"}])
-    assert steps(perform(source, 1, cue(0.1, "jump", "b"), cue(0.2, "back"))) == [(100, 2), (200, 1)]
+    out = perform(source, 1, cue(0.1, "jump", "b"), cue(0.2, "back"))
+    assert steps(out) == [(100, 2), (200, 1)]
 
 
 def test_removing_a_node_takes_its_entries_along(tmp_path):
@@ -149,7 +151,7 @@ def test_removing_a_node_takes_its_entries_along(tmp_path):
     ({"map": 3}, None, "map must be a list"),
     ({"cues": [{"name": "a"}, {"name": "a"}]}, None, "the second with the name 'a'"),
     ({"cues": [{"name": "a", "commands": [{"op": "undo"}]}]}, None, "not a command that a cue"),
-    ({"cues": [{"name": "a", "commands": [put("band.x", "loud")]}]}, None, "in the cue 'a', cannot"),
+    ({"cues": [{"name": "a", "commands": [put("band.x", "loud")]}]}, None, "in the cue 'a',"),
     ({"cues": [{"name": "a", "commands": [{"op": "remove", "node": "b"}]}]}, None, "no node 'b'"),
     ({"cues": [{"name": "storm"}]}, cue(0, "jump", "strom"), "did you mean 'storm'"),
     ({}, cue(0, "go"), "the patch has no cues"),

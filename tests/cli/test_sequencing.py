@@ -40,7 +40,8 @@ def test_ten_minutes_of_ramps_put_every_event_on_its_frame(tmp_path, block):
     # The transport's tempo is straight in time, so its beats are a quadratic in each stretch.
     jump = np.floor(300.5 * rate + 0.5) / rate
     stretches = [(0, 10, 120, 120), (10, 210, 120, 187), (210, 250, 187, 187),
-                 (250, jump, 61.3, 61.3), (jump, jump + 290, 61.3, 140), (jump + 290, 600, 140, 140)]
+                 (250, jump, 61.3, 61.3), (jump, jump + 290, 61.3, 140),
+                 (jump + 290, 600, 140, 140)]
     beats = (1.25 * np.arange(2000)[:, None] + [0, 1 / 3, 1]).ravel()
     times, passed = [], 0
     for start, end, first, last in stretches:
@@ -172,7 +173,8 @@ def test_an_edited_tracker_stays_on_its_row(tmp_path):
 
 
 TABLES = {"1": {"gen": 10, "args": [1, 0.5]}, "2": {"gen": -2, "args": [0.1, "$TOP", 0.3]},
-          "3": {"gen": 8, "size": 65, "args": [0, 32, 1, 32, 0]}, "4": {"gen": -1, "args": ["a.wav"]},
+          "3": {"gen": 8, "size": 65, "args": [0, 32, 1, 32, 0]},
+          "4": {"gen": -1, "args": ["a.wav"]},
           "5": {"gen": 16, "size": 100, "args": [1, 100, -3, 0]}}
 
 
@@ -182,7 +184,8 @@ def test_stock_csound_renders_an_exported_tracker_alike(tmp_path, ksmps, flags):
     band = csd(tmp_path / "band.csd", 'chn_k "level", 1, 2, 0.5, 0, 1\ninstr Tone\n'
                'out (tablei:a(phasor:a(p4), p5, 1) + 1 + p6) * chnget:i("level")\nendin',
                "f0 z ; for ever\ne", header=f"ksmps = {ksmps}\n0dbfs = 1")
-    band.write_text(band.read_text().replace("<CsIns", f"<CsOptions>\n{flags}\n</CsOptions>\n<CsIns"))
+    options = f"<CsOptions>\n{flags}\n</CsOptions>\n"
+    band.write_text(band.read_text().replace("<CsIns", options + "<CsIns"))
     cells = {"a": {str(3 * i): [0.3, 200 + i, i + 1, 1e-05 + i] for i in range(5)},
              "b": {"1": [0.2, 90, 2]}}
     source = tmp_path / "song.orchard"
@@ -200,6 +203,15 @@ def test_stock_csound_renders_an_exported_tracker_alike(tmp_path, ksmps, flags):
     stock, ours = read(tmp_path / "stock.wav")[0], render(tmp_path, source, "--seconds", 3)
     assert np.count_nonzero(np.diff(ours[:, 0] != 0, prepend=False)) >= 16
     assert len(stock) < 5 * 48000 and np.abs(stock[:len(ours)] - ours).max() < 1e-5
+
+
+def test_the_example_song_ends_by_itself_and_exports(tmp_path):
+    ours = render(tmp_path, ROOT / "examples/song.orchard")
+    seconds = 8 * 60 / 104 + 3 * (60 / 104 + 60 / 170) / 2 + 3 * 60 / 170
+    assert len(ours) == round(48000 * seconds) and 0.3 < np.abs(ours).max() < 1
+    succeed(orchard("export", ROOT / "examples/song.orchard", "--format", "csd", "-o", tmp_path))
+    succeed(run("csound", "-d", "-W", "-f", "-o", "stock.wav", "song.csd", cwd=tmp_path))
+    assert np.abs(read(tmp_path / "stock.wav")[0][:len(ours)] - ours).max() < 1e-5
 
 
 def test_a_score_from_lilypond_keeps_its_times_microtones_and_envelope(tmp_path):
@@ -224,7 +236,8 @@ def test_notation_heeds_the_bend_range_and_the_pedal(tmp_path):
                (0, 0xB0, 6, 12), (0, 0xE0, 0, 72), (0, 0xB0, 64, 127), (100, 0x90, 60, 9),
                (200, 0x80, 60, 0), (700, 0xB0, 64, 0))
     tracks = [{"name": "t", "instr": instr, "to": "band.score"} for instr in (2, 5)]
-    out = perform(patch(tmp_path, {"a": {"type": "notation", "file": "a.mid", "tracks": tracks}}), 1)
+    score = {"type": "notation", "file": "a.mid", "tracks": tracks}
+    out = perform(patch(tmp_path, {"a": score}), 1)
     assert (notes(out, 1), notes(out)) == ([(100, 61.5)], [(100, 0.6)])
 
 
