@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import TYPE_CHECKING, Any, Iterable, Mapping
 
 from ._engine import Command, batch
@@ -11,19 +12,21 @@ if TYPE_CHECKING:
 
 _OPTIONS = ("rhythm", "step", "instr", "channel", "to", "seed", "quantize")
 # A change is merged with what the node has, so it must remove the other ways to walk a list.
-_NO_WALK = dict.fromkeys(("order", "random", "hold", "markov", "weights"))
+_NO_WALK: Command = dict.fromkeys(("order", "random", "hold", "markov", "weights"))
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def _markov(chain: Mapping[Any, Any]) -> Command:
     """From each value to its successors: one, a list, or a dict of their weights."""
-    rows = {value: after if isinstance(after, Mapping)
-            else [after] if isinstance(after, str) or not isinstance(after, Iterable)
-            else list(after) for value, after in chain.items()}
+    rows = {value: after if isinstance(after, Mapping) else Counter(_listed(after))
+            for value, after in chain.items()}
     for value in (value for row in rows.values() for value in row if value not in rows):
         raise ValueError(f"the chain leads to {value!r}, but does not say what follows that")
-    return {"markov": list(rows), "weights": [
-        [row.get(to, 0) if isinstance(row, Mapping) else row.count(to) for to in rows]
-        for row in rows.values()]}
+    return {"markov": list(rows),
+            "weights": [[row.get(to, 0) for to in rows] for row in rows.values()]}
 
 
 def _walk(value: Any) -> Command:
@@ -31,8 +34,7 @@ def _walk(value: Any) -> Command:
         return _markov(value)
     if isinstance(value, (set, frozenset)):
         return {"random": sorted(value, key=lambda one: (isinstance(one, str), one))}
-    is_list = isinstance(value, Iterable) and not isinstance(value, str)
-    return {"order": list(value) if is_list else [value]}
+    return {"order": _listed(value)}
 
 
 class Pattern:
@@ -60,7 +62,7 @@ class Pattern:
         """None for a key removes it."""
         options: Command = {} if rhythm is None else {
             "rhythm": rhythm if isinstance(rhythm, str) else list(rhythm)}
-        walks = {}
+        walks: dict[str, Command] = {}
         for key, value in keys.items():
             if key in _OPTIONS:
                 options[key] = value
