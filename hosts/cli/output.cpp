@@ -37,6 +37,14 @@ Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const
       options.output, {channels, engine.info().sample_rate, options.samples, expected_frames});
 }
 
+Result<void> publish_output(SoundWriter& writer, const Options& options, Terminal& terminal) {
+  auto kept = writer.publish();
+  ORCHARD_TRY(kept);
+  if (!kept->empty())
+    terminal.print(fmt::format("the older {} is now {}", options.output, kept->filename().string()));
+  return {};
+}
+
 Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal& terminal) {
   ORCHARD_TRY(writer.commit());
   if (writer.clipped_samples() > 0) {

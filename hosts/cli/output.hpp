@@ -14,6 +14,9 @@ namespace orchard::cli {
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames);
 
+/// Makes a recording a valid file under its name from now on, and says where an older one went.
+Result<void> publish_output(SoundWriter& writer, const Options& options, Terminal& terminal);
+
 /// Warns if samples were clipped.
 Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal& terminal);
 

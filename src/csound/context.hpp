@@ -1,8 +1,10 @@
 #pragma once
 
+#include <atomic>
 #include <csetjmp>
 #include <cstdint>
 #include <memory>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -48,6 +50,8 @@ struct Context : Pinned {
   bool allow_system;
   CSOUND* csound = nullptr;
   Console console;
+  /// One that compiles beside the audio thread, which has the console.
+  std::atomic<std::thread::id> unheard_thread;
   std::unique_ptr<WidgetModel> widgets;  ///< if the code has any of Cabbage's opcodes
 
   std::vector<std::uint8_t> midi_in;

@@ -59,6 +59,7 @@ CsdNode::CsdNode(Program::Loaded loaded, const Values& values)
       outputs_(layout_, mishaps_),
       spares_(*program_, inputs_, std::move(loaded.first)),
       tables_(spares_),
+      live_code_(*program_, spares_),
       seconds_(length_of(*program_)),
       is_playing_(program_->settings().autoplay),
       staged_(program_->settings().event_capacity),
@@ -98,15 +99,17 @@ Values CsdNode::held_values() {
 void CsdNode::process(const Block& block) noexcept {
   const ThreadCLocale locale;
   wired_controls_ = block.wired_controls;
-  tables_.serve(current_);
+  is_held_ = !live_code_.begin_block();
+  if (!is_held_) tables_.serve(current_);
   if (is_buffered_) {
     process_buffered(block);
   } else {
     process_direct(block);
   }
-  if (current_ != nullptr && !outputs_.read_controls(*current_, inputs_)) {
+  if (current_ != nullptr && !is_held_ && !outputs_.read_controls(*current_, inputs_)) {
     note_non_finite(block.start);
   }
+  live_code_.end_block(block.start + block.frames);
   inputs_.publish();
   is_playing_.store(start_ || current_ != nullptr || !delayed_.empty(), std::memory_order_relaxed);
 }
@@ -249,7 +252,9 @@ void CsdNode::try_start(Frame frame, EventBuffer& sent) noexcept {
 }
 
 void CsdNode::latch(Frame frame) noexcept {
+  if (is_held_) return;
   inputs_.latch(*current_, frame);
+  if (!live_code_.begin_period(*current_, frame)) return;
   // What came after a late Play is for the performance that it will start.
   if (staged_.empty() || start_) return;
   for (const Event& event : staged_.events()) {
@@ -265,7 +270,12 @@ void CsdNode::latch(Frame frame) noexcept {
 }
 
 bool CsdNode::perform(Frame frame, EventBuffer& sent) noexcept {
+  if (is_held_) {
+    current_->mute();
+    return true;
+  }
   const Instance::Outcome outcome = current_->instance().perform();
+  live_code_.end_period();
   outputs_.collect(*current_, wired_controls_, frame, sent);
   if (outcome == Instance::Outcome::playing) return true;
 
@@ -278,7 +288,7 @@ bool CsdNode::perform(Frame frame, EventBuffer& sent) noexcept {
 }
 
 void CsdNode::retire(State state, Frame frame, EventBuffer& sent) noexcept {
-  if (!outputs_.read_controls(*current_, inputs_)) note_non_finite(frame);
+  if (!is_held_ && !outputs_.read_controls(*current_, inputs_)) note_non_finite(frame);
   outputs_.close(frame, sent);
   stop_frame_.reset();
   std::exchange(current_, nullptr)->state.store(state, std::memory_order_release);
@@ -290,6 +300,7 @@ void CsdNode::note_non_finite(Frame frame) noexcept {
 
 void CsdNode::service(std::vector<Message>& messages) {
   spares_.service(messages);
+  live_code_.service(messages);
   tables_.service();
   if (program_->survey().changes_locale) host_locale_.restore();
 

@@ -7,6 +7,7 @@
 #include "core/audio_buffer.hpp"
 #include "core/locale.hpp"
 #include "core/node.hpp"
+#include "csound/live_code.hpp"
 #include "csound/outputs.hpp"
 #include "csound/score_text.hpp"
 #include "csound/tables.hpp"
@@ -56,6 +57,7 @@ class CsdNode final : public Node {
 
   /// [control]
   Tables& tables() { return tables_; }
+  LiveCode& live_code() { return live_code_; }
 
  private:
   CsdNode(Program::Loaded loaded, const Values& values);
@@ -81,6 +83,7 @@ class CsdNode final : public Node {
   Outputs outputs_;
   Spares spares_;
   Tables tables_;
+  LiveCode live_code_;
   const double seconds_;
   std::atomic<bool> is_playing_;  // or, at first, about to be
 
@@ -96,6 +99,7 @@ class CsdNode final : public Node {
   std::optional<Frame> stop_frame_;  // buffered: a Stop in the period that is being filled
   int quiet_periods_ = 2;            // buffered: since anything was heard
   bool has_muted_ = false;
+  bool is_held_ = false;  // by the control thread, for this block
   std::span<const PortId> wired_controls_;
   EventBuffer staged_;   // MIDI and score for the next period
   EventBuffer delayed_;  // buffered: sent events that wait out the latency

@@ -121,6 +121,7 @@ bool opens_path_itself(std::string_view opcode) {
 
 // NOLINTNEXTLINE(cert-dcl50-cpp): Csound's own signature
 void print(CSOUND* csound, int attributes, const char* format, va_list arguments) {
+  if (Context::of(csound).unheard_thread == std::this_thread::get_id()) return;
   std::array<char, 4096> text;
   const int size = std::vsnprintf(text.data(), text.size(), format, arguments);
   if (size <= 0) return;

@@ -6,8 +6,6 @@
 
 #include "core/errors.hpp"
 #include "core/event_buffer.hpp"
-#include "core/float_mode.hpp"
-#include "core/locale.hpp"
 #include "core/real_time.hpp"
 #include "core/strings.hpp"
 #include "csound/ahead.hpp"
@@ -18,41 +16,13 @@
 #include "csound/native_opcodes.hpp"
 #include "csound/peak_meter.hpp"
 #include "csound/score_text.hpp"
+#include "csound/visit.hpp"
 
 namespace orchard::csound {
 namespace {
 
 constexpr int max_channels = 256;  // the size of Csound's own peak meters
 constexpr int max_period_frames = 1 << 20;
-
-/// What Csound expects of a thread that calls it, and what it would leave changed.
-class Visit : Pinned {
- public:
-  ~Visit() { host_locale_.restore(); }
-
- private:
-  FlushDenormals float_mode_;
-  HostLocale host_locale_;
-  ThreadCLocale locale_;
-};
-
-[[noreturn]] void escape(CSOUND* csound, int /*status*/) {
-  std::longjmp(*Context::of(csound).escape, 1);  // NOLINT(*-err52-cpp,*-longjmp)
-}
-
-/// Runs a call that may die although it has set no place to jump back to. False if it died.
-template <typename Call>
-bool survives(Context& context, Call call) {
-  std::jmp_buf place;
-  context.escape = &place;
-  const auto own_jump = context.csound->LongJmp;
-  context.csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape);
-  volatile bool survived = false;
-  if (setjmp(place) == 0) survived = call() == 0;  // NOLINT(*-err52-cpp,*-longjmp)
-  context.csound->LongJmp = own_jump;
-  context.escape = nullptr;
-  return survived;
-}
 
 std::vector<std::string> names(const ARGLST* list) {
   if (list == nullptr) return {};
@@ -104,7 +74,7 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   redirect_files(context);
   add_native_opcodes(csound);
   add_cabbage_opcodes(context);
-  outlasts_score_ = settings.outlasts_scores;
+  forgives_errors_ = outlasts_score_ = settings.outlasts_scores;
   for (const std::string& folder : document.plugin_folders) {
     if (!survives(context, [&] { return library()->load_plugins(csound, folder.c_str()); })) {
       return fail("cannot load an opcode library named in <CsOptions>", document.name);
@@ -184,6 +154,14 @@ Result<void> Instance::read_score(const Survey& survey) {
   return {};
 }
 
+Result<std::string> Instance::sorted_score() {
+  const Visit visit;
+  ORCHARD_TRY(read_score({}));
+  OPARMS options{};
+  context_->csound->GetOParms(context_->csound, &options);
+  return options.playscore->body;
+}
+
 Result<void> Instance::start(const Survey& survey, const Values& values) {
   const Visit visit;
   Context& context = *context_;
@@ -247,7 +225,7 @@ void Instance::drain(std::vector<Message>& lines, bool last) {
   context_->console.drain(lines, last);
   for (Message& line : std::span(lines).subspan(first)) {
     // These then end only their note, so nothing else reports them.
-    if (outlasts_score_ && starts_with_any(line.what.cause, {"INIT ERROR", "PERF ERROR"}))
+    if (forgives_errors_ && starts_with_any(line.what.cause, {"INIT ERROR", "PERF ERROR"}))
       line.level = Level::warning;
   }
 }
@@ -270,7 +248,7 @@ Instance::Outcome Instance::perform() noexcept {
     context.csound->RewindScore(context.csound);
     result = context.csound->PerformKsmps(context.csound);
   }
-  if (result < 0 || (context.console.failed() && !outlasts_score_)) return Outcome::failed;
+  if (result < 0 || (context.console.failed() && !forgives_errors_)) return Outcome::failed;
   return result == 0 ? Outcome::playing : Outcome::ended;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -24,6 +25,12 @@ struct Format {
   double full_scale = 1;
 };
 
+/// What further code would do to a performance.
+struct CodeFacts {
+  bool redefines_opcode = false;
+  bool compiles_code = false;
+};
+
 /// One Csound instance: compiled, then started, then performed to its end, and never reused.
 /// One thread holds it at a time; [audio] marks what that thread may be the audio thread for.
 class Instance : Pinned {
@@ -43,6 +50,23 @@ class Instance : Pinned {
   /// Reads the score, runs the header with `values` in its channels, and does lazy work ahead.
   /// `values` go by channel name. [control]
   Result<void> start(const Survey& survey, const Values& values);
+
+  /// Reads the score, in place of `start`, and gives it as Csound has sorted it. [control]
+  Result<std::string> sorted_score();
+
+  /// Compiles the orchestra of `code` too, under the trust rule, and runs none of it. The instance
+  /// must never start, and is fit for nothing after a failure. [control]
+  Result<CodeFacts> rehearse(const Document& code);
+
+  /// Compiles rehearsed code, and runs what is outside its instruments. [control]
+  void add_code(const std::string& code);
+
+  /// Compiles rehearsed code for a later `perform` to link in and run. [control], and may overlap
+  /// with the audio thread as far as `LiveCode` says.
+  void queue_code(const std::string& code);
+
+  /// From here on an error ends only its note, and is a warning. [any]
+  void forgive_errors() noexcept { forgives_errors_.store(true, std::memory_order_relaxed); }
 
   /// Uses `shared` as its built-in sine table, and fills it if it is empty. It must outlast this
   /// instance. [control]
@@ -74,7 +98,7 @@ class Instance : Pinned {
 
   /// Interleaved, one period long, scaled by `full_scale`. [audio]
   [[nodiscard]] double* input() const noexcept { return input_; }
-  [[nodiscard]] const double* output() const noexcept { return output_; }
+  [[nodiscard]] double* output() const noexcept { return output_; }
 
   /// Computes one period. The thread must be in the C locale. [audio]
   Outcome perform() noexcept;
@@ -105,6 +129,7 @@ class Instance : Pinned {
   bool has_notes_ = false;
   int opening_tables_ = 0;
   bool outlasts_score_ = false;
+  std::atomic<bool> forgives_errors_ = false;
   double* input_ = nullptr;
   double* output_ = nullptr;
 };

@@ -67,6 +67,10 @@ Result<Library> load() {
   bind(api.set_host_audio, "csoundSetHostImplementedAudioIO");
   bind(api.set_host_midi, "csoundSetHostImplementedMIDIIO");
   bind(api.compile_orchestra, "csoundCompileOrc");
+  bind(api.parse_orchestra, "csoundParseOrc");
+  bind(api.compile_tree, "csoundCompileTree");
+  bind(api.queue_tree, "csoundCompileTreeAsync");
+  bind(api.free_tree, "csoundDeleteTree");
   bind(api.read_score, "csoundReadScore");
   bind(api.start, "csoundStart");
   bind(api.get_input, "csoundGetSpin");

@@ -29,6 +29,10 @@ struct Library {
   decltype(&csoundSetHostImplementedAudioIO) set_host_audio;
   decltype(&csoundSetHostImplementedMIDIIO) set_host_midi;
   decltype(&csoundCompileOrc) compile_orchestra;
+  decltype(&csoundParseOrc) parse_orchestra;
+  decltype(&csoundCompileTree) compile_tree;
+  decltype(&csoundCompileTreeAsync) queue_tree;
+  decltype(&csoundDeleteTree) free_tree;
   decltype(&csoundReadScore) read_score;
   decltype(&csoundStart) start;
   decltype(&csoundGetSpin) get_input;

@@ -1,5 +1,7 @@
 #include "csound/performance.hpp"
 
+#include <algorithm>
+
 #include "dsp/convert.hpp"
 
 namespace orchard::csound {
@@ -38,6 +40,13 @@ bool Performance::read_audio(std::span<float* const> outputs, int offset, int ph
                                    offset, frames);
   }
   return is_finite;
+}
+
+void Performance::mute() const noexcept {
+  const Format& format = layout_.format;
+  std::fill_n(instance_->output(), format.outputs * format.period_frames, 0.0);
+  for (const PortId port : layout_.audio_outputs)
+    std::fill_n(channels_[port], format.period_frames, 0.0);
 }
 
 }  // namespace orchard::csound

@@ -37,7 +37,11 @@ class Performance : Pinned {
   [[nodiscard]] bool read_audio(std::span<float* const> outputs, int offset, int phase,
                                 int frames) const noexcept;
 
+  /// Makes the period silent, in place of computing it. [audio]
+  void mute() const noexcept;
+
   std::atomic<State> state = State::spare;
+  bool is_followed = false;  ///< by `LiveCode`, which cannot go by an address that is reused
 
  private:
   std::unique_ptr<Instance> instance_;

@@ -29,7 +29,7 @@ Result<Program::Loaded> Program::load(std::shared_ptr<const Document> document,
 
 Result<std::unique_ptr<Performance>> Program::perform(const Values& values,
                                                       std::uint64_t revision) const {
-  auto instance = Instance::compile(document_, settings_);
+  auto instance = compile();
   ORCHARD_TRY(instance);
   // The compiler's remarks were passed on the first time.
   std::vector<Message> repeated;

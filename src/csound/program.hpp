@@ -21,6 +21,11 @@ class Program : Pinned {
   [[nodiscard]] Result<std::unique_ptr<Performance>> perform(const Values& values,
                                                              std::uint64_t revision) const;
 
+  /// An instance that has not started.
+  [[nodiscard]] Result<std::unique_ptr<Instance>> compile() const {
+    return Instance::compile(document_, settings_);
+  }
+
   [[nodiscard]] const Document& document() const { return *document_; }
   [[nodiscard]] const Settings& settings() const noexcept { return settings_; }
   [[nodiscard]] const Survey& survey() const { return survey_; }

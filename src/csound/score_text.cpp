@@ -74,6 +74,12 @@ const char* clean_score(std::string_view lines, ScoreBuffer& clean) noexcept {
   return nullptr;
 }
 
+std::pair<std::string_view, std::string_view> split_channel_line(std::string_view line) noexcept {
+  line = {std::ranges::find_if_not(line, is_space), line.end()};
+  const std::string_view name(line.begin(), std::ranges::find_if(line, is_space));
+  return {name, line.substr(std::min(name.size() + 1, line.size()))};
+}
+
 ScoreFacts study_sorted_score(std::string_view sorted) {
   ScoreFacts facts;
   double section_seconds = 0;

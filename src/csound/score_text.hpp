@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "orchard/event.hpp"
 
@@ -16,6 +17,9 @@ using ScoreBuffer = std::array<char, max_event_bytes + 2>;
 /// plays. Returns why they cannot be sent, or null. Csound itself would read past the end of an
 /// open string, and would compile anything in braces. [any]
 const char* clean_score(std::string_view lines, ScoreBuffer& clean) noexcept;
+
+/// The name in `name value`, and all that follows the one space after it. [any]
+std::pair<std::string_view, std::string_view> split_channel_line(std::string_view line) noexcept;
 
 /// What can be known of a score from Csound's sorted form of it.
 struct ScoreFacts {

@@ -101,6 +101,13 @@ void Spares::service(std::vector<Message>& messages) {
   messages_.clear();
 }
 
+Performance* Spares::playing() const {
+  for (const auto& performance : owned_) {
+    if (performance->state == State::playing) return performance.get();
+  }
+  return nullptr;
+}
+
 Result<void> Spares::borrow(const std::function<Result<void>(Performance&)>& use) {
   Slot lent = ready_.front().exchange(nullptr, std::memory_order_acq_rel);
   if (lent == nullptr) ORCHARD_TRY(fill(lent));

@@ -32,6 +32,9 @@ class Spares : Pinned {
   /// Passes on printing and errors, frees, and refills. [control]
   void service(std::vector<Message>& messages);
 
+  /// The performance that the audio thread has, or null. It lasts until `service`. [control]
+  [[nodiscard]] Performance* playing() const;
+
   /// Lends `use` a performance that has not played, made if need be. [control]
   Result<void> borrow(const std::function<Result<void>(Performance&)>& use);
 

@@ -100,7 +100,7 @@ class Surveyor {
     if (opcode == "vco2") add_vco2(statement);
     if (!result_.system_call && reaches_system(opcode)) result_.system_call = statement;
 
-    const bool compiles = is_one_of(opcode, {"compilestr", "compileorc", "compilecsd", "evalstr"});
+    const bool compiles = is_compiler(opcode);
     const bool sends_score =
         is_one_of(opcode, {"event", "event_i", "scoreline", "scoreline_i", "readscore"});
     result_.compiles_code |= compiles;
@@ -203,6 +203,10 @@ class Surveyor {
 };
 
 }  // namespace
+
+bool is_compiler(std::string_view opcode) {
+  return is_one_of(opcode, {"compilestr", "compileorc", "compilecsd", "evalstr"});
+}
 
 std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel) {
   auto next = channels.begin();

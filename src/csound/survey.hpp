@@ -57,6 +57,9 @@ struct Survey {
   bool reads_duration = false;  ///< of any note
 };
 
+/// Whether the opcode compiles code while it plays.
+bool is_compiler(std::string_view opcode);
+
 /// [control]
 Survey survey(const std::vector<Body>& orchestra, const Panel& panel);
 

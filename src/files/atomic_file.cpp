@@ -81,23 +81,50 @@ Result<void> AtomicFile::write(std::string_view bytes) {
   return {};
 }
 
-Result<void> AtomicFile::commit() {
-  if (flush(descriptor_) != 0 && errno != EINVAL) return failure();
+Result<void> AtomicFile::link() {
 #ifdef O_TMPFILE
-  if (!named_) {
-    const std::string self = "/proc/self/fd/" + std::to_string(descriptor_);
-    if (linkat(AT_FDCWD, self.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
-      return failure();
-    }
-    named_ = true;
+  const std::string self = "/proc/self/fd/" + std::to_string(descriptor_);
+  if (!named_ &&
+      linkat(AT_FDCWD, self.c_str(), AT_FDCWD, temporary_.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+    return failure();
   }
 #endif
-  close(std::exchange(descriptor_, -1));  // Windows does not rename an open file
+  named_ = true;
+  return {};
+}
+
+Result<void> AtomicFile::rename() {
   std::error_code error;
   fs::rename(temporary_, target_, error);
   if (error) return fail("cannot write it: " + error.message(), name_.string());
   named_ = false;
   return {};
+}
+
+Result<void> AtomicFile::commit() {
+  if (flush(descriptor_) != 0 && errno != EINVAL) return failure();
+  if (is_published_) return {};
+  ORCHARD_TRY(link());
+  close(std::exchange(descriptor_, -1));  // Windows does not rename an open file
+  return rename();
+}
+
+Result<fs::path> AtomicFile::publish() {
+  ORCHARD_TRY(link());
+  std::error_code error;
+  fs::path kept;
+  // An empty file, such as mktemp makes, has nothing to lose.
+  if (fs::exists(target_, error) && !fs::is_empty(target_, error)) {
+    for (int number = 1; kept.empty() || fs::exists(fs::symlink_status(kept, error)); ++number) {
+      kept = fs::path(target_).replace_extension(std::to_string(number));
+      kept += target_.extension();
+    }
+    fs::rename(target_, kept, error);
+    if (error) return fail("cannot move the older file: " + error.message(), name_.string());
+  }
+  ORCHARD_TRY(rename());
+  is_published_ = true;
+  return kept;
 }
 
 tl::unexpected<Error> AtomicFile::failure() const {

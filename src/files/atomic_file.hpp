@@ -20,14 +20,21 @@ class AtomicFile : Pinned {
   Result<void> write(std::string_view bytes);
   Result<void> commit();
 
+  /// Gives it its name while it is still being written. An older file of that name is kept, with a
+  /// number before its extension. Returns that file's new path, or an empty one.
+  Result<std::filesystem::path> publish();
+
  private:
   AtomicFile() = default;
   [[nodiscard]] tl::unexpected<Error> failure() const;
+  Result<void> link();
+  Result<void> rename();
 
   std::filesystem::path name_;    // as the user gave it
   std::filesystem::path target_;  // behind any links
   std::filesystem::path temporary_;
   bool named_ = false;
+  bool is_published_ = false;
   int descriptor_ = -1;
 };
 

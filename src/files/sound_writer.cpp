@@ -65,6 +65,8 @@ Result<std::unique_ptr<SoundWriter>> SoundWriter::create(const std::filesystem::
   writer->path_ = path;
   writer->target_ = std::move(*target);
   writer->clips_ = encoding != SF_FORMAT_FLOAT && encoding != SF_FORMAT_VORBIS;
+  writer->has_sizes_ = container != SF_FORMAT_FLAC && container != SF_FORMAT_OGG;
+  writer->tenth_samples_ = static_cast<std::size_t>(format.sample_rate / 10) * format.channels;
   writer->room_samples_ = container == SF_FORMAT_WAV || container == SF_FORMAT_AIFF
                               ? plain_samples
                               : std::numeric_limits<std::int64_t>::max();
@@ -105,7 +107,13 @@ Result<void> SoundWriter::write(std::span<const float* const> channels, int firs
     }
     if (interleaved_.size() >= flush_samples) ORCHARD_TRY(flush());
   }
-  return {};
+  return is_published_ && interleaved_.size() >= tenth_samples_ ? flush() : Result<void>();
+}
+
+Result<std::filesystem::path> SoundWriter::publish() {
+  is_published_ = true;
+  ORCHARD_TRY(flush());
+  return target_->publish();
 }
 
 Result<void> SoundWriter::flush() {
@@ -119,6 +127,8 @@ Result<void> SoundWriter::flush() {
     return fail(std::string("cannot write it: ") + sf_strerror(file_), path_.string());
   }
   interleaved_.clear();
+  // The header follows the samples, so it never promises more than there is.
+  if (is_published_ && has_sizes_) sf_command(file_, SFC_UPDATE_HEADER_NOW, nullptr, 0);
   return {};
 }
 

@@ -26,7 +26,8 @@ struct SoundFormat {
 /// Whether a file of this name can hold such samples. [control]
 Result<void> check_sound_name(const std::filesystem::path& path, SampleFormat samples);
 
-/// Writes WAV, FLAC, AIFF or Ogg, by extension. The file appears on `commit`. [control]
+/// Writes WAV, FLAC, AIFF or Ogg, by extension. The file appears on `commit` or `publish`.
+/// [control]
 class SoundWriter : Pinned {
  public:
   static Result<std::unique_ptr<SoundWriter>> create(const std::filesystem::path& path,
@@ -36,6 +37,10 @@ class SoundWriter : Pinned {
   /// Appends frames `first` up to `last` of one buffer for each channel.
   Result<void> write(std::span<const float* const> channels, int first, int last);
   Result<void> commit();
+
+  /// For a recording that must outlive a kill: as `AtomicFile::publish`, and from now on the file is
+  /// valid up to the last tenth of a second that was written.
+  Result<std::filesystem::path> publish();
 
   /// Samples beyond full scale that an integer format could not hold.
   [[nodiscard]] std::int64_t clipped_samples() const { return clipped_samples_; }
@@ -49,6 +54,9 @@ class SoundWriter : Pinned {
   std::unique_ptr<AtomicFile> target_;
   sf_private_tag* file_ = nullptr;
   bool clips_ = false;
+  bool has_sizes_ = false;  // in its header
+  bool is_published_ = false;
+  std::size_t tenth_samples_ = 0;
   std::int64_t room_samples_ = 0;
   std::vector<float> interleaved_;
   std::int64_t clipped_samples_ = 0;

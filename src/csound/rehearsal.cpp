@@ -1,0 +1,54 @@
+#include "csound/rehearsal.hpp"
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "csound/trust.hpp"
+
+namespace orchard::csound {
+
+Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
+  const Document& document = program_.document();
+  const bool is_trusted = program_.settings().allow_system;
+  auto code = std::make_shared<Document>();
+  code->name = document.name + " (live code)";
+  if (text.find('\0') != std::string_view::npos) return fail("it holds a zero byte", code->name);
+
+  Source::Search search{document.options.include_folders, is_trusted};
+  search.folders.insert(search.folders.begin(), document.folders.begin(), document.folders.end());
+  std::string plain(text);
+  std::erase(plain, '\r');
+  // Csound refuses code that is only comments and macros.
+  auto source = Source::expand(plain + "\niorchard_end init 0", {code->name, 1}, false, search);
+  ORCHARD_TRY(source);
+  // Its name comes from a macro, and so could be a URL.
+  if (const int line = source->find_line("#includestr"); line > 0 && !is_trusted)
+    return fail(refusal("#includestr", source->place(line)));
+  code->orchestra = std::move(*source);
+  return code;
+}
+
+Result<CodeFacts> Rehearsal::add(const Code& code) {
+  if (!twin_) {
+    auto made = program_.compile();
+    ORCHARD_TRY(made);
+    for (const Code& earlier : passed_) ORCHARD_TRY((*made)->rehearse(*earlier));
+    twin_ = std::move(*made);
+  }
+  auto facts = twin_->rehearse(*code);
+  const auto is_same = [&](const Code& earlier) {
+    return earlier->orchestra.text() == code->orchestra.text();
+  };
+  if (!facts) {
+    twin_.reset();
+  } else if (contains(code->orchestra.text(), "#") || std::ranges::none_of(passed_, is_same)) {
+    passed_.push_back(code);
+  }
+  return facts;
+}
+
+void Rehearsal::forget() {
+  twin_.reset();
+  passed_.clear();
+}
+
+}  // namespace orchard::csound
