@@ -27,6 +27,7 @@ if(ORCHARD_CLI)
   # DPF carries the C headers of CLAP and VST3, under the MIT and ISC licences.
   orchard_find_headers(dpf_headers travesty/base.h PATHS /usr/share/dpf/distrho/src)
   pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
+  pkg_check_modules(lo REQUIRED IMPORTED_TARGET liblo)
   pkg_check_modules(png REQUIRED IMPORTED_TARGET libpng)
   pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio)
   pkg_check_modules(rtmidi REQUIRED IMPORTED_TARGET rtmidi)

@@ -10,7 +10,8 @@ set_source_files_properties(engine/c_api.cpp PROPERTIES
   COMPILE_DEFINITIONS "ORCHARD_BUILDING;ORCHARD_VERSION=\"${PROJECT_VERSION}\"")
 if(ORCHARD_CLI)
   orchard_layer(plugin USES orchard_engine HIDES nlohmann_json::nlohmann_json)
-  orchard_layer(live USES orchard_core HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
+  orchard_layer(live USES orchard_core HIDES orchard_engine
+                PkgConfig::lo PkgConfig::rtaudio PkgConfig::rtmidi)
 endif()
 
 # What users link: the engine, showing only include/orchard.

@@ -41,7 +41,8 @@ Result<void> publish_output(SoundWriter& writer, const Options& options, Termina
   auto kept = writer.publish();
   ORCHARD_TRY(kept);
   if (!kept->empty())
-    terminal.print(fmt::format("the older {} is now {}", options.output, kept->filename().string()));
+    terminal.print(
+        fmt::format("the older {} is now {}", options.output, kept->filename().string()));
   return {};
 }
 

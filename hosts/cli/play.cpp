@@ -5,11 +5,14 @@
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/cue_keys.hpp"
 #include "cli/output.hpp"
 #include "cli/player.hpp"
+#include "cli/servers.hpp"
 #include "cli/signals.hpp"
 #include "cli/timeline.hpp"
 #include "core/errors.hpp"
+#include "core/strings.hpp"
 #include "files/sound_reader.hpp"
 #include "live/audio_device.hpp"
 #include "live/file_watcher.hpp"
@@ -26,17 +29,21 @@ constexpr double lead_seconds = 0.5;
 
 class Play {
  public:
-  explicit Play(const Options& options) : options_(options), terminal_(options.verbose) {}
+  explicit Play(const Options& options)
+      : options_(options), terminal_(options.verbose), servers_(terminal_) {}
 
   Result<void> run() {
     ORCHARD_TRY(open_devices());
     ORCHARD_TRY(load());
+    ORCHARD_TRY(servers_.open(options_, *engine_, format_.block_frames));
     ORCHARD_TRY(open_files());
     ORCHARD_TRY(move_files());
     catch_interrupts();
     ORCHARD_TRY(device_->start([this](auto inputs, auto outputs, int frames) {
       player_->process(inputs, outputs, frames);
     }));
+    // Only now, so that a run that cannot start leaves an older recording where it is.
+    if (writer_) ORCHARD_TRY(publish_output(*writer_, options_, terminal_));
     terminal_.print(fmt::format("playing {} on {}, {} Hz, blocks of {}; Ctrl-C stops",
                                 options_.input, device_name_, format_.sample_rate,
                                 format_.block_frames));
@@ -51,6 +58,7 @@ class Play {
       ORCHARD_TRY(commit_output(*writer_, options_, terminal_));
     }
     read_meters();
+    servers_.print_totals();
     terminal_.print(fmt::format("played {}: peak level {:.1f} dBFS, peak load {:.0f}%, {} dropouts",
                                 played(), decibels(peak_), 100 * worst_load_, dropouts));
     return outcome;
@@ -108,14 +116,18 @@ class Play {
       ORCHARD_TRY(reader);
       reader_ = std::move(*reader);
     }
+    // As under `csound --port`, a document plays on after its score.
+    const bool is_lone = !to_lower(options_.input).ends_with(".orchard");
     auto engine = Engine::create({.sample_rate = format_.sample_rate,
                                   .block_multiple = format_.block_frames,
                                   .has_input = reader_ || format_.inputs > 0,
                                   .allow_system = options_.allow_system,
                                   .event_capacity = timeline_.capacity(),
-                                  .threads = options_.threads.value_or(1)});
+                                  .threads = options_.threads.value_or(1),
+                                  .outlasts_scores = options_.udp_port && is_lone});
     ORCHARD_TRY(engine);
     engine_ = std::move(*engine);
+    keys_.emplace(*engine_, terminal_);
     if (options_.seconds) limit_ = std::llround(*options_.seconds * format_.sample_rate);
     player_ = std::make_unique<Player>(
         *engine_, *midi_,
@@ -134,10 +146,16 @@ class Play {
     auto loaded = engine_->load(options_.input, is_loaded_ ? Values() : options_.values);
     watcher_.watch(engine_->files());
     if (!loaded) return loaded;
-    player_->use_ports(midi_inputs(*engine_), stop_inputs());
+    follow_patch();
     if (std::exchange(is_loaded_, true)) return {};
     timeline_.start(*engine_);
     return feed();
+  }
+
+  /// Commands and cues add ports too.
+  void follow_patch() {
+    player_->use_ports(midi_inputs(*engine_), stop_inputs());
+    keys_->read_cues();
   }
 
   [[nodiscard]] std::vector<PortId> stop_inputs() const {
@@ -190,25 +208,40 @@ class Play {
     while (!player_->has_ended()) {
       std::this_thread::sleep_for(2ms);
       if (!device_->is_alive()) return fail("the audio device " + device_name_ + " has gone");
-      if (auto error = terminal_.show(engine_->pump())) {
-        if (!options_.watch) return fail(std::move(*error));
+      auto messages = engine_->pump();
+      servers_.poll(messages);
+      if (auto error = terminal_.show(std::move(messages))) {
+        if (!stays_open()) return fail(std::move(*error));
         terminal_.print(to_string(*error) + "\nsilent until it is corrected");
       }
+      keys_->poll();
       ORCHARD_TRY(feed());
       ORCHARD_TRY(move_files());
-      if (was_interrupted() || is_over()) player_->fade_out();
-      if (options_.watch && Clock::now() >= next_look) {
-        next_look = Clock::now() + 50ms;
-        look_for_saves();
+      if (was_interrupted() || servers_.is_closed() || is_over()) player_->fade_out();
+      if (Clock::now() >= next_look) {
+        if (options_.watch) look_for_saves();
+        // Listing the ports of a large patch takes a while.
+        const auto began = Clock::now();
+        follow_patch();
+        next_look = began + 50ms + 20 * (Clock::now() - began);
       }
       report();
     }
     return {};
   }
 
+  /// Whether more may yet come to play, whatever has ended or failed.
+  [[nodiscard]] bool stays_open() const {
+    return options_.watch || options_.osc_port || options_.udp_port;
+  }
+
   bool is_over() {
+    if (keys_->has_cues_left() && (keys_->has_keyboard() || !options_.midi_source.empty())) {
+      end_.reset();
+      return false;
+    }
     const Frame now = engine_->now();
-    if (options_.watch || now <= timeline_.last_frame() + format_.block_frames) return false;
+    if (stays_open() || now <= timeline_.last_frame() + format_.block_frames) return false;
     if (!end_ && (!engine_->is_playing() || (input_end_ && now >= *input_end_))) {
       end_ = now + std::llround(options_.tail_seconds.value_or(0) * format_.sample_rate);
     }
@@ -242,9 +275,10 @@ class Play {
     }
     if (!terminal_.wants_status()) return;
     const auto [peak, load] = read_meters();
-    terminal_.set_status(fmt::format("{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}",
+    terminal_.set_status(fmt::format("{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}{}{}",
                                      played(), bar(1 + decibels(peak) / 60, 20), decibels(peak),
-                                     100 * load, device_->dropouts()));
+                                     100 * load, device_->dropouts(), servers_.status(),
+                                     keys_->status()));
   }
 
   const Options& options_;
@@ -265,6 +299,8 @@ class Play {
   std::unique_ptr<SoundWriter> writer_;
   std::unique_ptr<MidiDevice> midi_;
   std::unique_ptr<Engine> engine_;
+  Servers servers_;
+  std::optional<CueKeys> keys_;
   std::unique_ptr<Player> player_;
   std::unique_ptr<AudioDevice> device_;  // last, so that the audio thread stops first
 };

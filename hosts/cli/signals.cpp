@@ -12,6 +12,7 @@ namespace {
 // A signal handler can reach nothing but globals.
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
 std::atomic<bool> interrupted = false;
+std::atomic<const termios*> terminal_settings = nullptr;
 std::array<char, 4096> crash_message;
 std::size_t crash_message_size = 0;
 std::array<char, 65536> crash_stack;  // endless recursion leaves no other
@@ -27,6 +28,7 @@ void handle(std::initializer_list<int> signals, void (*handler)(int), unsigned f
 void on_interrupt(int /*signal*/) { interrupted = true; }
 
 void on_crash(int /*signal*/) {
+  if (const termios* settings = terminal_settings) tcsetattr(STDIN_FILENO, TCSANOW, settings);
   [[maybe_unused]] const auto written =
       write(STDERR_FILENO, crash_message.data(), crash_message_size);
   _exit(1);
@@ -37,6 +39,8 @@ void on_crash(int /*signal*/) {
 void catch_interrupts() { handle({SIGINT, SIGTERM, SIGHUP}, on_interrupt, SA_RESTART); }
 
 bool was_interrupted() { return interrupted; }
+
+void restore_after_crash(const termios* settings) { terminal_settings = settings; }
 
 void name_crashes(const std::string& input) {
   const std::string message =

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <termios.h>
+
 #include <string>
 
 namespace orchard::cli {
@@ -12,5 +14,8 @@ bool was_interrupted();
 /// Csound is not memory-safe. From now on a crash ends with a message that names `input`, and
 /// exit status 1.
 void name_crashes(const std::string& input);
+
+/// A crash puts these settings of standard input back. They must last until a call with null.
+void restore_after_crash(const termios* settings);
 
 }  // namespace orchard::cli

@@ -23,7 +23,8 @@ Body calls_in(const std::vector<TREE*>& top) {
   const auto add = [&](const TREE* node) {
     if (is_definition(node) || built_in(node) == nullptr) return;
     const std::string_view name = built_in(node)->opname;
-    body.statements.push_back({std::string(name.substr(0, name.find('.'))), {}, {}, {}, node->line});
+    body.statements.push_back(
+        {std::string(name.substr(0, name.find('.'))), {}, {}, {}, node->line});
   };
   for (const TREE* node : top) {
     add(node);

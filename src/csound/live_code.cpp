@@ -157,10 +157,11 @@ void LiveCode::use_channel(Performance& performance, const Job& job) {
   const auto known = is_number ? numbers_.find(job.channel) : numbers_.end();
   if (known == numbers_.end() && is_number && numbers_.size() >= max_channels)
     return warn("too many channels have been named");
-  double* storage = known != numbers_.end() ? known->second : instance.channel(job.channel, job.type);
+  double* storage =
+      known != numbers_.end() ? known->second : instance.channel(job.channel, job.type);
   if (storage == nullptr) {
-    return warn(fmt::format("'{}' cannot be a channel of {}", job.channel,
-                            is_number ? "numbers" : "text"));
+    return warn(
+        fmt::format("'{}' cannot be a channel of {}", job.channel, is_number ? "numbers" : "text"));
   }
   if (is_number) numbers_.emplace(job.channel, storage);
 

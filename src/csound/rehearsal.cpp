@@ -5,6 +5,29 @@
 #include "csound/trust.hpp"
 
 namespace orchard::csound {
+namespace {
+
+// A new twin compiles again all that has been kept, so these two keep that short.
+
+/// An instrument, an opcode, a macro or a global variable.
+bool may_define(std::string_view code) {
+  for (std::size_t at = code.find('g'); at != std::string_view::npos; at = code.find('g', at + 1)) {
+    if (at == 0 || !is_word(code[at - 1])) return true;
+  }
+  return contains(code, "instr") || contains(code, "opcode") || contains(code, "#");
+}
+
+bool is_known(const std::string& code, const std::vector<Rehearsal::Code>& passed) {
+  for (auto earlier = passed.size(); earlier-- > 0;) {
+    const std::string& text = passed[earlier]->orchestra.text();
+    if (text == code) return true;
+    // A macro may have changed its meaning.
+    if (contains(text, "#")) break;
+  }
+  return false;
+}
+
+}  // namespace
 
 Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
   const Document& document = program_.document();
@@ -35,12 +58,9 @@ Result<CodeFacts> Rehearsal::add(const Code& code) {
     twin_ = std::move(*made);
   }
   auto facts = twin_->rehearse(*code);
-  const auto is_same = [&](const Code& earlier) {
-    return earlier->orchestra.text() == code->orchestra.text();
-  };
   if (!facts) {
     twin_.reset();
-  } else if (contains(code->orchestra.text(), "#") || std::ranges::none_of(passed_, is_same)) {
+  } else if (may_define(code->orchestra.text()) && !is_known(code->orchestra.text(), passed_)) {
     passed_.push_back(code);
   }
   return facts;

@@ -18,7 +18,8 @@ namespace {
 std::vector<std::string> fields_of(std::string_view line) {
   std::vector<std::string> fields;
   for (line = trim(line); !line.empty(); line = trim(line.substr(fields.back().size()))) {
-    fields.emplace_back(line.substr(0, line[0] == '"' ? quoted_length(line, true) : line.find(' ')));
+    fields.emplace_back(
+        line.substr(0, line[0] == '"' ? quoted_length(line, true) : line.find(' ')));
   }
   return fields;
 }

@@ -38,8 +38,8 @@ class SoundWriter : Pinned {
   Result<void> write(std::span<const float* const> channels, int first, int last);
   Result<void> commit();
 
-  /// For a recording that must outlive a kill: as `AtomicFile::publish`, and from now on the file is
-  /// valid up to the last tenth of a second that was written.
+  /// For a recording that must outlive a kill: as `AtomicFile::publish`, and from now on the file
+  /// is valid up to the last tenth of a second that was written.
   Result<std::filesystem::path> publish();
 
   /// Samples beyond full scale that an integer format could not hold.

@@ -1,12 +1,19 @@
 """Programs that run beside a test, and a real JACK server for them."""
 import contextlib
+import fcntl
+import functools
 import os
+import re
+import signal
+import socket
+import struct
 import subprocess
+import sys
 import time
 
 import pytest
 
-from support import read, run, succeed
+from support import ORCHARD, read, run, succeed
 
 
 def wait_for(condition):
@@ -30,6 +37,79 @@ def running(log, *command):
         except subprocess.TimeoutExpired:
             child.kill()
             child.wait()
+
+
+@contextlib.contextmanager
+def playing(folder, *arguments):
+    with running(folder / "log", ORCHARD, "play", *arguments) as child:
+        wait_for(lambda: "playing" in (folder / "log").read_text() or child.poll() is not None)
+        assert child.poll() is None, (folder / "log").read_text()
+        yield child
+
+
+def interrupt(child):
+    child.send_signal(signal.SIGINT)
+    assert child.wait(10) == 0
+
+
+def in_private_network(test):
+    """For a peer that listens on every address: runs the test where there is only loopback."""
+    @functools.wraps(test)
+    def wrapper(**fixtures):
+        if os.environ.get("ORCHARD_PRIVATE_NETWORK"):
+            with socket.socket() as any_socket:
+                fcntl.ioctl(any_socket, 0x8914, struct.pack("16sH22x", b"lo", 1))  # bring it up
+            return test(**fixtures)
+        if run("unshare", "-rn", "true").returncode != 0:
+            pytest.skip("it needs a network namespace, and unshare is not allowed here")
+        succeed(run("unshare", "-rn", sys.executable, "-B", "-m", "pytest", "-q", "--tb=short",
+                    "-p", "no:cacheprovider", "--basetemp", fixtures["tmp_path"] / "inside",
+                    f"{test.__code__.co_filename}::{test.__name__}",
+                    env={**os.environ, "ORCHARD_PRIVATE_NETWORK": "1"}))
+    return wrapper
+
+
+def udp_socket(host="127.0.0.1"):
+    made = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    made.bind((host, 0))
+    made.settimeout(20)
+    return made
+
+
+def free_port():
+    with udp_socket() as probe:
+        return probe.getsockname()[1]
+
+
+class Client:
+    """Talks to the server that a log names."""
+
+    def __init__(self, log):
+        self.log = log.read_text
+        host, port = re.search(r"listening for \w+ on (\S+) port (\d+)", self.log()).groups()
+        self.server, self.socket = (host, int(port)), udp_socket()
+        self.port = self.socket.getsockname()[1]
+
+    def send(self, *packets):
+        for packet in packets:
+            self.socket.sendto(packet.encode() if isinstance(packet, str) else packet, self.server)
+
+    def dropped(self):
+        return int(re.search(r": (\d+) messages dropped", self.log())[1])
+
+
+@contextlib.contextmanager
+def serving(folder, source, flag, *more):
+    """Plays with a server on a free port, and records to r.wav."""
+    with playing(folder, source, "--audio", "none", flag, 0, "--record", folder / "r.wav",
+                 *more) as child:
+        client = Client(folder / "log")
+        with client.socket:
+            client.child = child
+            yield client
+        if child.poll() is None:
+            interrupt(child)
+        assert child.returncode == 0, client.log()
 
 
 @pytest.fixture(autouse=True)

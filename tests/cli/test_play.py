@@ -1,29 +1,17 @@
 """`play` on its own clock, and against a real JACK server that each test starts."""
-import contextlib
 import json
 import os
-import signal
+import pty
+import subprocess
+import termios
 import time
 
 import numpy as np
 import pytest
 
-from live import connect, record_jack, running, wait_for
+from live import connect, interrupt, playing, record_jack, running, wait_for
 from support import (ORCHARD, STEADY, SYNTH, THROUGH, csd, events, noise, orchard, pitch, read,
                      render, rms, run, succeed, write)
-
-
-@contextlib.contextmanager
-def playing(folder, *arguments):
-    with running(folder / "log", ORCHARD, "play", *arguments) as child:
-        wait_for(lambda: "playing" in (folder / "log").read_text() or child.poll() is not None)
-        assert child.poll() is None, (folder / "log").read_text()
-        yield child
-
-
-def interrupt(child):
-    child.send_signal(signal.SIGINT)
-    assert child.wait(10) == 0
 
 
 def test_with_no_device_it_keeps_real_time_and_records_what_render_gives(tmp_path):
@@ -61,6 +49,76 @@ def test_a_run_time_error_fails_but_keeps_the_recording(tmp_path):
     done = orchard("play", piece, "--audio", "none", "--record", tmp_path / "r.wav")
     assert done.returncode == 1 and "a.csd:11: INIT ERROR" in done.stderr
     assert np.count_nonzero(read(tmp_path / "r.wav")[0]) == 4800
+
+
+@pytest.mark.parametrize("name, flags", [("r.wav", []), ("r.wav", ["--seconds", 60]),
+                                         ("r.aiff", []), ("r.flac", []), ("r.ogg", [])])
+def test_a_killed_recording_is_a_valid_file(tmp_path, name, flags):
+    tones = ", ".join(f"poscil(0.5, {100 * n})" for n in range(1, 9))
+    piece = csd(tmp_path / "a.csd", f'instr 1\nout {tones}\nendin\ninstr 2\nprints "now\\n"\nendin',
+                "i1 0 z\ni2 1 0.1", "ksmps = 32\n0dbfs = 1\nnchnls = 8")
+    with playing(tmp_path, piece, "--audio", "none", "--record", tmp_path / name, *flags) as child:
+        wait_for(lambda: "now\n" in (tmp_path / "log").read_text())
+        time.sleep(0.1)
+        child.kill()
+    done = succeed(run("sox", tmp_path / name, "-e", "float", tmp_path / "copy.wav"))
+    # It says that of every float WAV from libsndfile.
+    assert all("extended part of fmt" in line for line in done.stderr.splitlines())
+    heard = read(tmp_path / "copy.wav")[0]
+    assert len(heard) > (0.3 if name == "r.ogg" else 0.75) * 48000
+    expected = 0.5 * np.sin(2 * np.pi * np.outer(np.arange(len(heard)), range(100, 900, 100)) / 48000)
+    assert rms(heard - expected) < (0.05 if name == "r.ogg" else 1e-5)
+    if name in ("r.wav", "r.aiff"):
+        assert len(read(tmp_path / name)[0]) == len(heard)
+
+
+def test_older_recordings_are_kept_and_a_failed_start_does_not_touch_them(tmp_path):
+    def record(level, *flags):
+        return orchard("play", csd(tmp_path / "a.csd", STEADY, f"i1 0 0.02 {level}"), "--audio",
+                       "none", "--record", tmp_path / "r.wav", *flags)
+
+    succeed(record(0.125))
+    assert "is now r.1.wav" in succeed(record(0.25)).stderr
+    succeed(record(0.5))
+    assert record(1, "--set", "y=1").returncode == 1
+    levels = {path.name: read(path)[0].max() for path in tmp_path.iterdir() if path.stem != "a"}
+    assert levels == {"r.1.wav": 0.125, "r.2.wav": 0.25, "r.wav": 0.5}
+
+
+def steady_patch(folder, **more):
+    csd(folder / "a.csd", STEADY, "i1 0 z 0")
+    (folder / "a.orchard").write_text(json.dumps({
+        "orchard": 1, "channels": {"in": 0, "out": 1}, "connections": [["a.out", "output.in"]],
+        "nodes": {"a": {"type": "csd", "file": "a.csd"}}, **more}))
+    return folder / "a.orchard"
+
+
+def test_keys_play_the_cue_list_and_the_terminal_is_put_back(tmp_path):
+    piece = steady_patch(tmp_path, cues=[
+        {"name": f"scene {n}", "commands": [{"op": "set", "port": "a.x", "value": n / 16}]}
+        for n in range(1, 13)])
+    keyboard, terminal = pty.openpty()
+    settings = termios.tcgetattr(terminal)
+    log = tmp_path / "log"
+    with open(log, "w") as output:
+        child = subprocess.Popen(["setsid", "--ctty", ORCHARD, "play", piece, "--audio", "none",
+                                  "--record", tmp_path / "r.wav", "--seconds", "60"],
+                                 stdin=terminal, stderr=output)
+    try:
+        wait_for(lambda: "12 cues" in log.read_text())
+        wait_for(lambda: termios.tcgetattr(terminal) != settings)
+        steps = {" ": 1, "\x1b[C": 2, "11\n": 11, "b": 10, "\x1b[5~": 9, "35\x7f\n": 3}
+        for keys, cue in steps.items():
+            os.write(keyboard, keys.encode())
+            wait_for(lambda: f"cue {cue}: scene {cue}" in log.read_text())
+            time.sleep(0.05)
+        os.write(keyboard, b"\x03")
+        assert child.wait(10) == 0
+    finally:
+        child.kill()
+    assert termios.tcgetattr(terminal) == settings
+    heard = read(tmp_path / "r.wav")[0][:-256, 0] * 16
+    assert list(heard[1:][np.diff(heard) != 0]) == list(steps.values())
 
 
 def test_watch_crossfades_keeps_values_and_outlives_a_broken_save(tmp_path):
@@ -151,6 +209,23 @@ def test_jack_midi_goes_in(tmp_path, jack):
             heard = record_jack(tmp_path, "orchard:outport 0", 2)
     assert pitch(heard, 44100) == pytest.approx(440, abs=3)
     assert np.abs(heard).max() == pytest.approx(64 / 400, abs=0.01)
+
+
+@pytest.mark.parametrize("learns", [False, True])
+def test_jack_midi_plays_the_map(tmp_path, jack, learns):
+    entry = {"port": "a.x", "min": 0.125, "max": 0.5}
+    if learns:
+        flags = [steady_patch(tmp_path), "--events",
+                 events(tmp_path / "e", {"at": 0.7, "op": "learn", **entry})]
+    else:
+        flags = [steady_patch(tmp_path, map=[{"note": 69, **entry}])]
+    with running(tmp_path / "seq.log", "jack_midiseq", "keys", 8820, 0, 69, 2205):
+        wait_for(lambda: "keys:out" in run("jack_lsp").stdout)
+        with playing(tmp_path, *flags, "--audio", "jack", "--midi-in", "keys"):
+            time.sleep(1.3 if learns else 0.3)
+            heard = record_jack(tmp_path, "orchard:outport 0", 1)[2048:]
+    assert set(np.round(heard, 4)) == {0.125, 0.5}
+    assert np.mean(heard > 0.3) == pytest.approx(0.25, abs=0.1)
 
 
 def test_jack_midi_comes_out_and_stopping_ends_its_notes(tmp_path, jack):

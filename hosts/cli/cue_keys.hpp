@@ -1,0 +1,45 @@
+#pragma once
+
+#include <termios.h>
+
+#include <optional>
+#include <string>
+
+#include "cli/terminal.hpp"
+#include "orchard/engine.hpp"
+
+namespace orchard::cli {
+
+/// Plays a patch's cue list from the keyboard, and says which cue is on. It leaves the keyboard
+/// alone unless there are cues and the program is in the foreground of a terminal. [control]
+class CueKeys : Pinned {
+ public:
+  CueKeys(Engine& engine, Terminal& terminal) : engine_(engine), terminal_(terminal) {}
+  ~CueKeys();
+
+  /// Call it whenever the patch may have changed.
+  void read_cues();
+
+  void poll();
+
+  [[nodiscard]] bool has_keyboard() const { return saved_.has_value(); }
+  [[nodiscard]] bool has_cues_left() const { return current_ < std::ssize(names_); }
+
+  /// For the status line.
+  [[nodiscard]] std::string status() const;
+
+ private:
+  bool take_keyboard();
+  void press(char key);
+  void command(const std::string& what);
+
+  Engine& engine_;
+  Terminal& terminal_;
+  std::vector<std::string> names_;
+  int current_ = 0;
+  std::optional<termios> saved_;
+  std::string typed_;   // the number of a cue
+  std::string escape_;  // the start of a key that takes several bytes
+};
+
+}  // namespace orchard::cli

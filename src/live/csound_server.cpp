@@ -1,0 +1,228 @@
+#include "live/csound_server.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <deque>
+#include <limits>
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "csound/score_sorter.hpp"
+#include "csound/score_text.hpp"
+#include "files/text.hpp"
+#include "patch/patch_file.hpp"
+
+namespace orchard {
+namespace {
+
+constexpr std::size_t max_code_bytes = 1 << 20;
+constexpr std::size_t max_open_braces = 16;
+constexpr std::size_t max_questions = 1024;
+
+/// Where the brace is that ends the code. A pair of them ends only a string.
+std::size_t closing_brace(std::string_view text) {
+  const std::size_t last = text.rfind('}');
+  if (last == std::string_view::npos) return last;
+  const std::size_t run = last + 1 - (text.find_last_not_of('}', last) + 1);
+  return run % 2 == 1 ? last : std::string_view::npos;
+}
+
+class CsoundServer final : public Remote {
+ public:
+  CsoundServer(Engine& engine, std::unique_ptr<UdpSocket> socket, int block_frames,
+               std::filesystem::path folder)
+      : Remote("UDP", engine, std::move(socket), block_frames), folder_(std::move(folder)) {}
+
+  [[nodiscard]] bool is_closed() const override { return engine_.now() >= end_; }
+
+ private:
+  struct Question {
+    std::string start;  // of its answer
+    Peer asker;
+  };
+
+  Result<void> take(std::string_view bytes, const Peer& sender) override {
+    // Clients written in C send the zero that ends a string.
+    const std::string_view text = bytes.substr(0, bytes.find('\0'));
+    if (text.empty()) return fail("a message is empty");
+    if (starts_with_any(text, {"!!close!!", "##close##"})) {
+      end_ = 0;
+      return {};
+    }
+    ORCHARD_TRY(find_document());
+    switch (text[0]) {
+      case '&':
+        return take_lines(text.substr(1));
+      case '$':
+        return take_score(text.substr(1));
+      case '@':
+      case '%':
+        return set_channel(text);
+      case ':':
+        return ask(text, sender);
+      default:
+        return take_code(text, sender);
+    }
+  }
+
+  void attend(std::vector<Message>& messages) override {
+    std::erase_if(messages, [&](const Message& message) {
+      const auto found = std::ranges::find_if(questions_, [&](const Question& question) {
+        return message.level == Level::print && message.what.cause.starts_with(question.start);
+      });
+      if (found == questions_.end()) return false;
+      answer(found->asker, message.what.cause);
+      questions_.erase(found);
+      return true;
+    });
+  }
+
+  Result<void> find_document() {
+    for (const std::string& name : {std::string("main"), node_}) {
+      if (!engine_.find_port(name + ".score")) continue;
+      node_ = name;
+      return {};
+    }
+    for (const Port& port : engine_.info().ports) {
+      if (port.type != PortType::score || !port.is_input() || !port.name.ends_with(".score"))
+        continue;
+      node_ = port.name.substr(0, port.name.rfind('.'));
+      return {};
+    }
+    return fail("there is no Csound document to send it to");
+  }
+
+  Result<void> take_lines(std::string_view text) {
+    auto decoded = decode_text(text);
+    ORCHARD_TRY(decoded);
+    const auto lines = split(*decoded, '\n');
+    return play({lines.begin(), lines.end()});
+  }
+
+  Result<void> take_score(std::string_view text) {
+    auto decoded = decode_text(text);
+    ORCHARD_TRY(decoded);
+    auto lines = csound::sort_score(*decoded, folder_);
+    ORCHARD_TRY(lines);
+    return play(*lines);
+  }
+
+  /// One batch, so that all count from one frame however many events they fill.
+  Result<void> play(const std::vector<std::string>& lines) {
+    std::vector<std::string> texts(1);
+    Frame end = end_;
+    for (const std::string& line : lines) {
+      if (trim(line).starts_with('e')) {
+        ORCHARD_TRY(read_end(trim(line), end));
+        continue;
+      }
+      if (texts.back().size() + line.size() >= max_event_bytes) texts.emplace_back();
+      texts.back() += line + '\n';
+    }
+    const std::string port = node_ + ".score";
+    std::string commands;
+    for (const std::string& text : texts) {
+      commands += fmt::format(R"({}{{"op":"score","port":{},"text":{}}})",
+                              commands.empty() ? "" : ",", json_string(port), json_string(text));
+    }
+    forgive_errors(*engine_.find_port(port));
+    ORCHARD_TRY(engine_.apply(R"({"op":"batch","commands":[)" + commands + "]}"));
+    end_ = end;
+    return {};
+  }
+
+  /// An `e` ends all of the performance, at the time in its second field.
+  Result<void> read_end(std::string_view line, Frame& end) const {
+    csound::ScoreBuffer clean;
+    if (const char* fault = csound::clean_score(line, clean)) return fail(fault);
+    const auto fields = words(clean.data() + 1);
+    const double seconds = fields.size() > 1 ? parse_number(fields[1]).value_or(0) : 0;
+    end = std::min(end, engine_.now() + frames(std::min(seconds, 1e9)));
+    return {};
+  }
+
+  /// One of the document's own, or any other in the patch by its address or exposed name.
+  [[nodiscard]] std::optional<std::pair<PortId, Port>> find_port(std::string_view name,
+                                                                 char sign) const {
+    const PortType type = sign == '@' ? PortType::control : PortType::text;
+    for (const std::string& address : {node_ + "." + std::string(name), std::string(name)}) {
+      const auto id = engine_.find_port(address);
+      const auto port = id ? engine_.describe(*id) : std::nullopt;
+      if (port && port->type == type) return std::pair{*id, *port};
+    }
+    return {};
+  }
+
+  Result<void> set_channel(std::string_view line) {
+    const auto [name, value] = csound::split_channel_line(line.substr(1));
+    const auto port = find_port(name, line[0]);
+    if (!port || !port->second.is_input()) return compile(node_, line, 0);
+    if (line[0] == '%') return send(Event::text(0, port->first, value));
+    const auto number = parse_number(trim(value));
+    if (!number) return fail(fmt::format("the channel '{}' needs a number", name));
+    return send(Event::set(0, port->first, *number));
+  }
+
+  /// The address in the question is not used: the answer goes to the host that asked.
+  Result<void> ask(std::string_view line, const Peer& sender) {
+    const auto fields = words(line.substr(std::min<std::size_t>(2, line.size())));
+    const double number = fields.size() == 3 ? parse_number(fields[2]).value_or(0) : 0;
+    if (!starts_with_any(line, {":@", ":%"}) || number < 1 || number > 65535)
+      return fail("a question is :@ or :% and a channel, an address and a port");
+    const Question question{std::string(fields[0]) + "::", {sender.host, static_cast<int>(number)}};
+    const auto port = find_port(fields[0], line[1]);
+    if (port && line[1] == '@') {
+      answer(question.asker, fmt::format("{}{:f}", question.start, latest(port->first)));
+    } else if (const auto* text =
+                   port ? std::get_if<std::string>(on_its_way(port->first)) : nullptr) {
+      answer(question.asker, question.start + *text);
+    } else {
+      ORCHARD_TRY(compile(node_, std::string(line.substr(0, 2)).append(fields[0]), 0));
+      if (questions_.size() == max_questions) questions_.pop_front();
+      questions_.push_back(question);
+    }
+    return {};
+  }
+
+  void answer(const Peer& asker, const std::string& text) const {
+    socket_->send(asker, {text.c_str(), text.size() + 1});
+  }
+
+  /// Pieces are joined by host, since a program such as nc sends each from a new port.
+  Result<void> take_code(std::string_view text, const Peer& sender) {
+    if (text.starts_with('{') && !text.starts_with("{{")) {
+      if (unfinished_.erase(sender.host) > 0) drop({"code in braces was never closed"});
+      if (unfinished_.size() >= max_open_braces) unfinished_.clear();
+      unfinished_[sender.host] = {};
+      text.remove_prefix(1);
+    }
+    const auto open = unfinished_.find(sender.host);
+    if (open == unfinished_.end()) return compile(node_, text, 0);
+
+    const std::size_t end = closing_brace(text);
+    if (open->second.size() <= max_code_bytes) open->second += text.substr(0, end);
+    if (end == std::string_view::npos) return {};
+    const std::string code = std::move(unfinished_.extract(open).mapped());
+    if (code.size() > max_code_bytes) return fail("code in braces may come to 1 MiB at most");
+    return compile(node_, code, 0);
+  }
+
+  std::filesystem::path folder_;
+  std::string node_ = "main";
+  std::map<std::string, std::string> unfinished_;  // by host
+  std::deque<Question> questions_;
+  Frame end_ = std::numeric_limits<Frame>::max();
+};
+
+}  // namespace
+
+Result<std::unique_ptr<Remote>> open_csound_server(Engine& engine, const Peer& address,
+                                                   int block_frames, std::filesystem::path folder) {
+  auto socket = UdpSocket::open(address);
+  ORCHARD_TRY(socket);
+  return std::make_unique<CsoundServer>(engine, std::move(*socket), block_frames,
+                                        std::move(folder));
+}
+
+}  // namespace orchard
