@@ -110,7 +110,7 @@ def test_midi_goes_to_a_lone_document_by_its_short_address(tmp_path, words):
 
 def test_timed_bundles_keep_their_spacing_to_the_frame_in_any_order(tmp_path):
     edges = [0, 1, 1234, 1300, 5001, 9999, 20011, 30000]
-    piece = patch(tmp_path, expose={}, connections=[[f"{name}.out", "output.in"] for name in "abcd"],
+    piece = patch(tmp_path, connections=[[f"{name}.out", "output.in"] for name in "abcd"],
                   nodes={name: {"type": "csd", "file": "a.csd", "autoplay": False}
                          for name in "abcd"})
     packets = [packet for name in "abcd" for packet in [

@@ -66,7 +66,8 @@ def test_a_killed_recording_is_a_valid_file(tmp_path, name, flags):
     assert all("extended part of fmt" in line for line in done.stderr.splitlines())
     heard = read(tmp_path / "copy.wav")[0]
     assert len(heard) > (0.3 if name == "r.ogg" else 0.75) * 48000
-    expected = 0.5 * np.sin(2 * np.pi * np.outer(np.arange(len(heard)), range(100, 900, 100)) / 48000)
+    turns = np.outer(np.arange(len(heard)) / 48000, range(100, 900, 100))
+    expected = 0.5 * np.sin(2 * np.pi * turns)
     assert rms(heard - expected) < (0.05 if name == "r.ogg" else 1e-5)
     if name in ("r.wav", "r.aiff"):
         assert len(read(tmp_path / name)[0]) == len(heard)
@@ -86,7 +87,7 @@ def test_older_recordings_are_kept_and_a_failed_start_does_not_touch_them(tmp_pa
 
 
 def steady_patch(folder, **more):
-    csd(folder / "a.csd", STEADY, "i1 0 z 0")
+    csd(folder / "a.csd", "massign 0, 0\n" + STEADY, "i1 0 z 0")
     (folder / "a.orchard").write_text(json.dumps({
         "orchard": 1, "channels": {"in": 0, "out": 1}, "connections": [["a.out", "output.in"]],
         "nodes": {"a": {"type": "csd", "file": "a.csd"}}, **more}))

@@ -110,7 +110,7 @@ def test_code_is_trusted_only_with_allow_system(tmp_path, allows):
 
 def test_malformed_messages_are_counted(tmp_path):
     bad = [b"", b"\0", "&i", '&i 1 0 1 "open', "&{ i1 = 1 }", "$i1 0 [1 +", "@", "@x", "@x nan",
-           "%", ":", ":@", ":@x", ":?x a 1", ":@x a 70000", "}", "\x1b[2J", b"\xff\xfe\xfd",
+           "%", ":", ":@", ":@x", ":?x a 1", ":@x a 70000", "}", "\x1b[2J", b"\xfd\xfe\xff",
            '#include "missing"', "@" + "x" * 60000, "%x " + "y" * 60000]
     with serving(tmp_path, steady(tmp_path), "--udp") as client:
         client.send(*bad, "{ never closed", "{")
