@@ -34,7 +34,10 @@ Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
   const bool is_trusted = program_.settings().allow_system;
   auto code = std::make_shared<Document>();
   code->name = document.name + " (live code)";
-  if (text.find('\0') != std::string_view::npos) return fail("it holds a zero byte", code->name);
+  // Csound's scanner would write it straight to the terminal.
+  if (std::ranges::any_of(
+          text, [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); }))
+    return fail("it holds a control character", code->name);
 
   Source::Search search{document.options.include_folders, is_trusted};
   search.folders.insert(search.folders.begin(), document.folders.begin(), document.folders.end());

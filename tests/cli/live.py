@@ -85,7 +85,7 @@ class Client:
     """Talks to the server that a log names."""
 
     def __init__(self, log):
-        self.log = log.read_text
+        self.log = lambda: log.read_text(errors="replace")
         host, port = re.search(r"listening for \w+ on (\S+) port (\d+)", self.log()).groups()
         self.server, self.socket = (host, int(port)), udp_socket()
         self.port = self.socket.getsockname()[1]

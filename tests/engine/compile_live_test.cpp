@@ -29,7 +29,8 @@ class LiveCoding : public ::testing::Test {
     return rig.value("seen") == value;
   }
 
-  Rig rig{csd("ksmps = 16\n0dbfs = 1\ngkseen init -1\ninstr 1\nout a(0.5)\nprintks \"tick\\n\", 0\n"
+  Rig rig{csd("ksmps = 16\n0dbfs = 1\ngkseen init -1\ninstr 1\na1 = 0.5\nout a1\nprintks "
+              "\"tick\\n\", 0\n"
               "chnset gkseen, \"seen\"\nendin",
               "i1 0 z"),
           {}};

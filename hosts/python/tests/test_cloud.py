@@ -17,7 +17,9 @@ def test_the_cloud_holds_its_chord_and_circles_ever_faster(tmp_path):
     frequencies, levels = spectrum(audio.sum(axis=1))
     peaks = find_peaks(levels, distance=120)[0]
     keys = 69 + 12 * np.log2(frequencies[peaks[np.argsort(levels[peaks])[-12:]]] / 440)
-    assert set(np.round(keys, 1) % 12) == {2, 9, 1.5, 4, 8, 11}
+    chord = np.array([2, 9, 1.5, 4, 8, 11])
+    sidebands = (chord + 12 * np.log2(1 + 1.4)) % 12
+    assert set(chord) <= set(np.round(keys % 12, 1)) <= {*chord, *np.round(sidebands, 1)}
 
     # The direction is that of the speakers' velocity, where it is in phase with their pressure.
     velocity = audio @ np.exp(1j * np.radians([45, 135, -135, -45]))
