@@ -2,7 +2,7 @@
 ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
 
-.PHONY: build demo test daw sanitize windows lint bench package clean
+.PHONY: build demo studio test daw sanitize windows lint bench package clean
 
 build:
 	cmake --preset default
@@ -15,6 +15,12 @@ demo:
 	@echo "Wrote build/demo.wav"
 	@if $(ORCHARD) play --list-devices | grep -q ' Hz)'; then $(ORCHARD) play $(DEMO); \
 	else echo "There is no audio device, so it was not played."; fi
+
+studio:
+	scripts/packages build
+	$(MAKE) build
+	mkdir -p projects
+	$(ORCHARD) studio projects $(STUDIO_FLAGS)
 
 test:
 	scripts/packages build package test
@@ -52,4 +58,4 @@ package:
 	cpack --config build/CPackConfig.cmake -B build
 
 clean:
-	rm -rf build build-*
+	rm -rf build build-* hosts/studio/node_modules

@@ -27,7 +27,7 @@ class BuildWithCMake(build_ext):
             sys.exit("To work on the package, run `make build` and use PYTHONPATH=build/python.")
         cmake("--preset", "default", "-B", BUILD, f"-DORCHARD_PYTHON={sys.executable}",
               "-DORCHARD_PYTHON_DIR=.", "-DCMAKE_INSTALL_LIBDIR:STRING=orchard/lib",
-              *shlex.split(os.environ.get("CMAKE_ARGS", "")))
+              "-DORCHARD_STUDIO=OFF", *shlex.split(os.environ.get("CMAKE_ARGS", "")))
         cmake("--build", BUILD, "--target", "orchard_python")
         for component in ("python", "wheel"):
             cmake("--install", BUILD, "--component", component, "--prefix",

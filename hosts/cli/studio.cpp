@@ -1,8 +1,65 @@
+#include <fmt/core.h>
+
+#include <csignal>
+#include <iostream>
+
 #include "cli/commands.hpp"
+#include "cli/signals.hpp"
+#include "cli/studio/hub.hpp"
+#include "cli/studio/tls_relay.hpp"
+#include "cli/studio/trial.hpp"
 #include "core/errors.hpp"
+#include "core/system.hpp"
+#include "files/atomic_file.hpp"
 
 namespace orchard::cli {
+namespace {
 
-Result<void> studio(const Options& /*options*/) { return fail("it is not built yet"); }
+/// Through a private file, since other users could read the token on a command line.
+Result<std::unique_ptr<PrivateFolder>> open_browser(const std::string& url) {
+  auto folder = PrivateFolder::create();
+  ORCHARD_TRY(folder);
+  const auto file = (*folder)->path() / "studio.html";
+  ORCHARD_TRY(write_file(
+      file, fmt::format(R"(<!doctype html><meta http-equiv="refresh" content="0;url={}">)", url)));
+  ORCHARD_TRY(spawn({"xdg-open", file.string()}, "/dev/null"));
+  return folder;
+}
+
+}  // namespace
+
+Result<void> studio(const Options& options) {
+  if (const auto report = environment_variable(Trial::variable))
+    return Trial::run(options, *report);
+  // A page may go at any time, and a helper's status is wanted even if this was inherited as
+  // ignored.
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
+
+  auto started = Web::start(options.port.value_or(0), options.lan);
+  ORCHARD_TRY(started);
+  Web& web = **started;
+  Result<std::unique_ptr<TlsRelay>> relay;
+  if (!options.lan.empty()) relay = TlsRelay::start(options.lan, web.port());
+  ORCHARD_TRY(relay);
+  auto desk = Desk::start(options, [&web](const std::string& bytes) { web.send_sound(bytes); });
+  ORCHARD_TRY(desk);
+  catch_interrupts();
+
+  const std::string url = fmt::format("http://127.0.0.1:{}/?token={}", web.port(), web.token());
+  std::cout << url << '\n';
+  if (*relay) {
+    std::cout << fmt::format("https://{}:{}/field.html?token={}\ncertificate SHA-256 {}\n",
+                             options.lan, (*relay)->port(), web.token(), (*relay)->fingerprint());
+  }
+  std::cout.flush();
+  std::cerr << fmt::format("editing in {}, with sound on {}; Ctrl-C stops\n",
+                           (*desk)->project().folder().string(), (*desk)->sound().device_name);
+  if (!web.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
+  Result<std::unique_ptr<PrivateFolder>> opened;
+  if (!options.no_browser && web.has_pages()) opened = open_browser(url);
+  if (!opened) std::cerr << "Open that address in a browser.\n";
+  return Hub(web, **desk).run();
+}
 
 }  // namespace orchard::cli

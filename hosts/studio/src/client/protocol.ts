@@ -130,7 +130,7 @@ export interface Command {
   op: string;
   inside?: string;
   live?: boolean;
-  merge?: string;
+  gesture?: string;
   [key: string]: unknown;
 }
 

@@ -1,0 +1,277 @@
+// Opening a patch, and the requests that edit it. Those about files are in desk_files.cpp.
+#include "cli/studio/desk.hpp"
+
+#include <iostream>
+
+#include "cli/studio/reports.hpp"
+#include "cli/studio/trial.hpp"
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "engine/opcode_list.hpp"
+#include "files/atomic_file.hpp"
+#include "patch/patch_file.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
+using Slot = std::shared_ptr<std::optional<Result<std::string>>>;
+
+/// For what the engine answers between two periods.
+Answer when_filled(const Slot& slot) {
+  return {.later = [slot, end = Clock::now() + 10s] {
+    if (!*slot && Clock::now() > end) *slot = fail("the document did not answer");
+    return *slot;
+  }};
+}
+
+Result<Draft> first_draft(const std::string& input) {
+  std::error_code error;
+  const fs::path path =
+      fs::weakly_canonical(fs::absolute(input.empty() ? "." : input, error), error);
+  if (error) return fail(error.message(), input);
+  if (fs::is_directory(path, error)) return Draft::latest(fs::canonical(path, error));
+  if (kind_of(path) != "patch" || is_there(path) || !is_there(path.parent_path()))
+    return Draft::read(path);
+  Draft draft = Draft::fresh(path.parent_path(), true);
+  draft.file = path;
+  return draft;
+}
+
+}  // namespace
+
+Desk::Desk(Options options, const Path& folder, Sound::Stream stream)
+    : options_(std::move(options)), project_(folder), stream_(std::move(stream)) {}
+
+Result<std::unique_ptr<Desk>> Desk::start(const Options& options, Sound::Stream stream) {
+  auto draft = first_draft(options.input);
+  ORCHARD_TRY(draft);
+  std::unique_ptr<Desk> desk(new Desk(options, draft->folder, std::move(stream)));
+  desk->options_.values.clear();
+  ORCHARD_TRY(desk->check_autosave(*draft));
+  Values values;
+  for (const auto& [port, value] : options.values) {
+    const bool is_short = kind_of(options.input) == "code" && !contains(port, ".");
+    values[is_short ? "main." + port : port] = value;
+  }
+  ORCHARD_TRY(desk->switch_to(*draft, values));
+  desk->project_.grant(desk->sound_->engine().files());
+  return desk;
+}
+
+/// Unsaved work that brought the studio down must not do so at every start. Nor may it be written
+/// over, as an untitled patch's would be by that of a document which is opened instead.
+Result<void> Desk::check_autosave(Draft& draft) {
+  const Draft as_saved = draft;
+  draft.recover();
+  if (!draft.is_recovered) return {};
+  Options options = options_;
+  if (options.sample_rate == 0) options.sample_rate = 48000;
+  auto trial = Trial::start(options, draft.autosave());
+  ORCHARD_TRY(trial);
+  std::optional<Result<void>> verdict;
+  while (!(verdict = trial->poll(nullptr))) std::this_thread::sleep_for(5ms);
+  const auto patch = parse_patch(draft.text);
+  const auto is_about = [&](const auto& node) {
+    return node->file == fs::path(options_.input).filename();
+  };
+  if (*verdict && patch &&
+      (kind_of(options_.input) != "code" || std::ranges::any_of(patch->nodes(), is_about))) {
+    return {};
+  }
+  const Path aside = unused_file(draft.folder, "unsaved", ".orchard");
+  ORCHARD_TRY(write_file(aside, draft.text));
+  std::error_code ignored;
+  fs::remove(draft.autosave(), ignored);
+  std::cerr << "Unsaved work was not opened, and is now in " << aside.string() << '\n';
+  draft = as_saved;
+  return {};
+}
+
+Result<void> Desk::switch_to(const Draft& draft, const Values& values) {
+  auto patch = parse_patch(draft.text);
+  ORCHARD_TRY(patch);
+  bench_.reset();
+  sound_.reset();
+  auto sound = Sound::open(options_, patch->inputs, patch->outputs);
+  ORCHARD_TRY(sound);
+  sound_ = std::move(*sound);
+  bench_ = std::make_unique<Workbench>(sound_->engine(), project_, draft);
+  ORCHARD_TRY(bench_->open(values));
+  return sound_->start(stream_);
+}
+
+Result<std::string> Desk::replace_patch(const Draft& draft) {
+  if (!sound_->recording.empty()) return fail("stop the recording first");
+  Draft old = bench_->draft();
+  old.is_recovered = bench_->is_modified();
+  auto switched = switch_to(draft);
+  if (!switched) {
+    if (auto restored = switch_to(old); !restored) failure = restored.error();
+    return fail(switched.error());
+  }
+  std::error_code ignored;
+  if (!draft.is_recovered || old.autosave() != draft.autosave())
+    fs::remove(old.autosave(), ignored);
+  return "{}";
+}
+
+Options Desk::trial_options() const {
+  Options options = options_;
+  options.sample_rate = sound_->device().format().sample_rate;
+  return options;
+}
+
+Answer Desk::after_trials(std::vector<Path> files, Then then) {
+  auto poll = [this, files = std::move(files), then = std::move(then),
+               trial = std::optional<Trial>()]() mutable -> std::optional<Result<std::string>> {
+    for (; !files.empty(); files.pop_back(), trial.reset()) {
+      const Path& file = files.back();
+      // What a patch names may have changed while it has not.
+      if (!trial && kind_of(file) == "code" && tried_[file] == version_of(file)) continue;
+      if (!trial) {
+        auto started = Trial::start(trial_options(), file);
+        if (!started) return Result<std::string>(fail(started.error()));
+        trial = std::move(*started);
+      }
+      const auto verdict = trial->poll(&project_);
+      if (!verdict) return {};
+      if (!*verdict) return Result<std::string>(fail(verdict->error()));
+      tried_[file] = version_of(file);
+    }
+    return then();
+  };
+  return {.later = std::move(poll), .holds_page = true};
+}
+
+Reply Desk::handle(const std::string& op, const Request& request) {
+  static const std::map<std::string_view, Reply (Desk::*)(const Request&)> handlers{
+      {"palette", &Desk::palette}, {"opcodes", &Desk::opcodes},
+      {"group", &Desk::group},     {"copy", &Desk::copy},
+      {"table", &Desk::table},     {"write-table", &Desk::write_table},
+      {"list", &Desk::list},       {"read", &Desk::read},
+      {"write", &Desk::write},     {"waveform", &Desk::waveform},
+      {"new", &Desk::create},      {"open", &Desk::open},
+      {"save", &Desk::save},       {"revert", &Desk::revert},
+      {"record", &Desk::record},   {"stop-recording", &Desk::stop_recording},
+      {"render", &Desk::render},   {"export", &Desk::export_plugin}};
+  return (this->*(handlers.contains(op) ? handlers.at(op) : &Desk::command))(request);
+}
+
+Reply Desk::command(const Request& request) {
+  auto inside = request.text("inside", "");
+  auto gesture = request.text("gesture", "");
+  ORCHARD_TRY(inside);
+  ORCHARD_TRY(gesture);
+  Path base = bench_->draft().folder;
+  if (!inside->empty()) {
+    const auto node = bench_->nodes().find(*inside);
+    if (node == bench_->nodes().end()) return fail("there is no sub-patch '" + *inside + "'");
+    base = node->second.file.parent_path();
+  }
+  ORCHARD_TRY(project_.check(request.file_names(), base));
+  const std::string json = request.command();
+  auto parsed = parse_command(json);
+  ORCHARD_TRY(parsed);
+  if (request.flag("live")) {
+    if (std::ranges::count(parsed->actions, Action::Op::set, &Action::op) <
+        std::ssize(parsed->actions))
+      return fail("only a set can be live");
+    ORCHARD_TRY(bench_->send(*parsed, *inside));
+    return {};
+  }
+
+  std::vector<Path> files;
+  Patch place;
+  place.folder = base;
+  for (const Action& action : parsed->actions) {
+    if (action.op == Action::Op::add &&
+        is_one_of(trim(action.node.type), {"csd", "patch", "voices"}))
+      files.push_back(file_of(action.node, place));
+  }
+  const auto apply = [this, json, inside = *inside, gesture = *gesture] {
+    return bench_->apply(json, inside, gesture).map([] { return std::string("{}"); });
+  };
+  if (!files.empty()) return after_trials(std::move(files), apply);
+  ORCHARD_TRY(apply());
+  return {};
+}
+
+// NOLINTNEXTLINE(readability-make-member-function-const): one type for all handlers
+Reply Desk::palette(const Request& /*request*/) { return Answer{report_palette(project_)}; }
+
+Reply Desk::opcodes(const Request& /*request*/) {
+  if (opcodes_.empty()) {
+    auto all = list_all_opcodes();
+    ORCHARD_TRY(all);
+    opcodes_ = Fields().json("opcodes", to_json(*all)).done();
+  }
+  return Answer{opcodes_};
+}
+
+Reply Desk::group(const Request& request) {
+  auto names = request.texts("nodes");
+  auto name = request.text("node");
+  auto inside = request.text("inside", "");
+  ORCHARD_TRY(names);
+  ORCHARD_TRY(name);
+  ORCHARD_TRY(inside);
+  const std::string options = request.json("options");
+  auto configure = parse_command(Fields()
+                                     .text("op", "configure")
+                                     .text("node", *name)
+                                     .json("options", options.empty() ? "{}" : options)
+                                     .done());
+  ORCHARD_TRY(configure);
+  NodeSpec node = configure->actions.at(0).node;
+  node.type = "patch";
+  auto file = bench_->group(*names, std::move(node), *inside);
+  ORCHARD_TRY(file);
+  return Answer{file_result(*file)};
+}
+
+Reply Desk::copy(const Request& request) {
+  auto name = request.text("node");
+  auto inside = request.text("inside", "");
+  ORCHARD_TRY(name);
+  ORCHARD_TRY(inside);
+  auto file = bench_->copy_from_library(*name, *inside);
+  ORCHARD_TRY(file);
+  return Answer{file_result(*file)};
+}
+
+Reply Desk::table(const Request& request) {
+  auto node = request.text("node");
+  auto number = request.number("number", 1, 1e9);
+  auto points = request.number("points", 1, 1 << 17, 1 << 17);
+  ORCHARD_TRY(node);
+  ORCHARD_TRY(number);
+  ORCHARD_TRY(points);
+  const Slot slot = std::make_shared<Slot::element_type>();
+  const auto fill = [slot, count = static_cast<std::size_t>(*points)](const auto& table) {
+    *slot = table.map([&](const auto& values) { return report_table(values, count); });
+  };
+  ORCHARD_TRY(sound_->engine().read_table(*node, static_cast<int>(*number), fill));
+  return when_filled(slot);
+}
+
+Reply Desk::write_table(const Request& request) {
+  auto node = request.text("node");
+  auto number = request.number("number", 1, 1e9);
+  auto values = request.numbers("values");
+  ORCHARD_TRY(node);
+  ORCHARD_TRY(number);
+  ORCHARD_TRY(values);
+  if (values->empty()) return fail("there are no \"values\" to write");
+  const Slot slot = std::make_shared<Slot::element_type>();
+  const auto fill = [slot](const Result<void>& done) {
+    *slot = done.map([] { return std::string("{}"); });
+  };
+  ORCHARD_TRY(
+      sound_->engine().write_table(*node, static_cast<int>(*number), std::move(*values), fill));
+  return when_filled(slot);
+}
+
+}  // namespace orchard::cli

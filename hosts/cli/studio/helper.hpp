@@ -1,0 +1,50 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "files/private_folder.hpp"
+
+namespace orchard::cli {
+
+/// Starts a program with no input, and with all its output going to `log`.
+Result<pid_t> spawn(std::vector<std::string> words, const std::filesystem::path& log,
+                    std::vector<std::string> variables = {});
+
+/// Another run of this program, for work that may be long or may crash. It is killed with this.
+class Helper : Pinned {
+ public:
+  struct End {
+    bool is_good;
+    int signal;  ///< that ended it, or 0
+    std::string said;
+  };
+
+  /// `variable`, if given, is set to `report()`.
+  static Result<std::shared_ptr<Helper>> start(std::vector<std::string> words,
+                                               const char* variable = nullptr);
+  ~Helper();
+
+  /// Nothing while it runs. It is not to be asked again after that.
+  std::optional<End> poll();
+
+  /// A file that it may write, which goes when this does.
+  [[nodiscard]] std::filesystem::path report() const { return folder_->path() / "report"; }
+
+  /// Its input, which also goes when this does.
+  std::filesystem::path scratch;
+
+ private:
+  Helper() = default;
+
+  std::unique_ptr<PrivateFolder> folder_;
+  pid_t child_ = 0;
+};
+
+/// A hidden name in `file`'s folder, with its extension, that no other studio or call gives.
+std::filesystem::path scratch_beside(const std::filesystem::path& file);
+
+}  // namespace orchard::cli

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <thread>
+
+#include "core/pinned.hpp"
+
+struct mg_connection;
+
+namespace orchard::cli {
+
+/// One WebSocket. It has a thread to read and another to write, so nothing else waits for it.
+class Page : Pinned {
+ public:
+  Page(int peer, mg_connection* connection);
+
+  /// The next whole message, if one has come. [control]
+  std::optional<std::string> take();
+
+  /// A message with a `topic` replaces any on that topic that is still waiting. [any but audio]
+  void send(std::string text, std::string topic = {});
+
+  /// It is left out if the page is behind. [any but audio]
+  void send_sound(const std::string& bytes);
+
+  /// Whether it has gone, and all that it sent has been taken. [control]
+  bool is_finished();
+
+  /// Takes one frame, and waits while too much is untaken. False ends the connection. [reader]
+  bool receive(int bits, std::string_view data);
+
+  /// The connection is not used after this. [reader]
+  void close();
+
+  /// Sends no more, and takes no more. [any but audio]
+  void hang_up(int status);
+
+  const int number;
+  std::atomic<bool> listens = false;
+
+ private:
+  struct Letter {
+    int opcode;
+    std::string bytes;
+    std::string topic = {};
+  };
+
+  void post(Letter letter);
+  void write();
+
+  mg_connection* connection_;
+  std::string partial_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<std::string> inbox_;
+  std::deque<Letter> outbox_;
+  std::size_t inbox_bytes_ = 0;
+  std::size_t outbox_bytes_ = 0;
+  bool is_open_ = true;
+  std::jthread writer_;  // last, since it uses the rest
+};
+
+}  // namespace orchard::cli
