@@ -1,4 +1,7 @@
-"""A real `orchard studio`, and pages for it made with the websocket-client library."""
+"""A real `orchard studio`, and pages for it made with the websocket-client library.
+
+PYTEST_DONT_REWRITE: it is imported before it is named as a plugin.
+"""
 import http.client
 import json
 import os
@@ -91,7 +94,7 @@ class Studio:
         (outside / "pages" / "index.html").write_text("patcher")
         (outside / "pages" / "field.html").write_text("room")
         (outside / "pages" / "assets" / "main.js").write_text("script")
-        self.process = None
+        self.program, self.process = ORCHARD, None
         self.environment = os.environ | {
             "ORCHARD_STUDIO_PAGES": str(outside / "pages"), "TMPDIR": str(outside),
             "XDG_DATA_HOME": str(outside / "data"), "JACK_NO_START_SERVER": "1"}
@@ -99,8 +102,9 @@ class Studio:
     def start(self, *words, audio="browser", flags=("--no-browser",)):
         with open(self.outside / "log", "w") as log:
             self.process = subprocess.Popen(
-                [ORCHARD, "studio", "--audio", audio, *flags, *words], cwd=self.folder, text=True,
-                env=self.environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log)
+                [self.program, "studio", "--audio", audio, *flags, *words], cwd=self.folder,
+                env=self.environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log,
+                text=True)
         self.url = self.process.stdout.readline().strip()
         assert self.url, self.said
         parts = urlsplit(self.url)
@@ -114,7 +118,7 @@ class Studio:
         connection = http.client.HTTPConnection(self.host, timeout=60)
         connection.request(method, path, headers=headers)
         response = connection.getresponse()
-        response.text = response.read().decode()
+        response.text = response.read().decode(errors="replace")
         return response
 
     def kill(self):

@@ -6,10 +6,10 @@ import threading
 import numpy as np
 import pytest
 
-from live import wait_for
+from live import record_jack, wait_for
 from studio import NOTE_ON, play_tone, tone
-from support import (LIBRARY, amplitude, csd, fine_pitch, read, rms, roughness, run, sine, succeed,
-                     write)
+from support import (LIBRARY, amplitude, csd, fine_pitch, pitch, read, rms, roughness, run, sine,
+                     succeed, write)
 
 pytest_plugins = ["studio"]
 
@@ -228,7 +228,10 @@ def test_unsaved_work_comes_back_after_a_kill(studio):
     assert "hiss" in page.nodes and page.state["recovered"] and page.state["file"] is None
     page.do("save", file="song.orchard")
     page.do("connect", **wire("hiss.out", "output.in"))
+    page.do("record", file="take.wav")
+    page.listen(0.5)
     studio.kill()
+    assert rms(read(studio.folder / "take.wav")[0]) > 0.01
     page = studio.start()
     assert page.state["file"] == "song.orchard" and page.state["modified"]
     assert rms(page.listen()) > 0.01
@@ -240,6 +243,51 @@ def test_unsaved_work_comes_back_after_a_kill(studio):
     page = studio.start("song.orchard")
     assert "hiss" in page.nodes and not page.state["recovered"]
     assert (studio.folder / "unsaved.orchard").read_text() == "{ half"
+
+
+def test_one_untitled_patch_does_not_replace_the_autosave_of_another(studio):
+    studio.start().do("add", node="hiss", type="noise")
+    studio.stop()
+    play_tone(studio).do("remove", node="main")
+    assert "hiss" in json.loads((studio.folder / "unsaved.orchard").read_text())["nodes"]
+
+
+def test_what_the_engine_changes_by_itself_reaches_the_pages(studio):
+    page = studio.start()
+    other = studio.page()
+    page.do("learn", port="filter.cutoff")
+    page.do("midi", bytes=[176, 21, 64])
+    other.next("state", lambda state: state["patch"].get("map", [{}])[0].get("cc") == 21)
+
+    page.do("configure", options={"cues": [{"commands": [
+        {"op": "set", "port": "echo.mix", "value": 0.75},
+        {"op": "add", "node": "hiss", "type": "noise"}]}]})
+    other.do("watch", nodes=["cues", "echo"])
+    page.do("trigger", port="cues.go")
+    other.next("state", lambda _: "hiss" in other.nodes)
+    other.next("meters", lambda meters: meters["nodes"]["echo"]["values"] == {"mix": 0.75})
+
+    # An undo reloads the patch, and the performance must stay where it is.
+    page.do("set", port="filter.q", value=3)
+    page.do("undo")
+    other.listen()
+    assert other.next("meters")["nodes"]["cues"]["values"]["current"] == 1
+    assert "hiss" in other.nodes
+
+
+def test_it_plays_on_a_device(studio, monkeypatch, request):
+    # A server of its own, since other tests run beside this one.
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "orchard-studio")
+    studio.environment |= {"JACK_DEFAULT_SERVER": "orchard-studio"}
+    request.getfixturevalue("jack")
+    page = studio.start(audio="jack")
+    assert not page.state["audio"]["streamed"] and page.state["audio"]["rate"] == 44100
+    page.do("new", starter=True)
+    page.do("midi", bytes=NOTE_ON)
+    ports = run("jack_lsp", "-c", "system:playback_1").stdout.split("\n")
+    heard = record_jack(studio.outside, ports[1].strip(), 1)
+    assert pitch(heard, 44100) == pytest.approx(440, abs=5)
+    studio.stop()
 
 
 def test_record_render_and_export(studio):

@@ -61,8 +61,7 @@ Result<std::unique_ptr<Desk>> Desk::start(const Options& options, Sound::Stream 
   return desk;
 }
 
-/// Unsaved work that brought the studio down must not do so at every start. Nor may it be written
-/// over, as an untitled patch's would be by that of a document which is opened instead.
+/// Unsaved work that brought the studio down must not do so at every start.
 Result<void> Desk::check_autosave(Draft& draft) {
   const Draft as_saved = draft;
   draft.recover();
@@ -74,11 +73,13 @@ Result<void> Desk::check_autosave(Draft& draft) {
   std::optional<Result<void>> verdict;
   while (!(verdict = trial->poll(nullptr))) std::this_thread::sleep_for(5ms);
   const auto patch = parse_patch(draft.text);
-  const auto is_about = [&](const auto& node) {
-    return node->file == fs::path(options_.input).filename();
-  };
-  if (*verdict && patch &&
-      (kind_of(options_.input) != "code" || std::ranges::any_of(patch->nodes(), is_about))) {
+  if (*verdict && patch) {
+    // An untitled patch's work may have nothing to do with the document that was asked for.
+    const auto plays_it = [&](const auto& node) {
+      return node->file == fs::path(options_.input).filename();
+    };
+    if (kind_of(options_.input) == "code" && !std::ranges::any_of(patch->nodes(), plays_it))
+      draft = as_saved;
     return {};
   }
   const Path aside = unused_file(draft.folder, "unsaved", ".orchard");
@@ -113,8 +114,7 @@ Result<std::string> Desk::replace_patch(const Draft& draft) {
     return fail(switched.error());
   }
   std::error_code ignored;
-  if (!draft.is_recovered || old.autosave() != draft.autosave())
-    fs::remove(old.autosave(), ignored);
+  if (old.is_recovered) fs::remove(old.autosave(), ignored);
   return "{}";
 }
 

@@ -109,6 +109,11 @@ Result<void> Sound::record(const std::filesystem::path& file) {
   options.output = file.string();
   auto writer = create_output(options, *engine_, channels_, static_cast<double>(never));
   ORCHARD_TRY(writer);
+  // From now on it outlives a crash. The page has agreed to lose any older file.
+  auto older = (*writer)->publish();
+  ORCHARD_TRY(older);
+  std::error_code ignored;
+  std::filesystem::remove(*older, ignored);
   recording = file;
   const std::scoped_lock lock(mutex_);
   writer_ = std::move(*writer);

@@ -1,9 +1,10 @@
 #include "cli/studio/workbench.hpp"
 
+#include <unistd.h>
+
 #include <cmath>
 
 #include "cli/studio/group.hpp"
-#include "cli/studio/helper.hpp"
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
@@ -30,12 +31,13 @@ Workbench::Workbench(Engine& engine, const Project& project, Draft draft)
     : engine_(engine), project_(project), draft_(std::move(draft)) {}
 
 Result<void> Workbench::open(const Values& values) {
-  if (draft_.is_recovered || !is_there(draft_.file)) {
-    auto problems = load(draft_.text, values);
+  const bool is_as_saved = !draft_.is_recovered && is_there(draft_.file);
+  if (is_as_saved && access(draft_.folder.c_str(), W_OK) != 0) {
+    ORCHARD_TRY(engine_.load(draft_.file, values));
+  } else {
+    auto problems = load(draft_.text, values, is_as_saved ? draft_.file : Path());
     ORCHARD_TRY(problems);
     for (Error& problem : *problems) messages_.push_back({Level::warning, std::move(problem)});
-  } else {
-    ORCHARD_TRY(engine_.load(draft_.file, values));
   }
   draft_.saved = parse_patch(draft_.saved).map(format_patch).value_or("");
   autosaved_ = draft_.is_recovered ? draft_.text : "";
@@ -43,15 +45,20 @@ Result<void> Workbench::open(const Values& values) {
   return {};
 }
 
-/// Returns what is wrong in the patches but leaves them able to play.
-Result<std::vector<Error>> Workbench::load(const std::string& text, const Values& values) {
-  const Path scratch = scratch_beside(draft_.autosave());
+/// Returns what is wrong in the patches but leaves them able to play. `source` holds `text`, if
+/// given.
+Result<std::vector<Error>> Workbench::load(const std::string& text, const Values& values,
+                                           const Path& source) {
+  // Always the same name, or the engine would take it for another patch and go back to cue 0.
+  const Path scratch = draft_.folder / (".studio-" + std::to_string(getpid()) + ".orchard");
   if (auto written = write_file(scratch, text); !written)
     return fail("cannot write in the patch's folder: " + written.error().cause);
   auto loaded = engine_.load(scratch, values);
   erase_file(scratch);
   const auto unplace = [&](Error& error) {
-    if (error.file == scratch) error = {error.cause, {}, 0, error.hint};
+    if (error.file != scratch) return;
+    error.file = source.string();
+    if (source.empty()) error.line = 0;
   };
   if (!loaded) unplace(loaded.error());
   ORCHARD_TRY(loaded);
@@ -336,7 +343,7 @@ Result<void> Workbench::save(const Path& file) {
   discard_autosave();
   refresh();
   draft_ = {file.parent_path(), file, draft_.text};
-  discard_autosave();
+  erase_file(draft_.autosave());
   return {};
 }
 
@@ -344,13 +351,19 @@ Result<void> Workbench::autosave() {
   const std::string wanted = is_modified() ? draft_.text : "";
   if (wanted == autosaved_) return {};
   std::error_code ignored;
-  if (wanted.empty() || fs::is_symlink(draft_.autosave(), ignored)) discard_autosave();
+  if (fs::is_symlink(draft_.autosave(), ignored)) erase_file(draft_.autosave());
+  if (autosaved_.empty() && is_there(draft_.autosave())) {
+    const Path aside = unused_file(draft_.folder, "unsaved", ".orchard");
+    fs::rename(draft_.autosave(), aside, ignored);
+    messages_.push_back({Level::warning, {"earlier unsaved work is now here", aside.string()}});
+  }
+  if (wanted.empty()) discard_autosave();
   autosaved_ = wanted;
   return wanted.empty() ? Result<void>() : write_file(draft_.autosave(), wanted);
 }
 
 void Workbench::discard_autosave() {
-  erase_file(draft_.autosave());
+  if (!autosaved_.empty()) erase_file(draft_.autosave());
   autosaved_.clear();
 }
 

@@ -75,7 +75,8 @@ class Workbench : Pinned {
   Result<void> change(const Version& next, bool takes_problems, const std::string& gesture = {});
   Result<void> go_to(const Version& next, bool takes_problems);
   Result<void> travel(bool is_undo);
-  Result<std::vector<Error>> load(const std::string& text, const Values& values = {});
+  Result<std::vector<Error>> load(const std::string& text, const Values& values = {},
+                                  const Path& source = {});
   void remember(Step step);
   void refresh();
   void discard_autosave();

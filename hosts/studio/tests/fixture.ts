@@ -33,6 +33,8 @@ export class Studio {
   url = "";
   /** What the server has printed, a line at a time. */
   printed: string[] = [];
+  /** And on standard error. It is shown if a test fails. */
+  said = "";
   /** A connection of the test's own, to set things up and to see what the engine holds. */
   client!: Client;
   private server?: ChildProcess;
@@ -117,12 +119,13 @@ export class Studio {
         TMPDIR: dirname(this.folder),
         JACK_NO_START_SERVER: "1",
       },
-      stdio: ["ignore", "pipe", "inherit"],
+      stdio: ["ignore", "pipe", "pipe"],
     });
     this.server = server;
     this.printed = [];
+    server.stderr.on("data", (data: Buffer) => (this.said += data.toString()));
     this.url = await new Promise<string>((done, fail) => {
-      server.on("error", fail).on("exit", () => fail(new Error("The studio did not start.")));
+      server.on("error", fail).on("close", () => fail(new Error(this.said)));
       createInterface(server.stdout).on("line", (line) => {
         this.printed.push(line);
         done(line);
@@ -136,13 +139,14 @@ export class Studio {
 
 /** `studio` is running, with the starter patch. An error thrown in the page fails the test. */
 export const test = base.extend<{ studio: Studio }>({
-  studio: async ({ context }, use) => {
+  studio: async ({ context }, use, info) => {
     const errors: Error[] = [];
     context.on("weberror", (error) => errors.push(error.error()));
     const studio = new Studio();
     try {
       await studio.start();
       await use(studio);
+      if (info.status !== info.expectedStatus) console.error(studio.said);
     } finally {
       await studio.kill();
       studio.client?.close();
