@@ -21,7 +21,8 @@ fs::path real(const fs::path& path) {
   if (error == std::errc::filename_too_long) whole = path.lexically_normal();
   fs::path part;
   for (const fs::path& step : whole) {
-    if (fs::is_symlink(part /= step, error)) return {};
+    part /= step;
+    if (fs::is_symlink(part, error)) return {};
   }
   return whole;
 }

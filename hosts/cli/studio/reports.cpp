@@ -80,13 +80,17 @@ std::string about_type(std::string_view type) {
       {"mesh-reverb", "A reverb made of a waveguide mesh."},
       {"mixer", "Adds sounds, each at its own level."},
       {"noise", "A source of noise."},
+      {"notation", "Plays the notes of a MIDI file."},
       {"opcode", "One Csound opcode."},
       {"pan", "Places a sound between left and right."},
       {"patch", "Another patch."},
+      {"pattern", "Plays a rhythm, with lists of notes."},
       {"player", "Plays a sound file."},
       {"saturator", "Soft distortion."},
       {"scope", "Shows a sound's waveform and spectrum."},
       {"synth", "A polyphonic synthesizer with unison voices."},
+      {"tracker", "Plays sequences that are written in rows."},
+      {"transport", "The tempo and position that patterns follow."},
       {"tube", "The resonance of a tube of any shape."},
       {"voices", "Plays many copies of one sound at once."}};
   return json_string(lines.contains(type) ? lines.at(type) : "");

@@ -74,7 +74,7 @@ void relay(const std::stop_token& stop, SSL_CTX* context, int accepted, int targ
   const Socket outer(accepted);
   const Socket inner(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0));
   const auto tls = own<SSL_free>(SSL_new(context));
-  if (!tls || SSL_set_fd(tls.get(), outer.descriptor) != 1) return;
+  if (inner.descriptor < 0 || !tls || SSL_set_fd(tls.get(), outer.descriptor) != 1) return;
 
   // What each side is waiting for.
   std::array<pollfd, 2> waits{};
@@ -139,6 +139,7 @@ Result<std::unique_ptr<TlsRelay>> TlsRelay::start(const std::string& address, in
   std::unique_ptr<TlsRelay> self(new TlsRelay);
   ORCHARD_TRY(self->make_certificate(address));
   const int listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  if (listener < 0) return fail("cannot open a socket: " + system_cause(errno));
   self->listener_ = listener;
   const int yes = 1;
   setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
