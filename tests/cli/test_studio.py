@@ -76,8 +76,8 @@ def test_meters_and_a_knob_that_is_still_turning(studio):
 def test_the_palette_describes_every_type(studio):
     page = studio.start()
     types = {one["name"]: one for one in page.do("palette")["types"]}
-    assert [types[name]["kind"] for name in ("synth", "wind", "csd")] == ["device", "library",
-                                                                         "core"]
+    kinds = [types[name]["kind"] for name in ("synth", "wind", "csd")]
+    assert kinds == ["device", "library", "core"]
     assert [name for name, one in types.items() if not one["about"]] == []
     assert any(one["name"] == "moogladder" for one in page.do("opcodes")["opcodes"])
 

@@ -130,7 +130,8 @@ def test_code_from_a_page_may_not_run_commands(studio):
 
 def test_bad_messages_are_refused_and_the_sound_goes_on(studio):
     page = play_tone(studio)
-    for text in "", "{", "[]", "{}", '{"op": 1}', "[" * 100000, '{"op": "list", "id": "%200s"}' % "":
+    long_id = json.dumps({"op": "list", "id": "x" * 200})
+    for text in "", "{", "[]", "{}", '{"op": 1}', "[" * 100000, long_id:
         page.socket.send(text)
         assert page.next("reply")["error"]["cause"]
     for op in ("group copy table write-table watch list read write waveform open save record "
