@@ -48,6 +48,11 @@ test("tracker rows are typed, ordered and heard", async ({ page, studio }) => {
     .poll(() => song()?.sequences?.["part-2"]?.cells)
     .toEqual({ lead: { 0: [null, 72] } });
   expect(song()?.order).toEqual([{ sequence: "part-2", repeats: 3 }, "part"]);
+
+  await show(page, "Patch");
+  await select(page, "synth");
+  await enter(field(page, "Node name"), "voice");
+  await expect.poll(() => song()?.tracks?.[0]?.to).toBe("voice.midi");
 });
 
 /** A second of a square wave, as 16-bit mono. */
@@ -155,6 +160,11 @@ test("a control learns a controller, and forgets it", async ({ page, studio }) =
   await button(page, "MIDI learn").click();
   await slider(page, "Mod wheel").press("End");
   await expect(detune).toHaveAttribute("aria-valuenow", "100");
-  await button(page, "Forget the controller of synth.detune").click();
+  await select(page, "synth");
+  await enter(field(page, "Node name"), "lead");
+  await expect(card(page, "lead")).toBeVisible();
+  await expect(field(page, "Selected node")).toHaveValue("lead");
+  await select(page, "");
+  await button(page, "Forget the controller of lead.detune").click();
   await expect.poll(() => studio.state.patch.map).toEqual([]);
 });

@@ -73,10 +73,26 @@ export function pasteCommands(patch: Patch, clip: Clip, shift: Point) {
   return { names: [...names.values()], commands };
 }
 
-/** Makes a node anew, with its wires and exposed ports: for what `configure` cannot change. */
+/** Cues, controllers and tracks, with what they say of the node `old` said of `name`. */
+function retarget(value: unknown, old: string, name: string, key = ""): unknown {
+  if (Array.isArray(value)) return value.map((item) => retarget(item, old, name));
+  if (isObject(value)) {
+    const entries = Object.entries(value);
+    return Object.fromEntries(entries.map(([it, part]) => [it, retarget(part, old, name, it)]));
+  }
+  if (key === "node" && value === old) return name;
+  const isAddress = typeof value === "string" && ["port", "from", "to"].includes(key);
+  return isAddress && value.startsWith(`${old}.`) ? movedTo(value, name) : value;
+}
+
+/** Makes a node anew, with all that refers to it: for what `configure` cannot change. */
 export function remakeCommands(patch: Patch, old: string, name: string, spec: NodeSpec): Command[] {
   const isIts = (address: string) => nodeOf(address) === old;
   const moved = (address: string) => (isIts(address) ? movedTo(address, name) : address);
+  const configure = (options: object, node?: string): Command[] =>
+    Object.values(options).some(Boolean)
+      ? [{ op: "configure", node, options: retarget(options, old, name) }]
+      : [];
   return [
     { op: "remove", node: old },
     addCommand(name, spec),
@@ -86,5 +102,9 @@ export function remakeCommands(patch: Patch, old: string, name: string, spec: No
     ...Object.entries(patch.expose ?? {})
       .filter(([, port]) => isIts(port))
       .map(([shown, port]) => ({ op: "expose", name: shown, port: moved(port) })),
+    ...Object.entries(patch.nodes).flatMap(([node, { to, tracks }]) =>
+      node === old ? [] : configure({ to, tracks }, node),
+    ),
+    ...configure({ map: patch.map, cues: patch.cues }),
   ];
 }
