@@ -1,3 +1,4 @@
+import "@fontsource-variable/inter/wght.css";
 import "@xyflow/react/dist/base.css";
 import { createRoot } from "react-dom/client";
 import { App } from "./shell/App";

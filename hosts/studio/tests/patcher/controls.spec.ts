@@ -1,5 +1,5 @@
 import type { Page } from "@playwright/test";
-import { expect, test } from "../fixture";
+import { expect, test } from "./page";
 import { button, card, dragBy, enter, field, inspector, openPatch, playsTone } from "./page";
 import { select, show, sine, slider, tone, valueOf } from "./page";
 

@@ -1,10 +1,10 @@
 import { once } from "node:events";
-import { existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { socketAddress } from "../../src/client";
-import { expect, test } from "../fixture";
+import { expect, test } from "./page";
 import { button, card, enter, field, fromMenu, hears, namesIn, openPatch, playsTone } from "./page";
 import { select, show, sine, tone } from "./page";
 
@@ -24,11 +24,9 @@ test("saving warns before it overwrites, and work survives a crash", async ({ pa
   await studio.start("song.orchard");
   await page.goto(studio.url);
   await button(page, "Add chorus").click();
-  const isAutosaved = () =>
-    readdirSync(studio.folder, { recursive: true, encoding: "utf8" }).some(
-      (file) => /autosave.*\.|\..*autosave/.test(file) && studio.read(file).includes("chorus"),
-    );
-  await expect.poll(isAutosaved).toBe(true);
+  const autosave = ".song.autosave.orchard";
+  const autosaved = () => (existsSync(join(studio.folder, autosave)) ? studio.read(autosave) : "");
+  await expect.poll(autosaved).toContain("chorus");
   await studio.kill();
   await expect(page.getByRole("alert")).toContainText("not answering");
   expect(studio.read("song.orchard")).not.toContain("chorus");

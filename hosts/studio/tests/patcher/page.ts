@@ -1,5 +1,18 @@
 import type { Locator, Page } from "@playwright/test";
-import { expect, type Studio } from "../fixture";
+import { expect, type Studio, test as base } from "../fixture";
+
+export { expect };
+
+/** This page needs no WebGL, and is drawn many times faster without an emulated graphics card. */
+export const test = base.extend({
+  launchOptions: [
+    ({ launchOptions }, use) => {
+      const args = launchOptions.args?.filter((arg) => !/swiftshader|autoplay/.test(arg)) ?? [];
+      return use({ ...launchOptions, args: [...args, "--disable-gpu", "--disable-software-rasterizer"] });
+    },
+    { scope: "worker" },
+  ],
+});
 
 export const card = (page: Page, name: string) => page.getByLabel(`Node ${name}`, { exact: true });
 
@@ -53,10 +66,15 @@ export async function wire(page: Page, from: string, to: string, toSide = "targe
     const [node, port] = address.split(".");
     return page.locator(`.${side}[data-nodeid="${node}"][data-handleid="${port}"]`);
   };
-  await socket(from, "source").hover();
+  const middle = async (it: Locator) => {
+    await it.hover();
+    const { x, y, width, height } = (await it.boundingBox())!;
+    return [x + width / 2, y + height / 2] as const;
+  };
+  const end = await middle(socket(to, toSide));
+  await middle(socket(from, "source"));
   await page.mouse.down();
-  await socket(to, toSide).hover();
-  await socket(to, toSide).hover({ position: { x: 5, y: 5 } });
+  await page.mouse.move(...end, { steps: 4 });
   await page.mouse.up();
 }
 

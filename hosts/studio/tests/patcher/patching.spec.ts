@@ -1,4 +1,4 @@
-import { expect, test } from "../fixture";
+import { expect, test } from "./page";
 import { button, card, dragBy, enter, field, hears, hearsNothing, namesIn } from "./page";
 import { openPatch, select, sine, slider, valueOf, wire } from "./page";
 
@@ -25,9 +25,9 @@ test("one click makes the starter patch sound in the page", async ({ page, studi
 test("a patch built with the mouse plays the key that is pressed", async ({ page, studio }) => {
   await openPatch(page, studio, { nodes: {} });
   const canvas = page.locator(".react-flow__pane");
-  await button(page, "Add synth").dragTo(canvas, { targetPosition: { x: 130, y: 60 } });
+  await button(page, "Add synth").dragTo(canvas, { targetPosition: { x: 200, y: 60 } });
   await expect(card(page, "synth")).toBeVisible();
-  await button(page, "Add filter").dragTo(canvas, { targetPosition: { x: 420, y: 60 } });
+  await button(page, "Add filter").dragTo(canvas, { targetPosition: { x: 470, y: 60 } });
 
   await wire(page, "filter.out", "synth.midi");
   await expect(page.getByRole("alert")).toContainText("a wire joins ports of one type");
@@ -127,7 +127,7 @@ test("two pages edit one patch", async ({ page, context, studio }) => {
   await other.goto(studio.url);
   await button(other, "Add pan").click();
   await slider(card(page, "synth"), "synth unison").press("End");
-  await expect(slider(card(other, "synth"), "synth unison")).toHaveText("unison16");
+  await expect(slider(card(other, "synth"), "synth unison")).toContainText("16 voices");
 
   await select(page, "pan");
   await button(page, "Delete").click();

@@ -1,6 +1,6 @@
 import type { Song } from "../../src/patcher/perform/song";
 import { curveAt, toKnots } from "../../src/patcher/tables/gen";
-import { expect, test } from "../fixture";
+import { expect, test } from "./page";
 import { button, card, dragBy, enter, field, hears, hearsNothing, inspector } from "./page";
 import { openPatch, playsTone, select, show, sine, slider, tone, valueOf } from "./page";
 

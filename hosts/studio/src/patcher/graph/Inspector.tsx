@@ -25,6 +25,7 @@ function NodeDetails({ parent, patch, name }: Props & { name: string }) {
   const info = useStudio((state) => state.nodes[path]);
   const type = useStore(types, (all) => all.find((it) => it.name === spec?.type));
   const opcode = useStore(opcodes, (all) => all.get(textOf(spec?.name))?.[0]);
+  const kind = spec?.type === "opcode" && opcode ? synopsis(opcode) : kindOf(name, spec);
   const rename = async (to: string) => {
     if (!spec) return;
     if (await edit(remakeCommands(patch, name, to, spec))) selection.set([to]);
@@ -32,7 +33,7 @@ function NodeDetails({ parent, patch, name }: Props & { name: string }) {
   return (
     <>
       <p className="about">
-        <b>{spec?.type === "opcode" && opcode ? synopsis(opcode) : kindOf(name, spec)}</b>{" "}
+        {kind !== name && <b>{kind}</b>}
         {spec?.type === "opcode" ? opcode?.description : type?.about}
       </p>
       {info?.error && <ProblemText problem={info.error} className="problem" />}
