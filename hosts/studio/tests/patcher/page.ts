@@ -8,7 +8,10 @@ export const test = base.extend({
   launchOptions: [
     ({ launchOptions }, use) => {
       const args = launchOptions.args?.filter((arg) => !/swiftshader|autoplay/.test(arg)) ?? [];
-      return use({ ...launchOptions, args: [...args, "--disable-gpu", "--disable-software-rasterizer"] });
+      return use({
+        ...launchOptions,
+        args: [...args, "--disable-gpu", "--disable-software-rasterizer"],
+      });
     },
     { scope: "worker" },
   ],

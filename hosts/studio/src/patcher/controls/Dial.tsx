@@ -106,7 +106,9 @@ export function Dial({ setting, look, label, caption }: Props) {
       >
         {look === "knob" && <KnobFace from={zero} to={place} />}
         {look !== "cell" && <span className="caption">{caption}</span>}
-        <span className="value">{look === "cell" && value === 0 ? "" : text.replace("semitones", "st")}</span>
+        <span className="value">
+          {look === "cell" && value === 0 ? "" : text.replace("semitones", "st")}
+        </span>
       </div>
       {isTyping && (
         <NumberField

@@ -35,8 +35,8 @@ function roleOf(name: string, ports: Port[]): string {
   const has = (type: string, direction: string) =>
     ports.some((it) => it.type === type && it.direction === direction && it.channels !== 0);
   if (isEdge(name)) return "edge";
-  if (has("audio", "in")) return "audio";
-  return has("control", "out") ? "control" : "midi";
+  if (has("midi", "in") || has("midi", "out")) return "midi";
+  return has("control", "out") ? "control" : "audio";
 }
 
 function Socket({ port, side }: { port: Port; side: "in" | "out" }) {
@@ -69,7 +69,8 @@ export const NodeCard = memo(
     }, [measure, name, sockets]);
 
     const kind = kindOf(name, spec);
-    const opens = info?.patch ? "Enter" : isDocument(info?.file) ? "Edit the code of" : "";
+    const hasCode = isDocument(info?.file);
+    const opens = hasCode ? "Edit the code of" : info?.patch || kind === "tracker" ? "Enter" : "";
     const hasSound = name === "output" || outputs.some((port) => port.type === "audio");
     return (
       <div className={`card is-${roleOf(name, ports)} ${info?.error ? "has-error" : ""}`}>
@@ -87,7 +88,7 @@ export const NodeCard = memo(
                   title={`${opens} ${name}`}
                   onClick={() => openNode(path)}
                 >
-                  <Icon name={info?.patch ? "enter" : "code"} />
+                  <Icon name={hasCode ? "code" : "enter"} />
                 </button>
               )}
             </>

@@ -1,5 +1,6 @@
 // A patch as it is drawn: addresses, ports and places.
 import type { NodeInfo, NodeSpec, Patch, Port } from "../../client";
+import { isRouting } from "../controls/kinds";
 import { isObject } from "../util";
 
 export interface Point {
@@ -63,9 +64,6 @@ export interface Face {
   spare: number;
 }
 
-export const isSetting = (port: Port) =>
-  port.direction !== "out" && (port.type === "control" || port.type === "text");
-
 /** The ports on a node's card. A wire to a port that is gone keeps a socket, so it can be cut. */
 export function faceOf(name: string, ports: Port[], wired: string[], isOpen: boolean): Face {
   const side = (mark: string, direction: "in" | "out") => {
@@ -78,7 +76,10 @@ export function faceOf(name: string, ports: Port[], wired: string[], isOpen: boo
   };
   const inputs = name === "input" ? [] : side(">", "in");
   const settings = inputs.filter((port) => port.type === "control");
-  const few = settings.filter((port, i) => i < shownControls || wired.includes(">" + port.name));
+  // The button for the rest takes a row too, so it never stands for just one.
+  const isShown = (port: Port, i: number) =>
+    settings.length <= shownControls + 1 || (i < shownControls && !isRouting(port));
+  const few = settings.filter((port, i) => isShown(port, i) || wired.includes(">" + port.name));
   return {
     inputs: inputs.filter((port) => port.type !== "control"),
     outputs: name === "output" ? [] : side("<", "out"),
@@ -150,8 +151,15 @@ export function layOut(
     if (place) boxes.set(name, { ...place, height: height(name) });
   }
   const depth = depths(patch, names);
-  for (const name of names.filter((it) => !boxes.has(it))) {
-    const box = { x: (depth.get(name) ?? 0) * columnWidth, y: 0, height: height(name) };
+  const columnOf = (name: string) => depth.get(name) ?? 0;
+  const unplaced = names.filter((name) => !boxes.has(name));
+  for (const name of unplaced.sort((a, b) => columnOf(a) - columnOf(b))) {
+    // Level with what feeds it, so that few wires cross.
+    const levels = patch.connections
+      .filter(([, to]) => to.startsWith(`${name}.`))
+      .flatMap(([from]) => boxes.get(nodeOf(from))?.y ?? []);
+    const y = Math.round(levels.reduce((sum, it) => sum + it / levels.length, 0));
+    const box = { x: columnOf(name) * columnWidth, y, height: height(name) };
     boxes.set(name, { ...box, ...clearPlace(box, [...boxes.values()]) });
   }
   return boxes;
