@@ -182,7 +182,9 @@ export function Canvas({ parent }: { parent: string }) {
       onlyRenderVisibleElements={cards.length > manyNodes}
       colorMode="dark"
     >
-      <Background gap={20} size={1.2} />
+      <div aria-hidden>
+        <Background gap={20} size={1.2} />
+      </div>
       {cards.length > 12 && <MiniMap pannable zoomable ariaLabel="Overview" />}
     </ReactFlow>
   );

@@ -71,9 +71,13 @@ export const NodeCard = memo(
     const kind = kindOf(name, spec);
     const hasCode = isDocument(info?.file);
     const opens = hasCode ? "Edit the code of" : info?.patch || kind === "tracker" ? "Enter" : "";
-    const hasSound = name === "output" || outputs.some((port) => port.type === "audio");
+    const role = roleOf(name, ports);
+    // A modulator's signal is in its target's unit, and would always read as too loud.
+    const isSound = (port: Port) =>
+      port.type === "audio" && !ports.some((it) => it.name === "value");
+    const hasSound = name === "output" || outputs.some(isSound);
     return (
-      <div className={`card is-${roleOf(name, ports)} ${info?.error ? "has-error" : ""}`}>
+      <div className={`card is-${role} ${info?.error ? "has-error" : ""}`}>
         {!isNear && <span className="card-far">{name}</span>}
         <header onDoubleClick={() => openNode(path)}>
           {isNear && (

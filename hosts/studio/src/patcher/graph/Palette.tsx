@@ -73,9 +73,10 @@ export function Palette() {
       allTypes.filter((it) => it.kind === kind && it.name !== "opcode").map(typeItem);
     const usable = [...allOpcodes.values()].flatMap((it) => it.find((one) => one.supported) ?? []);
     return Object.entries({
-      "Your own": [codeItem, ...ofKind("core")],
+      "Your own": [codeItem],
       Devices: ofKind("device"),
       Library: ofKind("library"),
+      "Building blocks": ofKind("core"),
       Opcodes: usable.map(opcodeItem),
     });
   }, [allTypes, allOpcodes]);

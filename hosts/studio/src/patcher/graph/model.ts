@@ -12,6 +12,7 @@ export const cardWidth = 200;
 const columnWidth = 270;
 const gap = 30;
 const shownControls = 5;
+const shownReadings = 2;
 
 export const isEdge = (name: string) => name === "input" || name === "output";
 
@@ -80,11 +81,14 @@ export function faceOf(name: string, ports: Port[], wired: string[], isOpen: boo
   const isShown = (port: Port, i: number) =>
     settings.length <= shownControls + 1 || (i < shownControls && !isRouting(port));
   const few = settings.filter((port, i) => isShown(port, i) || wired.includes(">" + port.name));
+  const outputs = name === "output" ? [] : side("<", "out");
+  const readings = outputs.filter((port) => port.type === "control");
+  const idle = readings.slice(shownReadings).filter((port) => !wired.includes("<" + port.name));
   return {
     inputs: inputs.filter((port) => port.type !== "control"),
-    outputs: name === "output" ? [] : side("<", "out"),
+    outputs: outputs.filter((port) => isOpen || !idle.includes(port)),
     controls: isOpen ? settings : few,
-    spare: settings.length - few.length,
+    spare: settings.length - few.length + idle.length,
   };
 }
 

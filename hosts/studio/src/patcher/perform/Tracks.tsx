@@ -4,7 +4,7 @@ import { current, patchAt, pathOf, splitPath, useStudio } from "../session";
 import { IconButton } from "../shell/Icon";
 import { freeName, textOf, without } from "../util";
 import { configure } from "./configure";
-import { midiColumns, moveCells, parseCell, type Song, type Track } from "./song";
+import { usualColumns, moveCells, parseCell, type Song, type Track } from "./song";
 
 /** The ports that a track can play, by address: MIDI inputs first. */
 function destinations(state: State, parent: string, tracker: string): Map<string, Port["type"]> {
@@ -26,7 +26,7 @@ export function newTrack(path: string, tracks: Track[] = []): Track {
     "track",
     tracks.map((track) => track.name),
   );
-  return { name, columns: midiColumns, ...(type === "midi" && { to }) };
+  return { name, ...(type === "midi" && { to }) };
 }
 
 function TrackForm({
@@ -103,6 +103,7 @@ function TrackForm({
         columns
         <Field
           label="Columns"
+          placeholder={usualColumns(track).join(" ")}
           title="The names of the fields from p3, as many as you like"
           value={track.columns?.join(" ") ?? ""}
           onCommit={(text) => change({ columns: text.match(/[^\s,]+/g) ?? undefined })}

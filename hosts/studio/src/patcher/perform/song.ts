@@ -51,7 +51,7 @@ export const packOrder = (order: ReturnType<typeof orderOf>) =>
 /** A column for each field that is named or used. */
 export function columnsOf(song: Song, sequence: Sequence): Column[] {
   const columns = (song.tracks ?? []).flatMap((track) => {
-    const names = track.columns ?? (track.instr ? ["length", "p4", "p5"] : midiColumns);
+    const names = track.columns ?? usualColumns(track);
     const used = Object.values(sequence.cells?.[track.name] ?? {}).map((row) => row?.length ?? 0);
     const fields = upTo(Math.max(1, names.length, ...used));
     return fields.map((field) => ({ title: names[field] ?? `p${field + 3}`, track, field }));
@@ -59,7 +59,8 @@ export function columnsOf(song: Song, sequence: Sequence): Column[] {
   return [{ title: "tempo", field: 0 }, ...columns];
 }
 
-export const midiColumns = ["length", "key", "velocity"];
+export const usualColumns = (track: Track) =>
+  track.instr ? ["length", "p4", "p5"] : ["length", "key", "velocity"];
 
 export function cellText(sequence: Sequence, row: number, { track, field }: Column): string {
   if (track) return String(sequence.cells?.[track.name]?.[row]?.[field] ?? "");

@@ -23,7 +23,7 @@ function Browser({ kinds, name: start = "", extra }: Choice) {
     let isWanted = true;
     void client
       .request("list", { folder })
-      .then(({ entries }) => ({ entries, note: "No such files are here." }))
+      .then(({ entries }) => ({ entries, note: "This folder has no files to list." }))
       .catch((error: unknown) => ({ entries: [], note: problemOf(error).cause }))
       .then((result) => isWanted && setListing(result));
     return () => void (isWanted = false);
