@@ -99,7 +99,7 @@ function withOrbs(device: Device, wires: Wires, control: Control) {
 function flow(blocks: { width: number; height: number; items: Item[] }[]) {
   const area = blocks.reduce((sum, it) => sum + it.width * it.height, 0);
   const widest = Math.max(0, ...blocks.map((it) => it.width));
-  const limit = Math.max(widest, Math.min(mostWidth, 1.7 * Math.sqrt(area)));
+  const limit = Math.max(widest, Math.min(mostWidth, 2.05 * Math.sqrt(area)));
   const rows: { width: number; height: number; items: Item[] }[] = [];
   for (const block of blocks) {
     let row = rows.find((it) => it.width + block.width <= limit);

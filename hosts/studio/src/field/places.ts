@@ -14,7 +14,7 @@ const radians = Math.PI / 180;
 const rows = [1.4, 1.98, 0.82];
 const gap = 0.09;
 /** Half of the arcs in front and behind, in degrees. The walls show between them. */
-const arc = 62;
+const arc = 50;
 
 /** A place from a file, or undefined if it is not one. */
 export function readPlace(value: unknown): Place | undefined {
@@ -105,7 +105,7 @@ export function arrange(patch: Patch, sizes: Map<string, Size>): Map<string, Pla
     for (; !places.has(name); step++) {
       const row = Math.floor(step / (2 * arc));
       const side = Math.floor(row / rows.length);
-      const radius = 1.3 + 0.9 * Math.floor(side / 2);
+      const radius = 1.25 + 0.9 * Math.floor(side / 2);
       const azimuth = arc - (step % (2 * arc));
       const place = around(azimuth + 180 * (side % 2), radius, rows[row % rows.length] ?? 0);
       const fits = Math.abs(azimuth) + Math.atan(size[0] / 2 / radius) / radians <= arc;

@@ -26,9 +26,11 @@ export class Stage {
     const sun = new THREE.DirectionalLight(0xffffff, 1.1);
     sun.position.set(-1, 3, 2);
     const floor = new THREE.Mesh(
-      new THREE.CircleGeometry(6, 48).rotateX(-Math.PI / 2).translate(0, -0.01, 0),
-      new THREE.MeshBasicMaterial({ color: colours.floor }),
+      new THREE.CircleGeometry(6, 48).rotateX(-Math.PI / 2),
+      new THREE.MeshBasicMaterial({ color: colours.floor, depthWrite: false }),
     );
+    // As a backdrop, it can hide nothing.
+    floor.renderOrder = -1;
     const grid = new THREE.PolarGridHelper(6, 12, 6, 64, colours.raised, colours.raised);
     const sky = new THREE.HemisphereLight(0xffffff, 0xa0a8b0, 2.6);
     scene.add(sun, sky, floor, grid, this.rig.add(this.camera));

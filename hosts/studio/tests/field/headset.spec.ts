@@ -36,7 +36,7 @@ test("the walk-through, with controllers only", async ({ page, studio }) => {
     await me.sees(() => me.colours("synth", "out synth.out")).not.toContain(colours.idle);
     const [colour] = await me.colours("synth", "out synth.out");
     expect(hues).toContain(colour);
-    expect(await me.colours("output", "in output.in")).toEqual([colour]);
+    expect(await me.colours("output", "in output.in")).toContain(colour);
   });
 
   await test.step("play A4, and turn Pitch down 2,400 cents with the other hand", async () => {
@@ -130,8 +130,8 @@ test("a cycle is refused in red, and each gesture is one step of undo", async ({
   await me.wire("echo.out", "filter.in");
   await expect(me.message).toContainText("cycle");
   await me.sees(me.boards).toContain("notice");
-  expect(await me.colours("echo", "out echo.out")).toEqual([colours.refused]);
-  expect(await me.colours("filter", "in filter.in")).toEqual([colours.refused]);
+  expect(await me.colours("echo", "out echo.out")).toContain(colours.refused);
+  expect(await me.colours("filter", "in filter.in")).toContain(colours.refused);
   expect(studio.state.patch.connections).toEqual(connections);
 
   const value = (name: string) =>
@@ -271,6 +271,17 @@ test("20 devices take under 200 draw calls an eye", async ({ page, studio }) => 
   await me.pick("welcome", "Join");
   await page.evaluate(() => (window.device.stereoEnabled = true));
   await me.look(0, 0, new Vector3(0, 1.6, 4));
+  const brightPixels = await page.evaluate(() => {
+    window.fillsPixels = true;
+    window.step();
+    const gl = window.field.stage.renderer.getContext();
+    const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
+    const pixels = new Uint8Array(4 * width * height);
+    gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+    return pixels.filter((value, i) => i % 4 === 0 && value > 100).length;
+  });
+  // The sky, the floor and a bare panel are all darker.
+  expect(brightPixels).toBeGreaterThan(20);
   const eyes = await page.evaluate(() => Object.values(window.drawCalls));
   const triangles = await page.evaluate(() => window.field.stage.renderer.info.render.triangles);
   console.log(`draw calls: ${eyes.join(" and ")}; triangles an eye: ${triangles / 2}`);

@@ -3,7 +3,7 @@ import { hues } from "../../src/field/paint";
 import { expect, test } from "../fixture";
 import { Sitter, Wearer } from "./visitor";
 
-test.use({ viewport: { width: 320, height: 200 } });
+test.use({ viewport: { width: 320, height: 200 }, ignoreHTTPSErrors: true });
 
 /** Which ear gets over 3 dB more of the page's sound. */
 async function louderEar({ page }: Wearer): Promise<string> {
@@ -20,7 +20,7 @@ test("a speaker is heard from where it stands, by each listener", async ({ conte
     places: { "speaker 1": [0, 1.6, -2] },
   };
   studio.write("hiss.orchard", JSON.stringify(patch));
-  await studio.client.request("open", { file: "hiss.orchard" });
+  await studio.start("hiss.orchard", "--lan", "127.0.0.2");
   const me = await Wearer.enter(await context.newPage(), studio);
   await me.pick("welcome", "Join");
   const hears = (who: Wearer) => expect.poll(() => louderEar(who));
@@ -28,7 +28,10 @@ test("a speaker is heard from where it stands, by each listener", async ({ conte
   await me.look(-90);
   await hears(me).toBe("left");
 
-  const you = await Wearer.enter(await context.newPage(), studio);
+  // As a standalone headset comes in.
+  const link = () => /https:\S+/.exec(studio.printed.join("\n"))?.[0] ?? "";
+  await expect.poll(link).toContain("127.0.0.2");
+  const you = await Wearer.enter(await context.newPage(), link());
   await you.look(90);
   await hears(you).toBe("right");
   await hears(me).toBe("left");

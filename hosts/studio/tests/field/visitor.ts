@@ -11,6 +11,8 @@ declare global {
     device: Iwer.XRDevice;
     /** Runs one frame. There are no others, since each costs much without a graphics card. */
     step(): void;
+    /** Unless it is set, draw calls are counted but not carried out. */
+    fillsPixels?: boolean;
     pulses: number;
     /** WebGL's draw calls in the last frame, by the left edge of their viewport. */
     drawCalls: Record<number, number>;
@@ -19,6 +21,7 @@ declare global {
   }
 }
 
+type Methods = Record<string, (...all: never[]) => unknown>;
 type Side = "left" | "right";
 
 const iwer = join(dirname(createRequire(import.meta.url).resolve("iwer")), "../build/iwer.min.js");
@@ -41,7 +44,7 @@ function instrument(): void {
   performance.now = () => ms;
 
   const spy = <Self>(prototype: Self, name: string, see: (self: Self, first: never) => void) => {
-    const methods = prototype as Record<string, (...all: never[]) => unknown>;
+    const methods = prototype as Methods;
     const original = methods[name]!;
     methods[name] = function (this: Self, ...all) {
       see(this, all[0]!);
@@ -50,10 +53,24 @@ function instrument(): void {
   };
   let left = 0;
   const gl = WebGL2RenderingContext.prototype;
+  const skip = (name: string) => {
+    const original = (gl as unknown as Methods)[name]!;
+    (gl as unknown as Methods)[name] = function (this: unknown, ...all) {
+      return window.fillsPixels && original.apply(this, all);
+    };
+  };
   spy(gl, "viewport", (_, x) => (left = x));
   for (const kind of ["Arrays", "Elements", "ArraysInstanced", "ElementsInstanced"]) {
+    skip(`draw${kind}`);
     spy(gl, `draw${kind}`, () => (window.drawCalls[left] = (window.drawCalls[left] ?? 0) + 1));
   }
+  skip("clear");
+  // Panels are painted in software, which costs less than an emulated graphics card.
+  const canvas = HTMLCanvasElement.prototype as unknown as Methods;
+  const { getContext } = canvas;
+  canvas.getContext = function (this: unknown, kind, options: object) {
+    return getContext!.call(this, kind, { ...options, willReadFrequently: true } as never);
+  };
 
   let tap: GainNode | undefined;
   let meters: AnalyserNode[] = [];
