@@ -35,6 +35,8 @@ export class Desktop {
     private readonly stage: Stage,
     private readonly actions: Actions,
   ) {
+    // A step back, since a screen shows less than a headset does.
+    stage.rig.position.z = 0.25;
     const canvas = stage.renderer.domElement;
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);

@@ -36,6 +36,8 @@ export class Headset {
     // No frames may come after these, and a held note must still end.
     session.addEventListener("end", () => this.keepOnly([]));
     session.addEventListener("visibilitychange", () => this.keepOnly([]));
+    this.stage.rig.position.set(0, 0, 0);
+    this.stage.rig.rotation.y = 0;
     await this.stage.renderer.xr.setSession(session);
   }
 

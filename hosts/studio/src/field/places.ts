@@ -11,7 +11,7 @@ export type Size = [number, number];
 export const reach = 30;
 
 const radians = Math.PI / 180;
-const rows = [1.4, 1.98, 0.82];
+const rows = [1.4, 0.88, 1.95];
 const gap = 0.09;
 /** Half of the arcs in front and behind, in degrees. The walls show between them. */
 const arc = 50;
@@ -23,28 +23,17 @@ export function readPlace(value: unknown): Place | undefined {
   return [x, y, z].every((it) => Math.abs(it) <= reach) ? [x, y, z, turn, tilt] : undefined;
 }
 
-function otherPlaces(patch: Patch): Record<string, unknown> {
-  const { places } = patch;
-  return typeof places === "object" && !Array.isArray(places) ? { ...places } : {};
-}
-
 /** A node keeps its place in its own options. The edges and speakers keep theirs in the patch's. */
 export function savedPlace(patch: Patch, name: string): Place | undefined {
   const isNode = Object.hasOwn(patch.nodes, name);
-  return readPlace(isNode ? patch.nodes[name]?.place : otherPlaces(patch)[name]);
+  const others = patch.places as Record<string, unknown> | null | undefined;
+  return readPlace(isNode ? patch.nodes[name]?.place : others?.[name]);
 }
 
-export function placeCommands(patch: Patch, places: Map<string, Place>): Command[] {
-  const all = [...places];
-  const others = all.filter(([name]) => !Object.hasOwn(patch.nodes, name));
-  const commands: Command[] = all
-    .filter((entry) => !others.includes(entry))
-    .map(([node, place]) => ({ op: "configure", node, options: { place } }));
-  if (others.length > 0) {
-    const places = { ...otherPlaces(patch), ...Object.fromEntries(others) };
-    commands.push({ op: "configure", options: { places } });
-  }
-  return commands;
+export function placeCommand(patch: Patch, name: string, place: Place): Command {
+  return Object.hasOwn(patch.nodes, name)
+    ? { op: "configure", node: name, options: { place } }
+    : { op: "configure", merge: true, options: { places: { [name]: place } } };
 }
 
 /** Facing the centre, from `azimuth` degrees to the left of the front. */
@@ -106,7 +95,8 @@ export function arrange(patch: Patch, sizes: Map<string, Size>): Map<string, Pla
       const row = Math.floor(step / (2 * arc));
       const side = Math.floor(row / rows.length);
       const radius = 1.25 + 0.9 * Math.floor(side / 2);
-      const azimuth = arc - (step % (2 * arc));
+      // Each row starts where the one before it ended, which keeps the wires short.
+      const azimuth = (arc - (step % (2 * arc))) * (row % 2 ? -1 : 1);
       const place = around(azimuth + 180 * (side % 2), radius, rows[row % rows.length] ?? 0);
       const fits = Math.abs(azimuth) + Math.atan(size[0] / 2 / radius) / radians <= arc;
       if (fits && !taken.some((other) => overlap(other, [place, size]))) take(name, place, size);

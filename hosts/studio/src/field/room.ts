@@ -6,7 +6,7 @@ import type { Notices } from "./notices";
 import { colours } from "./paint";
 import { fillPanel, orbDepth } from "./panel";
 import { at, label } from "./parts";
-import { arrange, type Place, placeCommands, savedPlace, type Size, speakerPlace } from "./places";
+import { arrange, type Place, placeCommand, savedPlace, type Size, speakerPlace } from "./places";
 import type { Widget } from "./widget";
 import { type End, endName, toggle, Wires } from "./wires";
 
@@ -69,8 +69,8 @@ export class Room {
     const patch = this.client.state.get()?.patch;
     if (!patch) return Promise.resolve(false);
     const loose = [...this.panels.values()].filter(({ name }) => !savedPlace(patch, name));
-    const places = new Map([...loose, ...(moved ? [moved] : [])].map((it) => [it.name, it.place]));
-    const all = [...placeCommands(patch, places), ...commands];
+    const boards = moved ? [...loose, moved] : loose;
+    const all = [...boards.map((it) => placeCommand(patch, it.name, it.place)), ...commands];
     return this.attempt(this.client.send({ op: "batch", commands: all }));
   }
 

@@ -2,6 +2,7 @@ import { Vector3 } from "three";
 import type { Patch } from "../../src/client";
 import { colours, hues } from "../../src/field/paint";
 import { expect, type Studio, test } from "../fixture";
+import { tone } from "../patcher/page";
 import { Wearer } from "./visitor";
 
 test.use({ viewport: { width: 320, height: 200 } });
@@ -75,6 +76,10 @@ test("the walk-through, with controllers only", async ({ page, studio }) => {
 
   await test.step("delete it", async () => {
     await me.tap("filter", "delete");
+    // Brushing the cross does nothing. The reply comes after anything that the page sent.
+    await page.evaluate(() => window.field.room.client.request("list", {}));
+    await me.step();
+    expect(await me.boards()).toContain("filter");
     await me.touch("filter", "delete");
     await me.click("right", "a-button");
     await me.sees(me.boards).not.toContain("filter");
@@ -196,6 +201,7 @@ test("any node gets a panel from its ports", async ({ page, studio }) => {
   };
   const inner = { nodes: { g: { type: "gain" } }, expose: { level: "g.gain" } };
   studio.write("all.orchard", JSON.stringify({ orchard: 1, nodes }));
+  studio.write("tone.csd", tone(330));
   studio.write("inner.orchard", JSON.stringify({ orchard: 1, ...inner }));
   await studio.client.request("open", { file: "all.orchard" });
   const me = await Wearer.enter(page, studio);
@@ -228,33 +234,21 @@ test("any node gets a panel from its ports", async ({ page, studio }) => {
   await turn("inner", "level", -90);
   await values(studio, "inner").toEqual({ level: 0 });
 
-  await me.pick("devices", "Library");
-  await me.pick("devices", "explosion");
-  await me.wire("explosion.out", "output.in");
-  await wires(studio).toHaveLength(1);
-  await studio.client.send({ op: "trigger", port: "explosion.stop" });
+  await me.pick("devices", "tone.csd");
+  await me.wire("tone.out", "output.in");
+  await tuning(studio, 330).toBe(0);
+  await me.tap("tone", "stop");
   await peak(studio).toBe(0);
-  await me.tap("explosion", "play");
-  await peak(studio).toBeGreaterThan(0);
+
+  await me.pick("devices", "Library");
+  await me.pick("devices", "bomb");
+  await me.find("bomb", "out bomb.out");
 });
 
-test("the sticks walk and turn", async ({ page, studio }) => {
-  const me = await Wearer.enter(page, studio);
-  const push = async (side: "left" | "right", x: number, y: number, frames: number) => {
-    await page.evaluate(
-      ([side, x, y]) => window.device.controllers[side]?.updateAxes("thumbstick", x, y),
-      [side, x, y] as const,
-    );
-    await me.step(frames);
-  };
-  for (let i = 0; i < 6; i++) await push("right", 1 - (i % 2), 0, 2);
-  await push("left", 0, -1, 5);
-  await push("left", 0, 0, 1);
-  const head = await page.evaluate(() => window.field.stage.head.toArray());
-  expect(new Vector3().fromArray(head).distanceTo(new Vector3(0.3, 1.6, 0))).toBeLessThan(0.002);
-});
-
-test("20 devices take under 200 draw calls an eye", async ({ page, studio }) => {
+test("20 devices take under 200 draw calls an eye, and the sticks get about", async ({
+  page,
+  studio,
+}) => {
   const types = ["synth", "filter", "delay", "saturator", "scope"];
   // All in front, so that none is culled.
   const nodes = Array.from({ length: 20 }, (_, i) => ({
@@ -268,12 +262,13 @@ test("20 devices take under 200 draw calls an eye", async ({ page, studio }) => 
   studio.write("full.orchard", JSON.stringify({ orchard: 1, nodes: named, connections }));
   await studio.client.request("open", { file: "full.orchard" });
   const me = await Wearer.enter(page, studio);
-  await me.pick("welcome", "Join");
-  await page.evaluate(() => (window.device.stereoEnabled = true));
+  await me.point("welcome", "Join");
+  await page.evaluate(() => (window.fillsPixels = window.device.stereoEnabled = true));
+  await me.click("right", "trigger");
   await me.look(0, 0, new Vector3(0, 1.6, 4));
   const brightPixels = await page.evaluate(() => {
-    window.fillsPixels = true;
     window.step();
+    window.fillsPixels = false;
     const gl = window.field.stage.renderer.getContext();
     const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     const pixels = new Uint8Array(4 * width * height);
@@ -290,4 +285,18 @@ test("20 devices take under 200 draw calls an eye", async ({ page, studio }) => 
     expect(calls).toBeGreaterThan(20);
     expect(calls).toBeLessThan(200);
   }
+
+  await me.look(0);
+  const push = async (side: "left" | "right", x: number, y: number, frames: number) => {
+    await page.evaluate(
+      ([side, x, y]) => window.device.controllers[side]?.updateAxes("thumbstick", x, y),
+      [side, x, y] as const,
+    );
+    await me.step(frames);
+  };
+  for (let i = 0; i < 6; i++) await push("right", 1 - (i % 2), 0, 2);
+  await push("left", 0, -1, 5);
+  await push("left", 0, 0, 1);
+  const head = await page.evaluate(() => window.field.stage.head.toArray());
+  expect(new Vector3().fromArray(head).distanceTo(new Vector3(0.3, 1.6, 0))).toBeLessThan(0.002);
 });

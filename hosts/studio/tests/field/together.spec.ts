@@ -1,7 +1,8 @@
 import { Quaternion, Vector3 } from "three";
-import { hues } from "../../src/field/paint";
+import { colours, hues } from "../../src/field/paint";
 import { expect, test } from "../fixture";
-import { Sitter, Wearer } from "./visitor";
+import { openPatch, wire } from "../patcher/page";
+import { Wearer } from "./visitor";
 
 test.use({ viewport: { width: 320, height: 200 }, ignoreHTTPSErrors: true });
 
@@ -12,7 +13,7 @@ async function louderEar({ page }: Wearer): Promise<string> {
   return left > 2 * right ? "left" : right > 2 * left ? "right" : "neither";
 }
 
-test("a speaker is heard from where it stands, by each listener", async ({ context, studio }) => {
+test("two people each hear a speaker from where it stands", async ({ context, studio }) => {
   const patch = {
     orchard: 1,
     nodes: { hiss: { type: "noise", channels: 1 } },
@@ -48,25 +49,37 @@ test("a speaker is heard from where it stands, by each listener", async ({ conte
   // Direct sound ignores the head.
   await me.pick("tools", "Sound");
   await hears(me).toBe("left");
+
+  await test.step("they see each other's head and hands", async () => {
+    await you.pick("welcome", "Join");
+    const peer = await me.page.evaluate(() => window.field.room.client.peer);
+    const head = new Vector3(1, 1.7, 0.5);
+    const hands = { left: new Vector3(0.7, 1.2, 0.2), right: new Vector3(1.3, 1.9, 0.1) };
+    await me.look(0, 0, head);
+    await me.hold("left", hands.left, new Quaternion());
+    await me.hold("right", hands.right, new Quaternion());
+    // Another page's presence can be anything.
+    studio.client.announce({ field: [[0, "1", null]] });
+    for (const part of [head, hands.left, hands.right]) {
+      await you.sees(() => you.coloursAt(part, 0.08)).toContain(hues[peer % hues.length]);
+    }
+    await me.page.close();
+    await you.sees(() => you.coloursAt(head, 0.08)).toEqual([]);
+  });
 });
 
-test("people see each other's head and hands", async ({ context, studio }) => {
+test("a wire made in the room is in the patcher, and the reverse", async ({ context, studio }) => {
+  const patcher = await context.newPage();
+  await patcher.setViewportSize({ width: 1100, height: 600 });
+  await openPatch(patcher, studio, { nodes: { hum: { type: "lfo" }, amp: { type: "gain" } } });
   const me = await Wearer.enter(await context.newPage(), studio);
-  const you = await Sitter.enter(await context.newPage(), studio);
   await me.pick("welcome", "Join");
-  await you.pick("welcome", "Join");
-  const colour = hues[(await me.page.evaluate(() => window.field.room.client.peer)) % hues.length];
-  const head = new Vector3(1, 1.7, 0.5);
-  const hands = { left: new Vector3(0.7, 1.2, 0.2), right: new Vector3(1.3, 1.9, 0.1) };
-  await me.look(0, 0, head);
-  await me.hold("left", hands.left, new Quaternion());
-  await me.hold("right", hands.right, new Quaternion());
-  // Another page's presence can be anything.
-  studio.client.announce({ field: [[0, "1", null]] });
-  for (const part of [head, hands.left, hands.right]) {
-    await you.sees(() => you.coloursAt(part, 0.08)).toContain(colour);
-  }
-  await me.sees(() => me.coloursAt(new Vector3(0, 1.5, 0), 0.08)).toHaveLength(2);
-  await me.page.close();
-  await you.sees(() => you.coloursAt(head, 0.08)).toEqual([]);
+  await me.wire("hum.out", "amp.in");
+  await expect(patcher.getByLabel("Wire from hum.out to amp.in", { exact: true })).toHaveCount(1);
+
+  expect(await me.colours("output", "in output.in")).toEqual([colours.idle]);
+  await wire(patcher, "amp.out", "output.in");
+  await me.sees(() => me.colours("output", "in output.in")).not.toContain(colours.idle);
+  const [colour] = await me.colours("output", "in output.in");
+  expect(await me.colours("amp", "out amp.out")).toEqual([colour]);
 });

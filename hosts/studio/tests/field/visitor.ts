@@ -11,7 +11,7 @@ declare global {
     device: Iwer.XRDevice;
     /** Runs one frame. There are no others, since each costs much without a graphics card. */
     step(): void;
-    /** Unless it is set, draw calls are counted but not carried out. */
+    /** Unless it is set, nothing is drawn or uploaded, but draw calls are counted. */
     fillsPixels?: boolean;
     pulses: number;
     /** WebGL's draw calls in the last frame, by the left edge of their viewport. */
@@ -64,7 +64,7 @@ function instrument(): void {
     skip(`draw${kind}`);
     spy(gl, `draw${kind}`, () => (window.drawCalls[left] = (window.drawCalls[left] ?? 0) + 1));
   }
-  skip("clear");
+  for (const name of ["clear", "texSubImage2D", "generateMipmap"]) skip(name);
   // Panels are painted in software, which costs less than an emulated graphics card.
   const canvas = HTMLCanvasElement.prototype as unknown as Methods;
   const { getContext } = canvas;
@@ -268,8 +268,13 @@ export class Wearer extends Visitor {
     await this.hold(side, position, turn.clone().multiply(roll));
   }
 
-  /** Points the beam from the middle of the room, and pulls the trigger. */
   async pick(board: string, spot: string): Promise<void> {
+    await this.point(board, spot);
+    await this.click("right", "trigger");
+  }
+
+  /** With the beam, from the middle of the room. */
+  async point(board: string, spot: string): Promise<void> {
     const from = new Vector3(0.05, 1.5, 0);
     const aim = new Matrix4().lookAt(
       from,
@@ -277,7 +282,6 @@ export class Wearer extends Visitor {
       Object3D.DEFAULT_UP,
     );
     await this.hold("right", from, new Quaternion().setFromRotationMatrix(aim));
-    await this.click("right", "trigger");
   }
 }
 

@@ -23,7 +23,7 @@ function keyboard(device: Device, port: Port): Widget & { ports: Port[] } {
     const spot: Spot = {
       name: `key ${step}`,
       x: margin + (offset + 0.5) * keyWidth,
-      y: isBlack ? 34 : 56,
+      y: isBlack ? 33 : 56,
       width: isBlack ? 24 : keyWidth,
       height: isBlack ? 60 : 104,
       touch() {
