@@ -146,7 +146,9 @@ class Render {
           timeline_.feed(*engine_, now + count + 2 * static_cast<Frame>(info_.period_frames)));
       engine_->process(input.view(), output.channels(), count);
       for (const Event& event : engine_->sent()) {
-        if (event.type == PortType::trigger) last_finished = event.frame - latency;
+        // A pool tells of a voice's end with a string.
+        if (event.type == PortType::trigger || event.type == PortType::text)
+          last_finished = event.frame - latency;
       }
       if (auto error = terminal_.show(engine_->pump())) return fail(std::move(*error));
       // An event that is still to come may be a Play.

@@ -183,7 +183,7 @@ def test_a_pool_plays_a_patch_of_opcodes_as_voices(tmp_path):
     voice.rename(tmp_path / "voice.orchard")
     source = patch(tmp_path, {"v": {"type": "voices", "file": "voice.orchard"}}, f"v.out:0 {OUT}")
     sound = play(tmp_path, source, 0.3, trigger(0, "v.spawn"), trigger(0.05, "v.spawn"))
-    assert list(sound[[1200, 3600, 6000]]) == [1, 2, 1] and len(sound) < 8000
+    assert list(sound[[1200, 3600, 6000, 7199]]) == [1, 2, 1, 1] and len(sound) < 8000
 
 
 def test_nan_from_one_node_leaves_the_rest_of_the_mix(tmp_path):
