@@ -12,6 +12,7 @@
 #include "csound/console.hpp"
 #include "csound/document.hpp"
 #include "csound/library.hpp"
+#include "csound/shared_allocator.hpp"
 #include "csound/widget_model.hpp"
 #include "orchard/settings.hpp"
 
@@ -52,6 +53,7 @@ struct Context : Pinned {
   Console console;
   /// One that compiles beside the audio thread, which has the console.
   std::atomic<std::thread::id> unheard_thread;
+  SharedAllocator allocator;
   std::unique_ptr<WidgetModel> widgets;  ///< if the code has any of Cabbage's opcodes
 
   std::vector<std::uint8_t> midi_in;

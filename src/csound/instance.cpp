@@ -244,6 +244,7 @@ Instance::Outcome Instance::perform() noexcept {
   // back to on the first call only.
   ORCHARD_MAY_BLOCK;
   int result = context.csound->PerformKsmps(context.csound);
+  if (result != 0) context.allocator.release();
   if (outlasts_score_ && result > 0 && result < CSOUND_EXITJMP_SUCCESS) {
     context.csound->RewindScore(context.csound);
     result = context.csound->PerformKsmps(context.csound);

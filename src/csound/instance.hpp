@@ -65,8 +65,12 @@ class Instance : Pinned {
   /// with the audio thread as far as `LiveCode` says.
   void queue_code(const std::string& code);
 
-  /// From here on an error ends only its note, and is a warning. [any]
-  void forgive_errors() noexcept { forgives_errors_.store(true, std::memory_order_relaxed); }
+  /// From here on an error ends only its note and is a warning, and `queue_code` is allowed.
+  /// [audio]
+  void open_to_code() noexcept;
+
+  /// [any]
+  [[nodiscard]] bool is_open_to_code() const noexcept;
 
   /// Uses `shared` as its built-in sine table, and fills it if it is empty. It must outlast this
   /// instance. [control]

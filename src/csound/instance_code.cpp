@@ -88,7 +88,15 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
 void Instance::add_code(const std::string& code) {
   const Visit visit;
   library()->compile_orchestra(context_->csound, code.c_str());
+  context_->allocator.release();
 }
+
+void Instance::open_to_code() noexcept {
+  forgives_errors_.store(true, std::memory_order_relaxed);
+  context_->allocator.install(context_->csound);
+}
+
+bool Instance::is_open_to_code() const noexcept { return context_->allocator.is_installed(); }
 
 void Instance::queue_code(const std::string& code) {
   const Visit visit;

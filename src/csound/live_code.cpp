@@ -18,6 +18,16 @@ constexpr std::size_t max_waiting = 1024;
 // Csound never frees a channel.
 constexpr std::size_t max_channels = 4096;
 
+/// Csound frees what `#ifdef`, `#undef` and macro arguments use past `SharedAllocator`.
+bool frees_macros(std::string_view code) {
+  const auto pieces = split(code, '$');
+  return contains(code, "#undef") || contains(code, "#if") ||
+         std::any_of(pieces.begin() + 1, pieces.end(), [](std::string_view rest) {
+           const std::string_view after(std::ranges::find_if_not(rest, is_word), rest.end());
+           return starts_with_any(after, {"(", ".("});
+         });
+}
+
 }  // namespace
 
 LiveCode::LiveCode(const Program& program, Spares& spares)
@@ -99,7 +109,8 @@ void LiveCode::follow(Performance* performance) {
 }
 
 bool LiveCode::needs_hold(const Job& job) const {
-  if (job.code) return job.redefines_opcode || compiles_code_;
+  if (job.code)
+    return job.redefines_opcode || compiles_code_ || frees_macros(job.code->orchestra.text());
   return job.type == PortType::text || !numbers_.contains(job.channel);
 }
 
@@ -120,7 +131,7 @@ void LiveCode::work() {
   if (program_.settings().offline || jobs_.empty()) return;
   Performance* performance = spares_.playing();
   follow(performance);
-  if (performance != nullptr) {
+  if (performance != nullptr && performance->instance().is_open_to_code()) {
     const Frame due = clock_ + program_.layout().format.period_frames;
     run_due(*performance, due, false);
     if (!jobs_.empty() && jobs_.front().frame <= due && !is_queued_ && needs_hold(jobs_.front()) &&
@@ -203,7 +214,7 @@ void LiveCode::end_block(Frame end) noexcept {
 }
 
 bool LiveCode::catch_up(Performance& performance, Frame frame) noexcept {
-  performance.instance().forgive_errors();
+  performance.instance().open_to_code();
   if (program_.settings().offline) {
     if (!jobs_.empty()) follow(&performance);
     run_due(performance, frame, true);

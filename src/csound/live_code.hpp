@@ -12,11 +12,11 @@ namespace orchard::csound {
 
 /// Adds code to the performance that plays, and reaches those of its channels that have no port.
 ///
-/// Csound's compiler and its performance share almost nothing, so the control thread compiles while
-/// the audio thread plays, and Csound links the result in at its next period. The exceptions are a
-/// user-defined opcode that is replaced, a performance that compiles code itself, and the table of
-/// channels. For those the control thread holds the performance, from the end of a block. The audio
-/// thread never waits for it: while it is held, the node is silent.
+/// Csound's compiler and its performance share little but memory, so the control thread compiles
+/// while the audio thread plays, and Csound links the result in at its next period. The exceptions
+/// are a user-defined opcode that is replaced, some macros, a performance that compiles code
+/// itself, and the table of channels. For those the control thread holds the performance, from the
+/// end of a block. The audio thread never waits for it: while it is held, the node is silent.
 class LiveCode : Pinned {
  public:
   LiveCode(const Program& program, Spares& spares);

@@ -56,6 +56,20 @@ def test_a_replaced_opcode_reaches_older_instruments(tmp_path):
         wait_for(lambda: "level 2" in client.log())
 
 
+def test_instruments_are_replaced_over_and_over_while_their_notes_begin(tmp_path):
+    # Both threads then allocate from one instance, which by itself corrupts the heap.
+    code = ('instr Grain\nSname sprintf "%300d", p4\nSname strcat Sname, Sname\nendin\n'
+            + "".join(f"instr {n}\nout poscil(0, {n})\nendin\n" for n in range(10, 30)))
+    busy = ("instr 40\nk1 = 0\nwhile k1 < 50 do\nkcells[] genarray 0, k1 + 1\nk1 += 1\nod\n"
+            'event "i", "Grain", 0, 0.01, 1\nendin\n')
+    with serving(tmp_path, steady(tmp_path), "--udp") as client:
+        client.send(code + busy + "schedule 40, 0, -1")
+        for number in range(60):
+            client.send(code + f'chnset {number}, "round"', "&i10 0 0.1")
+            assert float(ask(client, ":@round")) == number
+    assert client.dropped() == 0
+
+
 def test_a_long_score_keeps_its_times_and_e_ends_it(tmp_path):
     with serving(tmp_path, csd(tmp_path / "a.csd", STEADY), "--udp") as client:
         client.send("${ 2000 N\ni1 [$N / 1500] [1 / 1500] [($N + 1) / 2048]\n}", "&e 0 1.6")
