@@ -181,10 +181,10 @@ void LiveCode::use_channel(Performance& performance, const Job& job) {
     const std::string value = is_number ? fmt::format("{:f}", std::atomic_ref(*storage).load())
                                         : std::string(Instance::read_text(storage));
     messages_.push_back({Level::print, {job.channel + "::" + value}});
-  } else if (is_number) {
-    std::atomic_ref(*storage).store(std::get<double>(*job.value));
-  } else {
-    instance.write_text(storage, std::get<std::string>(*job.value));
+  } else if (const auto* number = std::get_if<double>(&*job.value)) {
+    std::atomic_ref(*storage).store(*number);
+  } else if (const auto* text = std::get_if<std::string>(&*job.value)) {
+    instance.write_text(storage, *text);
   }
 }
 

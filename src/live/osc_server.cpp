@@ -140,6 +140,7 @@ class OscServer final : public Remote {
     if (addresses_.is_learning && !osc::is_pattern(address))
       return apply(fmt::format(R"({{"op":"learn","osc":{}}})", json_string(address)), 0);
     std::vector<std::string> known;
+    known.reserve(addresses_.ports.size());
     for (const auto& [name, target] : addresses_.ports) known.push_back(name);
     return fail("there is no such address", {}, 0,
                 address.size() < 100 ? suggest(address, known) : "");

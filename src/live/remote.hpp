@@ -35,11 +35,6 @@ class Remote : Pinned {
 
   Remote(std::string name, Engine& engine, std::unique_ptr<UdpSocket> socket, int block_frames);
 
-  virtual Result<void> take(std::string_view bytes, const Peer& sender) = 0;
-
-  /// Does what is due. It comes before each run of `take`.
-  virtual void attend(std::vector<Message>& messages) = 0;
-
   /// Counts a message as dropped.
   void drop(Error reason);
 
@@ -71,6 +66,11 @@ class Remote : Pinned {
     Value value;
     Frame arrival;
   };
+
+  virtual Result<void> take(std::string_view bytes, const Peer& sender) = 0;
+
+  /// Does what is due. It comes before each run of `take`.
+  virtual void attend(std::vector<Message>& messages) = 0;
 
   std::string name_;
   std::map<PortId, Sent> sent_;
