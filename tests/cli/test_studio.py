@@ -259,7 +259,7 @@ def test_what_the_engine_changes_by_itself_reaches_the_pages(studio):
     page.do("midi", bytes=[176, 21, 64])
     other.next("state", lambda state: state["patch"].get("map", [{}])[0].get("cc") == 21)
 
-    page.do("configure", options={"cues": [{"commands": [
+    page.do("configure", options={"cues": [{"name": "one", "commands": [
         {"op": "set", "port": "echo.mix", "value": 0.75},
         {"op": "add", "node": "hiss", "type": "noise"}]}]})
     other.do("watch", nodes=["cues", "echo"])

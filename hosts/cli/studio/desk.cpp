@@ -194,6 +194,7 @@ Reply Desk::command(const Request& request) {
   const auto apply = [this, json, inside = *inside, gesture = *gesture] {
     return bench_->apply(json, inside, gesture).map([] { return std::string("{}"); });
   };
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the std::function owns it
   if (!files.empty()) return after_trials(std::move(files), apply);
   ORCHARD_TRY(apply());
   return {};

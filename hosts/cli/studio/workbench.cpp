@@ -156,12 +156,11 @@ void Workbench::refresh() {
 void Workbench::notice(const std::string& gesture) {
   std::string text = engine_.patch();
   // A cue can add or remove a node and leave the patch as it is.
-  if (contains(text, "\"cues\"")) {
-    std::vector<Port> ports = engine_.info().ports;
-    if (std::exchange(ports_, ports) != ports) {
-      nodes_.reset();
-      has_changed = true;
-    }
+  const auto port = contains(text, "\"cues\"") ? engine_.find_port("cues.current") : -1;
+  const double cue = engine_.value(port.value_or(-1)).value_or(0);
+  if (std::exchange(cue_, cue) != cue) {
+    nodes_.reset();
+    has_changed = true;
   }
   if (text == draft_.text) return;
   remember({{draft_.text}, {std::move(text)}, gesture});

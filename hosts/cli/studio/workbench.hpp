@@ -88,7 +88,7 @@ class Workbench : Pinned {
   std::deque<Step> steps_;
   std::size_t done_ = 0;
   std::optional<Survey> nodes_;
-  std::vector<Port> ports_;
+  double cue_ = 0;
   std::vector<Message> messages_;
 };
 
