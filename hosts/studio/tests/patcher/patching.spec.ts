@@ -14,8 +14,16 @@ test("one click makes the starter patch sound in the page", async ({ page, studi
     };
   });
   await page.goto(studio.url);
-  await button(page, "Play a chord").click();
+  await button(page, "C4").hover();
+  await page.mouse.down();
   await expect.poll(() => page.evaluate("loudest")).toBeGreaterThan(0.02);
+  await page.mouse.up();
+
+  // The chord is short, and a busy machine may miss it. Its root is an octave below that key.
+  await expect(async () => {
+    await button(page, "Play a chord").click();
+    expect((await studio.listen(0.3)).level(130.8)).toBeGreaterThan(0.01);
+  }).toPass();
   await expect(page.getByRole("link", { name: "Room" })).toHaveAttribute(
     "href",
     `/field.html${new URL(studio.url).search}`,

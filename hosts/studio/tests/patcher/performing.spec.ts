@@ -128,17 +128,18 @@ test("cues are captured, and Go and Back play them", async ({ page, studio }) =>
   await openPatch(page, studio, sine);
   await show(page, "Cues");
   await select(page, "synth");
+  await studio.client.send({ op: "midi", port: "synth.midi", bytes: [144, 69, 100] });
   const transpose = slider(inspector(page), "synth transpose");
   for (const [i, semitones] of ["12", "-12"].entries()) {
     await transpose.press("Enter");
     await enter(field(page, "synth transpose value"), semitones);
     await expect.poll(() => valueOf(studio, "synth", "transpose")).toBe(Number(semitones));
+    await hears(studio, 440 * 2 ** (Number(semitones) / 12));
     await button(page, "Capture a cue").click();
     await enter(field(page, `Fade of cue ${i + 1}`), "0");
   }
   await enter(field(page, "Name of cue 1"), "high");
   await expect(button(page, "Go")).toContainText("1 high");
-  await studio.client.send({ op: "midi", port: "synth.midi", bytes: [144, 69, 100] });
 
   await button(page, "Go").click();
   await expect(field(page, "Present cue")).toContainText("1 high");
