@@ -52,7 +52,7 @@ TEST_F(LiveCoding, EachNoteHearsTheCodeBeforeItAndNoBlockIsLost) {
     must(compile("gi" + number + " = " + number));
     must(compile("opcode Get" + number + ", i, 0\\nxout gi" + number + "\\nendop"));
     must(compile("instr 2\\ngkseen init Get" + number +
-                 "()\\nendin\\ninstr Bad\\ni1 table 0, 77\\nendin"));
+                 R"(()\nendin\ninstr Bad\ni1 table 0, 77\nendin)"));
     rig.score(0, "i 2 0 0.001\ni \"Bad\" 0 1");
     ASSERT_TRUE(sees(step));
   }
