@@ -38,4 +38,5 @@ foreach(script ${scripts})
   set_tests_properties(cli.${name} PROPERTIES LABELS cli ENVIRONMENT ORCHARD_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 # A real-time server needs the processors to itself.
-set_tests_properties(cli.test_play cli.test_plugin_hosts PROPERTIES RUN_SERIAL ON)
+set_tests_properties(cli.test_play cli.test_plugin_hosts cli.test_osc cli.test_udp
+                     cli.test_cues_and_map cli.test_studio PROPERTIES RUN_SERIAL ON)

@@ -57,6 +57,7 @@ def ffmpeg(folder, sound, graph, **options):
 
 def in_juce(folder, path, samples, frames, *words):
     samples.astype("<f4").tofile(folder / "in.raw")
+    (folder / "out.raw").unlink(missing_ok=True)
     done = succeed(run(BUILD / "bin/orchard_juce_host", path, frames, folder / "in.raw",
                        folder / "out.raw", *words))
     return np.fromfile(folder / "out.raw", "<f4").reshape(frames, -1), json.loads(done.stdout)
