@@ -58,8 +58,8 @@ void plugin(Report& report) {
   text.replace(text.find("ksmps = 10"), 10, "ksmps = 32");
   const auto folder = must(PrivateFolder::create());
   must(write_file(folder->path() / "gain.csd", text));
-  setenv("LADSPA_PATH", folder->path().c_str(),
-         1);  // NOLINT(concurrency-mt-unsafe): none is running
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread is running
+  setenv("LADSPA_PATH", folder->path().c_str(), 1);
   Running theirs("/usr/lib/ladspa/csladspa64.so");
   Running ours((binary_folder() / "../lib/orchard/csladspa64.so").string());
 

@@ -15,6 +15,7 @@
 namespace orchard::plugin {
 namespace {
 
+// NOLINTBEGIN(clang-analyzer-security.ArrayBound): an atom's contents follow its header
 class Lv2Plugin {
  public:
   Lv2Plugin(double sample_rate, const LV2_URID_Map* map)
@@ -133,6 +134,7 @@ class Lv2Plugin {
   const LV2_URID beats_in_bar_ = id(LV2_TIME__beatsPerBar);
   const LV2_URID beat_unit_ = id(LV2_TIME__beatUnit);
 };
+// NOLINTEND(clang-analyzer-security.ArrayBound)
 
 Lv2Plugin& plugin_of(LV2_Handle handle) noexcept { return *static_cast<Lv2Plugin*>(handle); }
 

@@ -8,6 +8,7 @@
 #include <limits>
 #include <locale>
 
+// NOLINTBEGIN(*-implicit-pointer-conversion,*-non-const-parameter): VST3's own signatures
 namespace orchard::plugin {
 namespace {
 
@@ -359,6 +360,7 @@ constexpr v3_plugin_factory_cpp factory{
 
 }  // namespace
 }  // namespace orchard::plugin
+// NOLINTEND(*-implicit-pointer-conversion,*-non-const-parameter)
 
 // NOLINTBEGIN(readability-identifier-naming): the format's own names
 extern "C" {

@@ -3,6 +3,7 @@
 
 #include "plugin/vst3.hpp"
 
+// NOLINTBEGIN(*-implicit-pointer-conversion,*-non-const-parameter): VST3's own signatures
 namespace orchard::plugin {
 namespace {
 
@@ -145,3 +146,4 @@ v3_result Vst3Plugin::process(const v3_process_data& block) noexcept {
 }
 
 }  // namespace orchard::plugin
+// NOLINTEND(*-implicit-pointer-conversion,*-non-const-parameter)

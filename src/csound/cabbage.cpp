@@ -5,7 +5,6 @@
 #include <csound/arrays.h>
 
 #include "core/strings.hpp"
-#include "csound/channels.hpp"
 
 namespace orchard::csound {
 
@@ -32,8 +31,9 @@ bool is_missing_cabbage_opcode(std::string_view name) {
          is_one_of(name, {"strToFile", "fileToStr", "strToArray", "strRemove"});
 }
 
-std::string_view text_at(void* opcode, unsigned index) noexcept {
-  return read_text(argument(opcode, index));
+const char* text_at(void* opcode, unsigned index) noexcept {
+  const char* text = reinterpret_cast<const STRINGDAT*>(argument(opcode, index))->data;
+  return text != nullptr ? text : "";
 }
 
 void resize_array(CSOUND* csound, void* opcode, unsigned index, std::size_t size) noexcept {

@@ -30,7 +30,7 @@ std::span<const Signature> cabbage_value_opcodes();
 std::span<const Signature> cabbage_widget_opcodes();
 
 /// An opcode's string argument. [any]
-std::string_view text_at(void* opcode, unsigned index) noexcept;
+const char* text_at(void* opcode, unsigned index) noexcept;
 
 /// An opcode's array argument. [any]
 template <typename T>

@@ -24,7 +24,7 @@ unsigned outputs_of(void* opcode) noexcept { return state_of(opcode).header.opte
 double* channel_of(CSOUND* csound, void* opcode, PortType type) noexcept {
   State& state = state_of(opcode);
   if (state.channel != nullptr) return state.channel;
-  double* found = find_channel(csound, text_at(opcode, outputs_of(opcode)).data(), type);
+  double* found = find_channel(csound, text_at(opcode, outputs_of(opcode)), type);
   if (csound->GetInputArgName(opcode, 0)[0] == '"') state.channel = found;
   return found;
 }
@@ -63,7 +63,7 @@ int start_getting(CSOUND* csound, void* opcode) {
   // that a file named before the start is loaded.
   State& state = state_of(opcode);
   state.is_first = state.header.optext->t.inlist->count > 1 && *argument(opcode, 3) != 0 &&
-                   (type == PortType::control || !text_at(opcode, 0).empty());
+                   (type == PortType::control || *text_at(opcode, 0) != '\0');
   return OK;
 }
 

@@ -37,11 +37,11 @@ int set(CSOUND* csound, void* opcode) {
   const auto count = static_cast<unsigned>(csound->GetInputArgCnt(opcode));
   if (count < first + 2 || (first == 1 && *argument(opcode, 0) == 0)) return OK;
   WidgetModel& model = model_of(csound);
-  const std::string_view channel = text_at(opcode, first);
+  const char* channel = text_at(opcode, first);
   const std::string_view identifier = text_at(opcode, first + 1);
   if (count == first + 2) {
     model.set_all(channel, identifier);
-    pass_on_value(csound, channel.data(), find_identifier(identifier, "value").value_or(""));
+    pass_on_value(csound, channel, find_identifier(identifier, "value").value_or(""));
     return OK;
   }
   model.scratch.clear();
@@ -57,7 +57,7 @@ int set(CSOUND* csound, void* opcode) {
   }
   if (!model.scratch.empty()) model.scratch.pop_back();
   model.set(channel, identifier, model.scratch);
-  if (identifier == "value") pass_on_value(csound, channel.data(), model.scratch);
+  if (identifier == "value") pass_on_value(csound, channel, model.scratch);
   return OK;
 }
 
@@ -65,10 +65,10 @@ int set(CSOUND* csound, void* opcode) {
 std::string_view stored(CSOUND* csound, void* opcode) noexcept {
   const auto first = static_cast<unsigned>(csound->GetOutputArgCnt(opcode));
   WidgetModel& model = model_of(csound);
-  const std::string_view channel = text_at(opcode, first);
+  const char* channel = text_at(opcode, first);
   const std::string_view identifier = text_at(opcode, first + 1);
   if (identifier == "value" || identifier == "range") {
-    if (const double* value = find_channel(csound, channel.data(), PortType::control)) {
+    if (const double* value = find_channel(csound, channel, PortType::control)) {
       model.scratch.clear();
       append(model.scratch, *value);
       model.set(channel, "value", *argument_at(model.scratch, 0));

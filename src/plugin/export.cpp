@@ -100,8 +100,8 @@ Result<void> write(const Order& order, const Description& description, const Ass
 }  // namespace
 
 Result<fs::path> generic_binary(const std::string& format) {
-  const fs::path path = binary_folder().parent_path() / "lib/orchard" /
-                        (format == "ladspa" ? "csladspa64.so" : format + ".so");
+  fs::path path = binary_folder().parent_path() / "lib/orchard" /
+                  (format == "ladspa" ? "csladspa64.so" : format + ".so");
   std::error_code ignored;
   if (fs::exists(path, ignored)) return path;
   return fail("this part of Orchard is missing", path.string(), 0, "build or install it again");

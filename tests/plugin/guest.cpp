@@ -38,9 +38,6 @@ class PortGuest : public Guest {
   int latency() override { return static_cast<int>(controls.back()); }
 
  protected:
-  virtual void connect(std::size_t port, void* memory) = 0;
-  virtual void run(const Block& block, int first, int end) = 0;
-
   /// The last control port is the latency.
   void make_controls() {
     for (const Knob& knob : knobs) controls.push_back(static_cast<float>(knob.start));
@@ -54,6 +51,10 @@ class PortGuest : public Guest {
 
   std::vector<float> controls;
   double active_rate = 0;
+
+ private:
+  virtual void connect(std::size_t port, void* memory) = 0;
+  virtual void run(const Block& block, int first, int end) = 0;
 };
 
 class LadspaGuest final : public PortGuest {
@@ -74,7 +75,7 @@ class LadspaGuest final : public PortGuest {
       const double start = which == LADSPA_HINT_DEFAULT_MINIMUM   ? min
                            : which == LADSPA_HINT_DEFAULT_MIDDLE  ? (min + max) / 2
                            : which == LADSPA_HINT_DEFAULT_MAXIMUM ? max
-                           : which == LADSPA_HINT_DEFAULT_440     ? 440
+                           : which == LADSPA_HINT_DEFAULT_440     ? 440.0
                            : which == LADSPA_HINT_DEFAULT_1       ? 1
                                                                   : 0;
       knobs.push_back({about_.PortNames[port], std::to_string(port), min, max, start, is_output});
@@ -205,6 +206,7 @@ class Lv2Guest final : public PortGuest {
     lilv_instance_run(instance_, end - first);
     if (out->atom.type != forge_.Sequence) return;
     LV2_ATOM_SEQUENCE_FOREACH(out, event) {
+      // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): the events follow the header
       Midi& midi = sent.emplace_back(Midi{first + static_cast<int>(event->time.frames), {}});
       std::copy_n(reinterpret_cast<const std::uint8_t*>(event + 1), event->body.size,
                   midi.bytes.begin());

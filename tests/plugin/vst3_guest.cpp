@@ -9,6 +9,7 @@
 
 #include "plugin/guest.hpp"
 
+// NOLINTBEGIN(*-implicit-pointer-conversion,*-non-const-parameter): VST3's own signatures
 namespace orchard::test {
 namespace {
 
@@ -56,7 +57,7 @@ constexpr Changes::Table changes_table{
     {[](void* self) { return static_cast<int32_t>(Changes::of(self).size()); },
      [](void* self, int32_t i) { return Changes::of(self)[i].face(); },
      // For reports, there is a queue ready for every parameter.
-     [](void* self, v3_param_id* id, int32_t*) {  // NOLINT(readability-non-const-parameter)
+     [](void* self, v3_param_id* id, int32_t*) {
        return std::ranges::find(Changes::of(self), *id, [](const Queue& q) { return q.data[0].id; })
            ->face();
      }}};
@@ -305,3 +306,4 @@ std::unique_ptr<Guest> open_vst3(const std::string& binary) {
 }
 
 }  // namespace orchard::test
+// NOLINTEND(*-implicit-pointer-conversion,*-non-const-parameter)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import orchard
+import plugins
 import support
 from orchard import Error, Patch, Table, control, wire
 from orchard import opcodes as op
@@ -139,6 +140,9 @@ def test_a_saved_patch_can_be_exported(tmp_path):
     Patch(op.vco2(0.5, control("pitch", 220, 20, 2000))).save("saw.orchard")
     succeed(support.orchard("export", "saw.orchard", "--format", "unreal", "-o", "out"))
     assert '"pitch"' in next((tmp_path / "out").glob("*.cpp")).read_text()
+    plugin, _ = plugins.export("saw.orchard", "vst3", tmp_path)
+    sound, told = plugins.in_juce(tmp_path, plugin, np.zeros(0), 48000, "pitch=330")
+    assert told["parameters"] == {"pitch": "330"} and support.pitch(sound[:, 0]) == 330
 
 
 def test_signals_read_and_feed_other_nodes():
