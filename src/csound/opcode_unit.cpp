@@ -1,7 +1,5 @@
 #include "csound/opcode_unit.hpp"
 
-#include <fmt/core.h>
-
 #include <cstring>
 #include <mutex>
 
@@ -173,9 +171,9 @@ bool Unit::is_within_limits() noexcept {
     for (int later = input + step; step > 0 && later < std::ssize(inputs); later += step)
       is_met = is_met || *sources_[later]->value >= least;
     if (is_met) continue;
-    caller_.text_size = fmt::format_to_n(caller_.text.data(), caller_.text.size(),
-                                         "in{} must be at least {}", input, least)
-                            .size;
+    // Not fmt::format_to_n, whose name in a GCC-built fmt is not the one that Clang links to.
+    caller_.text_size = std::snprintf(caller_.text.data(), caller_.text.size(),
+                                      "in%d must be at least %g", input, 1.0 * least);
     return false;
   }
   return true;
