@@ -1,5 +1,6 @@
 #include "csound/opcode_unit.hpp"
 
+#include <cstdio>
 #include <cstring>
 #include <mutex>
 

@@ -81,7 +81,11 @@ void Variable::reserve(std::size_t bytes) noexcept {
     array.allocated = bytes;
   } else if (bytes > capacity_ && type.letter == 'S') {
     auto& text = as<STRINGDAT>(value);
-    text.data = static_cast<char*>(csound_->ReAlloc(csound_, text.data, capacity_ = bytes));
+    // Some opcodes count on a result being all zeros, and write no end to it.
+    capacity_ = bytes;
+    text.data =
+        static_cast<char*>(text.data == nullptr ? csound_->Calloc(csound_, bytes)
+                                                : csound_->ReAlloc(csound_, text.data, bytes));
   } else if (bytes > capacity_ && type.letter == 'f') {
     AUXCH& frame = as<PVSDAT>(value).frame;
     frame.auxp = csound_->ReAlloc(csound_, frame.auxp, capacity_ = bytes);

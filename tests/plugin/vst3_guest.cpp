@@ -97,8 +97,8 @@ class Vst3Guest final : public Guest {
   explicit Vst3Guest(const std::string& binary) {
     reinterpret_cast<bool (*)(void*)>(symbol(binary, "ModuleEntry"))(nullptr);
     leave_ = reinterpret_cast<bool (*)()>(symbol(binary, "ModuleExit"));
-    auto** factory =
-        reinterpret_cast<v3_plugin_factory** (*)()>(symbol(binary, "GetPluginFactory"))();
+    const void* face = reinterpret_cast<const void* (*)()>(symbol(binary, "GetPluginFactory"))();
+    auto** factory = static_cast<v3_plugin_factory**>(const_cast<void*>(face));
     v3_class_info about{};
     v3_cpp_obj(factory)->get_class_info(factory, 0, &about);
     for (const std::uint8_t byte : about.class_id)
