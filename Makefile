@@ -37,6 +37,7 @@ sanitize:
 	scripts/packages build test sanitize
 	set -e; for preset in address thread realtime; do \
 	  cmake --preset $$preset; cmake --build --preset $$preset; ctest --preset $$preset; done
+	ctest --preset thread-live-coding
 
 windows:
 	scripts/packages build windows
