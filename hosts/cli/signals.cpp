@@ -27,7 +27,8 @@ void handle(std::initializer_list<int> signals, void (*handler)(int), unsigned f
 
 void on_interrupt(int /*signal*/) { interrupted = true; }
 
-void on_crash(int /*signal*/) {
+// AddressSanitizer allocates before a call that does not return, and the crash may be in malloc.
+[[gnu::no_sanitize_address]] void on_crash(int /*signal*/) {
   if (const termios* settings = terminal_settings) tcsetattr(STDIN_FILENO, TCSANOW, settings);
   [[maybe_unused]] const auto written =
       write(STDERR_FILENO, crash_message.data(), crash_message_size);
