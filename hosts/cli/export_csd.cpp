@@ -11,6 +11,7 @@
 #include "csound/syntax.hpp"
 #include "engine/part.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "nodes/clock.hpp"
 #include "orchard/engine.hpp"
 #include "patch/patch_file.hpp"
@@ -141,7 +142,7 @@ void warn_of_the_rest(const Options& options, const Patch& patch, const NodeSpec
 }
 
 Result<void> write_csd(const Options& options) {
-  if (to_lower(fs::path(options.input).extension().string()) != ".orchard")
+  if (!is_patch(options.input))
     return fail("only a patch with a tracker can be exported as a .csd");
   Settings settings{.offline = true, .allow_system = options.allow_system};
   auto engine = Engine::create(settings);
@@ -159,7 +160,7 @@ Result<void> write_csd(const Options& options) {
   const std::string type(trim((*band)->type));
   const fs::path path = type == "csd" ? file_of(**band, file->patch)
                                       : Registry(settings).library_file(type).value_or("");
-  if (path.empty() || path.extension() == ".orchard")
+  if (path.empty() || is_patch(path))
     return fail("the tracker plays '" + (*band)->name + "', which is not a Csound document");
   std::vector<fs::path> files;
   auto document = csound::read_document(path, options.allow_system, files);

@@ -36,10 +36,7 @@ std::string literal(std::string_view text) {
 std::string identifier(const fs::path& file) {
   std::string letters = file.stem().string();
   std::erase_if(letters, [](char letter) { return !is_alphanumeric(letter); });
-  std::uint32_t hash = 2166136261U;
-  for (const char letter : file.filename().string()) {
-    hash = (hash ^ static_cast<unsigned char>(letter)) * 16777619U;
-  }
+  const auto hash = lasting_hash<std::uint32_t>(file.filename().string());
   return fmt::format("Orchard_{:.40}_{:08x}", letters.empty() ? "sound" : letters, hash);
 }
 
@@ -62,18 +59,18 @@ std::string pin_lines(const Port& port, const std::string& name) {
 }
 
 std::string unreal_source(const fs::path& file, const Info& info) {
-  const std::string extension = file.extension().string();
-  const bool is_patch = std::ranges::equal(extension, std::string_view(".orchard"),
-                                           [](char a, char b) { return (a | 0x20) == b; });
   std::string pins;
   for (const Port& port : info.ports) {
     const std::size_t dot = port.name.find('.');
-    if (is_patch && dot == std::string::npos) pins += pin_lines(port, port.name);
-    if (!is_patch && dot != std::string::npos) pins += pin_lines(port, port.name.substr(dot + 1));
+    if (is_patch(file) && dot == std::string::npos) pins += pin_lines(port, port.name);
+    if (!is_patch(file) && dot != std::string::npos)
+      pins += pin_lines(port, port.name.substr(dot + 1));
   }
   return fmt::format(
       R"(// Written by `orchard export`. It belongs in the Orchard plugin, beside OrchardNode.h.
 #include "OrchardNode.h"
+#include "core/hash.hpp"
+#include "files/paths.hpp"
 
 namespace Metasound {{
 

@@ -15,7 +15,8 @@ Result<void> export_plugin(const Options& options) {
                       options.export_folder,
                       options.values,
                       {options.extra_files.begin(), options.extra_files.end()},
-                      options.allow_system};
+                      options.allow_system,
+                      options.fast};
   if (options.installs) {
     const auto home = environment_variable("HOME");
     if (!home) return fail("HOME is not set, so there is no plugin folder", {}, 0, "give -o DIR");

@@ -44,6 +44,7 @@ CLI::Option* add_input(CLI::App& command, Options& options) {
       ->check(number_from(1000, 1536000));
   command.add_flag("--allow-system", options.allow_system,
                    "Let the document run commands, load native code and open sockets");
+  command.add_flag("--fast", options.fast, "Swap in faster versions of Csound's costliest opcodes");
   return input->type_name("FILE");
 }
 

@@ -53,6 +53,7 @@ struct Options {
   double time_limit_seconds = 10;
 
   bool allow_system = false;
+  bool fast = false;
   bool verbose = false;
   bool watch = false;           // play
   bool no_browser = false;      // studio

@@ -13,6 +13,7 @@
 #include "cli/timeline.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/paths.hpp"
 #include "files/sound_reader.hpp"
 #include "live/audio_device.hpp"
 #include "live/file_watcher.hpp"
@@ -117,14 +118,14 @@ class Play {
       reader_ = std::move(*reader);
     }
     // As under `csound --port`, a document plays on after its score.
-    const bool is_lone = !to_lower(options_.input).ends_with(".orchard");
     auto engine = Engine::create({.sample_rate = format_.sample_rate,
                                   .block_multiple = format_.block_frames,
                                   .has_input = reader_ || format_.inputs > 0,
                                   .allow_system = options_.allow_system,
                                   .event_capacity = timeline_.capacity(),
                                   .threads = options_.threads.value_or(1),
-                                  .outlasts_scores = options_.udp_port && is_lone});
+                                  .outlasts_scores = options_.udp_port && !is_patch(options_.input),
+                                  .fast = options_.fast});
     ORCHARD_TRY(engine);
     engine_ = std::move(*engine);
     keys_.emplace(*engine_, terminal_);

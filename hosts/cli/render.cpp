@@ -80,7 +80,8 @@ class Render {
                         .offline = true,
                         .allow_system = options_.allow_system,
                         .event_capacity = timeline_.capacity() + options_.block_frames * 16,
-                        .threads = options_.threads.value_or(usual_threads())});
+                        .threads = options_.threads.value_or(usual_threads()),
+                        .fast = options_.fast});
     ORCHARD_TRY(engine);
     engine_ = std::move(*engine);
     ORCHARD_TRY(engine_->load(options_.input, options_.values));

@@ -28,6 +28,7 @@ struct OpcodeSettings {
   int period_frames = 32;
   std::filesystem::path folder = {};  ///< where relative paths start, before the working directory
   bool allow_system = false;          ///< as in `Settings`
+  bool fast = false;                  ///< likewise
 };
 
 /// One overload of an opcode, in Csound's own letters.

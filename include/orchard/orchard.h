@@ -54,7 +54,8 @@ enum {
   ORCHARD_NO_AUTOPLAY = 4,  /* a lone document waits for a trigger on its port "play" */
   ORCHARD_ALLOW_SYSTEM = 8, /* documents may run commands, load native code and open sockets */
   ORCHARD_OFFLINE = 16,     /* one thread holds every role, and processing waits; never live */
-  ORCHARD_OWN_RATE = 32     /* with no sample_rate, a lone document keeps its own */
+  ORCHARD_OWN_RATE = 32,    /* with no sample_rate, a lone document keeps its own */
+  ORCHARD_FAST = 64         /* Csound's costliest opcodes give way to Orchard's faster ones */
 };
 
 typedef struct orchard_config {

@@ -47,6 +47,9 @@ struct Settings {
 
   /// Documents play on when their scores run out, as a plugin must.
   bool outlasts_scores = false;
+
+  /// Swaps in Orchard's own versions of Csound's costliest opcodes, whose error is below -90 dB.
+  bool fast = false;
 };
 
 /// The value of a control port or a text port.

@@ -4,6 +4,7 @@
 
 #include "core/errors.hpp"
 #include "core/system.hpp"
+#include "files/paths.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -24,11 +25,6 @@ tl::unexpected<Error> unusable(const std::string& cause) {
 
 /// Where `orchard export --bundle-csound` puts it.
 std::filesystem::path bundled_folder() { return binary_folder() / "orchard-runtime"; }
-
-bool is_there(const std::filesystem::path& path) {
-  std::error_code ignored;
-  return std::filesystem::exists(path, ignored);
-}
 
 Result<void*> open_csound() {
   if (const auto named = environment_variable("ORCHARD_CSOUND_LIBRARY")) {

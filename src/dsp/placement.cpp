@@ -103,15 +103,15 @@ Bearing as_heard(const Arrow& path, const Pose& listener) noexcept {
   return {dot(to, front), dot(to, left), dot(to, cross(front, left))};
 }
 
-bool is_finite(const Vector& vector) noexcept {
-  return std::isfinite(vector.x) && std::isfinite(vector.y) && std::isfinite(vector.z);
-}
-
 float at_least(float least, float value) noexcept {
   return std::isfinite(value) ? std::max(least, value) : least;
 }
 
 }  // namespace
+
+bool is_finite(const Vector& vector) noexcept {
+  return std::isfinite(vector.x) && std::isfinite(vector.y) && std::isfinite(vector.z);
+}
 
 Placement::Placement(double sample_rate, int order)
     : rate_(sample_rate),

@@ -15,6 +15,8 @@ struct Vector {
   float x = 0, y = 0, z = 0;
 };
 
+bool is_finite(const Vector& vector) noexcept;
+
 /// The two directions need not be of unit length, nor at right angles.
 struct Pose {
   Vector position;

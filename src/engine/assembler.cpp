@@ -40,6 +40,7 @@ struct Scope {
   Values overrides;  // from outside, by address
   bool starts;
   bool is_fresh;
+  bool fast;  // the host or a patch around this one asks for it
 };
 
 class Assembler {
@@ -51,7 +52,8 @@ class Assembler {
   Result<Assembled> run() {
     const std::optional<PatchFile> cued = at_cue();
     const Scope top{
-        cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false};
+        cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false,
+        format_.settings.fast};
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
@@ -114,6 +116,9 @@ class Assembler {
       Recipe recipe{std::string(trim(node->type)),
                     node->file.empty() ? fs::path() : file_of(*node, scope.file.patch),
                     hears_input(scope, *node)};
+      // What runs no Csound keeps its state when the setting changes.
+      recipe.fast = (scope.fast || scope.file.patch.fast) && recipe.type != "feedback" &&
+                    !is_performer(recipe.type) && workshop_.registry.device(recipe.type) == nullptr;
       if (recipe.type == "opcode") recipe.file = scope.file.patch.folder;
       const bool is_fresh =
           scope.is_fresh || (scope.prefix.empty() && plan_.fresh.contains(node->name));
@@ -260,7 +265,7 @@ class Assembler {
                       chain + fs::path(file.name).filename().string(),
                   outer.file.name, find_json_line(outer.file.text, {name}));
     }
-    Scope scope{file, outer.prefix + name + ".", {}, starts, is_fresh};
+    Scope scope{file, outer.prefix + name + ".", {}, starts, is_fresh, member.part->recipe.fast};
     for (const auto& [port, value] : member.values) {
       if (file.patch.exposed.contains(port)) scope.overrides[file.patch.exposed.at(port)] = value;
     }

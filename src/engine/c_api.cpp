@@ -89,11 +89,9 @@ orchard_status give(Struct* to, Struct from, orchard_status status = ORCHARD_OK)
   return status;
 }
 
-bool is_finite(const orchard_vector& v) noexcept {
-  return std::isfinite(v.x) && std::isfinite(v.y) && std::isfinite(v.z);
-}
-
 orchard::dsp::Vector vector_of(const orchard_vector& v) noexcept { return {v.x, v.y, v.z}; }
+
+bool is_finite(const orchard_vector& v) noexcept { return is_finite(vector_of(v)); }
 
 template <typename Sample>
 bool are_buffers(Sample* const* channels, int count) noexcept {

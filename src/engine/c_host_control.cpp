@@ -54,7 +54,8 @@ Result<std::unique_ptr<CHost>> CHost::create(const orchard_config& config, std::
                           .autoplay = !has(ORCHARD_NO_AUTOPLAY),
                           .spare_instances = or_one(config.spare_instances),
                           .threads = or_one(config.threads),
-                          .ahead_frames = config.ahead_frames};
+                          .ahead_frames = config.ahead_frames,
+                          .fast = has(ORCHARD_FAST)};
   auto engine = Engine::create(settings);
   ORCHARD_TRY(engine);
   std::unique_ptr<CHost> host(new CHost(std::move(*engine), settings, tag));

@@ -6,6 +6,7 @@
 #include "core/strings.hpp"
 #include "csound/score_text.hpp"
 #include "engine/live_code.hpp"
+#include "files/paths.hpp"
 #include "nodes/performer.hpp"
 
 namespace orchard {
@@ -111,7 +112,7 @@ Result<Assembled> Editor::prepare(Plan& plan, graph::Format& format, bool takes_
 
 Result<void> Editor::load(const fs::path& path, const Values& values, Frame now) {
   graph::Format format = format_;
-  format.is_lone = to_lower(path.extension().string()) != ".orchard";
+  format.is_lone = !is_patch(path);
   Plan plan{{{}, path.string(), {}}, true, format.is_lone};
   plan.cue = path.string() == loaded_.name ? present_cue() : 0;
   Patch& patch = plan.top.patch;

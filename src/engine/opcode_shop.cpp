@@ -1,6 +1,7 @@
 #include "engine/opcode_shop.hpp"
 
 #include "core/errors.hpp"
+#include "core/hash.hpp"
 #include "csound/opcode_node.hpp"
 #include "patch/opcode_spec.hpp"
 
@@ -11,9 +12,7 @@ namespace fs = std::filesystem;
 
 /// FNV-1a, which is the same on every system.
 int seed_for(std::string_view name) {
-  std::uint32_t hash = 2166136261U;
-  for (const char letter : name) hash = (hash ^ static_cast<unsigned char>(letter)) * 16777619U;
-  return 1 + static_cast<int>(hash % csound::max_seed);
+  return 1 + static_cast<int>(lasting_hash<std::uint32_t>(name) % csound::max_seed);
 }
 
 void note_file(const fs::path& folder, std::string name, std::vector<fs::path>& files) {
@@ -84,10 +83,10 @@ Result<std::unique_ptr<Node>> OpcodeShop::make(const Order& order, const graph::
   const std::scoped_lock lock(mutex_);
   std::error_code ignored;
   const fs::path folder = fs::absolute(order.folder / ".", ignored).lexically_normal();
-  Room& room = rooms_[{folder, format.period_frames}];
+  Room& room = rooms_[{folder, format.period_frames, order.fast}];
   if (!room.host) {
-    auto host = csound::OpcodeHost::create(
-        {format.settings.sample_rate, format.period_frames, folder, format.settings.allow_system});
+    auto host = csound::OpcodeHost::create({format.settings.sample_rate, format.period_frames,
+                                            folder, format.settings.allow_system, order.fast});
     ORCHARD_TRY(host);
     room.host = std::move(*host);
   }

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <tuple>
 
 #include "core/node.hpp"
 #include "graph/format.hpp"
@@ -28,6 +29,7 @@ class OpcodeShop {
     const Extras& extras;
     const Values& values;
     bool starts;
+    bool fast;
   };
 
   /// `files` gains those that the node names.
@@ -51,7 +53,8 @@ class OpcodeShop {
                                                std::vector<std::filesystem::path>& files);
 
   std::mutex mutex_;
-  std::map<std::pair<std::filesystem::path, int>, Room> rooms_;  // by folder and period
+  // By folder, period and whether its opcodes are the fast ones.
+  std::map<std::tuple<std::filesystem::path, int, bool>, Room> rooms_;
   Shelf<csound::Note> notes_;
 };
 

@@ -6,6 +6,7 @@
 #include "engine/opcode_shop.hpp"
 #include "engine/performer_parts.hpp"
 #include "engine/voice_pool.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 #include "nodes/ahead_node.hpp"
 #include "nodes/device_node.hpp"
@@ -86,6 +87,7 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   Settings settings = format.settings;
   settings.has_input = order.recipe.hears_input;
   settings.autoplay = order.starts;
+  settings.fast = order.recipe.fast;
   // An edge that was made for no input passes the host's blocks on as they come.
   const bool meets_host = format.is_lone && format.settings.has_input && !format.takes_input;
   settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
@@ -115,7 +117,9 @@ Result<std::unique_ptr<Node>> make_pool(Setup& setup, const Registry& registry,
   ORCHARD_TRY(limit);
   ORCHARD_TRY(ready);
   std::vector<fs::path> files;
-  auto stock = VoiceStock::create(*file, format.settings, registry, *ready, files);
+  Settings settings = format.settings;
+  settings.fast = part.recipe.fast;
+  auto stock = VoiceStock::create(*file, settings, registry, *ready, files);
   for (fs::path& path : files) part.files.emplace_back(std::move(path));
   ORCHARD_TRY(stock);
   return std::make_unique<VoicePool>(std::move(*stock), *limit, format);
@@ -125,8 +129,9 @@ Result<std::unique_ptr<Node>> make_opcode(const Workshop::Order& order, OpcodeSh
                                           const graph::Format& format, Part& part) {
   for (const char* key : opcode_keys) part.options[key] = option_text(order.extras, key);
   std::vector<fs::path> files;
-  auto node = shop.make({order.path, order.recipe.file, order.extras, order.values, order.starts},
-                        format, files);
+  auto node = shop.make(
+      {order.path, order.recipe.file, order.extras, order.values, order.starts, order.recipe.fast},
+      format, files);
   for (fs::path& path : files) part.files.emplace_back(std::move(path));
   return node;
 }
@@ -235,7 +240,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
   if (path.empty() && names_file) return fail("it needs a \"file\"");
   if (path.empty())
     return fail("there is no node type '" + type + "'", {}, 0, suggest(type, registry.types()));
-  if (type == "patch" || (!names_file && path.extension() == ".orchard")) {
+  if (type == "patch" || (!names_file && is_patch(path))) {
     part.files.emplace_back(path);
     auto inner = read_patch_file(path);
     ORCHARD_TRY(inner);

@@ -32,6 +32,7 @@ struct Recipe {
   std::string type;
   std::filesystem::path file;  ///< for an opcode, its patch's folder
   bool hears_input = true;
+  bool fast = false;
   bool operator==(const Recipe&) const = default;
 };
 

@@ -40,10 +40,6 @@ std::vector<std::pair<std::string, graph::End>> inputs_of(const Editor& sound) {
   return found;
 }
 
-bool is_finite(const dsp::Vector& v) noexcept {
-  return std::isfinite(v.x) && std::isfinite(v.y) && std::isfinite(v.z);
-}
-
 /// Anything can be sent to a text port, so all of it is checked.
 std::optional<VoiceOrder> read_order(std::string_view bytes) noexcept {
   VoiceOrder order;

@@ -23,7 +23,8 @@ VoiceStock::VoiceStock(fs::path path, const Settings& settings, Registry registr
                 .offline = settings.offline,
                 .allow_system = settings.allow_system,
                 .spare_instances = 0,
-                .event_capacity = voice_event_capacity},
+                .event_capacity = voice_event_capacity,
+                .fast = settings.fast},
       registry_(std::move(registry)),
       count_(settings.offline ? 1 : count),
       ready_(count_) {

@@ -86,10 +86,10 @@ Result<void> read_configure(const Json& object, Action& action) {
   if (!object.contains("options") || !object["options"].is_object())
     return fail("configure needs an object \"options\"");
   for (const auto& [key, value] : object["options"].items()) {
-    const bool is_own =
-        object.contains("node")
-            ? is_one_of(key, {"type", "file", "autoplay", "set"})
-            : is_one_of(key, {"orchard", "nodes", "channels", "period", "connections", "expose"});
+    const bool is_own = object.contains("node")
+                            ? is_one_of(key, {"type", "file", "autoplay", "set"})
+                            : is_one_of(key, {"orchard", "nodes", "channels", "period", "fast",
+                                              "connections", "expose"});
     if (is_own) return fail("\"" + key + "\" is not an option that configure can change");
     action.node.extras[key] = value.dump();
   }

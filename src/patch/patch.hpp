@@ -79,6 +79,7 @@ class Patch {
   int inputs = 2;
   int outputs = 2;
   int period_frames = 32;
+  bool fast = false;
   std::map<std::string, std::string, std::less<>> exposed;
   Extras extras;
   Extras channel_extras;

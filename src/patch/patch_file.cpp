@@ -47,6 +47,9 @@ class Parser {
         ORCHARD_TRY(read_channels(value));
       } else if (key == "period") {
         ORCHARD_TRY(read_count(key, value, 1, 8192, patch_.period_frames));
+      } else if (key == "fast") {
+        if (!value.is_boolean()) return at({key}, {"\"fast\" must be true or false"});
+        patch_.fast = value.get<bool>();
       } else if (key == "connections") {
         ORCHARD_TRY(read_connections(value));
       } else if (key == "expose") {
@@ -209,6 +212,7 @@ std::string format_patch(const Patch& patch) {
              field("channels", on_one_line(channels))};
   if (patch.period_frames != Patch().period_frames)
     top.push_back(field("period", std::to_string(patch.period_frames)));
+  if (patch.fast) top.push_back(field("fast", "true"));
   add_extras(top, patch.extras, "  ");
 
   Fields nodes;

@@ -8,6 +8,7 @@
 #include "csound/document.hpp"
 #include "csound/syntax.hpp"
 #include "engine/registry.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 #include "plugin/describe.hpp"
 

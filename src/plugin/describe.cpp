@@ -8,6 +8,7 @@
 #include "csound/document.hpp"
 #include "csound/layout.hpp"
 #include "engine/part.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 #include "patch/patch_file.hpp"
 #include "plugin/records.hpp"

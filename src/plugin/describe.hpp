@@ -3,17 +3,12 @@
 #include <filesystem>
 #include <vector>
 
-#include "core/strings.hpp"
 #include "csound/panel.hpp"
 #include "orchard/engine.hpp"
 #include "plugin/description.hpp"
 
 // All are [control].
 namespace orchard::plugin {
-
-inline bool is_patch(const std::filesystem::path& path) {
-  return to_lower(path.extension().string()) == ".orchard";
-}
 
 /// A document's tags and widgets, or a patch's "plugin" object.
 Result<csound::Panel> read_panel(const std::filesystem::path& input, bool allow_system);

@@ -4,8 +4,8 @@
 
 #include <charconv>
 
+#include "core/hash.hpp"
 #include "core/strings.hpp"
-#include "plugin/hash.hpp"
 
 namespace orchard::plugin {
 namespace {
@@ -39,7 +39,8 @@ std::string Description::lv2_uri() const { return "urn:orchard:" + identity(*thi
 std::string Description::clap_id() const { return "orchard." + identity(*this, '.'); }
 
 std::array<std::uint8_t, 16> Description::vst3_id() const {
-  const std::array halves{lasting_hash(lv2_uri()), lasting_hash(clap_id())};
+  const std::array halves{lasting_hash<std::uint64_t>(lv2_uri()),
+                          lasting_hash<std::uint64_t>(clap_id())};
   std::array<std::uint8_t, 16> bytes{};
   for (std::size_t i = 0; i < bytes.size(); ++i) {
     bytes[i] = static_cast<std::uint8_t>(halves[i / 8] >> (i % 8 * 8));

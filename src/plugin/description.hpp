@@ -37,6 +37,7 @@ struct Description {
   std::string entry;
   std::vector<std::string> libraries;
   bool allow_system = false;
+  bool fast = false;
 
   [[nodiscard]] bool is_instrument() const { return inputs == 0 && !midi_inputs.empty(); }
 

@@ -109,7 +109,8 @@ Result<fs::path> generic_binary(const std::string& format) {
 
 Result<Exported> export_plugin(const Order& order) {
   Exported exported;
-  auto engine = Engine::create({.offline = true, .allow_system = order.allow_system});
+  auto engine =
+      Engine::create({.offline = true, .allow_system = order.allow_system, .fast = order.fast});
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(order.input, order.values));
   auto panel = read_panel(order.input, order.allow_system);
@@ -118,6 +119,7 @@ Result<Exported> export_plugin(const Order& order) {
   ORCHARD_TRY(description);
   ORCHARD_TRY(try_out(**engine, panel->has_widgets, exported.warnings));
   description->allow_system = order.allow_system;
+  description->fast = order.fast;
 
   const std::string input = order.input.string();
   if (description->outputs == 0) return fail("it has no output channels", input);

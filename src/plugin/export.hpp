@@ -16,6 +16,7 @@ struct Order {
   Values values = {};  ///< defaults, in the place of the input's own
   std::vector<std::filesystem::path> extra_files = {};
   bool allow_system = false;
+  bool fast = false;
 };
 
 struct Exported {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "core/hash.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
-#include "plugin/hash.hpp"
 
 namespace orchard::plugin {
 namespace {

@@ -79,7 +79,8 @@ Result<void> Plugin::start(double sample_rate) {
   Settings settings{.sample_rate = sample_rate,
                     .has_input = description_.inputs > 0,
                     .allow_system = description_.allow_system,
-                    .outlasts_scores = true};
+                    .outlasts_scores = true,
+                    .fast = description_.fast};
   for (const std::string& library : description_.libraries) {
     settings.library_folders.push_back((*folder / library).string());
   }

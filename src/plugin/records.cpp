@@ -33,7 +33,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Parameter, port, address, group)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Description, name, id, title, maker, copyright, inputs, outputs,
                                    latency_frames, tail_seconds, parameters, midi_inputs,
                                    midi_outputs, restarts, transport, values, entry, libraries,
-                                   allow_system)
+                                   allow_system, fast)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Manifest, description, files)
 
 namespace {

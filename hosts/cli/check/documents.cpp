@@ -6,6 +6,7 @@
 #include "core/strings.hpp"
 #include "csound/instance.hpp"
 #include "engine/registry.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 #include "patch/patch_file.hpp"
 
@@ -16,10 +17,6 @@ using csound::Body;
 using csound::Statement;
 
 constexpr int midi_channels = 16;
-
-bool has_extension(const std::filesystem::path& file, std::string_view extension) {
-  return to_lower(file.extension().string()) == extension;
-}
 
 /// The p-field that an option such as --midi-key-cps=4 fills, or nothing.
 std::string key_field(const csound::Options& options) {
@@ -111,7 +108,7 @@ std::optional<int> find_note_channel(const csound::Document& document,
 
 std::optional<int> Documents::note_channel(std::filesystem::path file, std::string_view port) {
   const Registry registry(settings_);
-  for (std::string address(port); has_extension(file, ".orchard");) {
+  for (std::string address(port); is_patch(file);) {
     const auto text = read_text(file);
     if (!text) return {};
     auto patch = parse_patch(*text);

@@ -61,7 +61,9 @@ class Trial {
       : options_(options),
         seconds_(seconds),
         measured_(measured),
-        settings_{.sample_rate = options.sample_rate, .allow_system = options.allow_system},
+        settings_{.sample_rate = options.sample_rate,
+                  .allow_system = options.allow_system,
+                  .fast = options.fast},
         documents_(settings_) {}
 
   Result<void> run() {

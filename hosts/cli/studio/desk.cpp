@@ -9,6 +9,7 @@
 #include "core/strings.hpp"
 #include "engine/opcode_list.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard::cli {

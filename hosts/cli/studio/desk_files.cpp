@@ -8,6 +8,7 @@
 #include "cli/studio/trial.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 
 namespace orchard::cli {
@@ -206,6 +207,7 @@ Reply Desk::render(const Request& request) {
                                  fmt::format("--tail={}", *seconds),
                                  fmt::format("--rate={}", trial_options().sample_rate)};
   if (options_.allow_system) words.emplace_back("--allow-system");
+  if (options_.fast) words.emplace_back("--fast");
   auto helper = Helper::start(std::move(words));
   std::error_code ignored;
   if (!helper) fs::remove(input, ignored);
@@ -240,6 +242,7 @@ Reply Desk::export_plugin(const Request& request) {
   std::vector<std::string> words{"export", bench_->draft().file.string(), "--format=" + *format,
                                  "-o", folder->string()};
   if (options_.allow_system) words.emplace_back("--allow-system");
+  if (options_.fast) words.emplace_back("--fast");
   auto helper = Helper::start(std::move(words));
   ORCHARD_TRY(helper);
   return Answer{.later = [this, helper = *helper, folder = *folder]() -> Outcome {

@@ -4,6 +4,7 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/paths.hpp"
 
 namespace orchard::cli {
 namespace {
@@ -135,11 +136,6 @@ std::string kind_of(const fs::path& file) {
   return is_one_of(ending, {".wav", ".flac", ".aif", ".aiff", ".ogg", ".mp3", ".caf", ".w64"})
              ? "sound"
              : "";
-}
-
-bool is_there(const fs::path& path) {
-  std::error_code ignored;
-  return fs::exists(path, ignored);
 }
 
 fs::path unused_file(const fs::path& folder, std::string stem, const fs::path& extension) {

@@ -54,9 +54,6 @@ class Project {
 /// "patch", "code" or "sound" by its extension, or nothing.
 std::string kind_of(const std::filesystem::path& file);
 
-/// False if it cannot be told.
-bool is_there(const std::filesystem::path& path);
-
 /// A file in `folder` that is not there yet, not even as a link, with a name like this one.
 std::filesystem::path unused_file(const std::filesystem::path& folder, std::string stem,
                                   const std::filesystem::path& extension);

@@ -45,7 +45,8 @@ Result<std::unique_ptr<Sound>> Sound::open(const Options& options, int inputs, i
   auto engine = Engine::create({.sample_rate = format.sample_rate,
                                 .block_multiple = format.block_frames,
                                 .has_input = format.inputs > 0,
-                                .allow_system = options.allow_system});
+                                .allow_system = options.allow_system,
+                                .fast = options.fast});
   ORCHARD_TRY(engine);
   sound->engine_ = std::move(*engine);
   sound->player_ = std::make_unique<Player>(

@@ -15,6 +15,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 
 namespace orchard::cli {
@@ -53,8 +54,7 @@ Result<void> load_and_play(Engine& engine, const Options& options) {
 }  // namespace
 
 Result<void> Trial::run(const Options& options, const fs::path& report) {
-  const bool is_patch = kind_of(options.input) == "patch";
-  const rlim_t seconds = is_patch ? patch_limit_seconds : document_limit_seconds;
+  const rlim_t seconds = is_patch(options.input) ? patch_limit_seconds : document_limit_seconds;
   const rlimit time{seconds, seconds + 1};
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CPU, &time);
@@ -64,8 +64,9 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
 
   // Offline, a placeholder would fail a patch that the studio can open.
   auto engine = Engine::create({.sample_rate = options.sample_rate,
-                                .offline = !is_patch,
-                                .allow_system = options.allow_system});
+                                .offline = !is_patch(options.input),
+                                .allow_system = options.allow_system,
+                                .fast = options.fast});
   ORCHARD_TRY(engine);
   const auto played = load_and_play(**engine, options);
   const Error error = played ? Error() : played.error();
@@ -83,6 +84,7 @@ Result<Trial> Trial::start(const Options& options, const fs::path& file,
   std::vector<std::string> words{"studio", input.string(),
                                  fmt::format("--rate={}", options.sample_rate)};
   if (options.allow_system) words.emplace_back("--allow-system");
+  if (options.fast) words.emplace_back("--fast");
   for (const auto& [port, value] : options.values) {
     std::visit([&, &name = port](
                    const auto& it) { words.push_back(fmt::format("--set={}={}", name, it)); },

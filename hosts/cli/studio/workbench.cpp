@@ -10,6 +10,7 @@
 #include "core/strings.hpp"
 #include "engine/part.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 #include "patch/history.hpp"
 #include "patch/patch_file.hpp"
@@ -291,18 +292,17 @@ Result<fs::path> Workbench::copy_from_library(const std::string& name, const std
   ORCHARD_TRY(patch->check_node(name));
   const auto found = nodes().find(path_in(inside, name));
   const Path source = found != nodes().end() ? found->second.file : Path();
-  const bool is_patch = kind_of(source) == "patch";
-  if ((!is_patch && source.extension() != ".csd") || project_.holds(source) ||
+  if ((!is_patch(source) && source.extension() != ".csd") || project_.holds(source) ||
       project_.name_of(source).empty()) {
     return fail("'" + name + "' is not a .csd or a patch from the library");
   }
   Path file = unused_file(patch->folder, source.stem().string(), source.extension());
   const auto copy_patch = [&](const PatchFile& read) { return save_patch(read.patch, file); };
   const auto copy_bytes = [&](const std::string& bytes) { return write_file(file, bytes); };
-  ORCHARD_TRY(is_patch ? read_patch_file(source).and_then(copy_patch)
-                       : read_bytes(source).and_then(copy_bytes));
+  ORCHARD_TRY(is_patch(source) ? read_patch_file(source).and_then(copy_patch)
+                               : read_bytes(source).and_then(copy_bytes));
   NodeSpec node = *patch->find(name);
-  if (node.file.empty()) node.type = is_patch ? "patch" : "csd";
+  if (node.file.empty()) node.type = is_patch(source) ? "patch" : "csd";
   node.file = file.filename().string();
   patch->replace(std::move(node));
   auto replaced = replace(inside, *patch, {});

@@ -19,7 +19,7 @@ class SoundWarning(UserWarning):
 
 
 OK, FAILED, BAD_HANDLE, BAD_ARGUMENT, FULL, EMPTY = range(6)
-OWN_THREAD, HAS_INPUT, ALLOW_SYSTEM, OFFLINE, OWN_RATE = 1, 2, 8, 16, 32
+OWN_THREAD, HAS_INPUT, ALLOW_SYSTEM, OFFLINE, OWN_RATE, FAST = 1, 2, 8, 16, 32, 64
 NOTICE_PRINT, NOTICE_WARNING, NOTICE_ERROR = 2, 3, 4
 PORT_TYPES = ("audio", "control", "trigger", "midi", "score", "text", "spectrum", "array")
 

@@ -36,6 +36,7 @@ class Patch:
 
     `source` is a .orchard, .csd or .orc file, or signals for `schedule`. A new patch has no inputs
     and two outputs. Times are in seconds from the start, and without `at` an edit is for good.
+    `fast` swaps in faster versions of Csound's costliest opcodes.
     """
 
     __module__ = "orchard"
@@ -43,7 +44,7 @@ class Patch:
 
     def __init__(self, source: FileName | Sound | None = None, *, inputs: int | None = None,
                  outputs: int | None = None, sample_rate: float | None = None, threads: int = 1,
-                 allow_system: bool = False) -> None:
+                 allow_system: bool = False, fast: bool = False) -> None:
         self._file: Path | None = None
         if isinstance(source, (str, os.PathLike)):
             self._file, source = Path(os.path.abspath(source)), None
@@ -54,7 +55,8 @@ class Patch:
         channels = copy_of({"op": "channels", "in": inputs or 0, "out": outputs})
         self._history = History([] if self._file else [channels])
         self._timeline = Timeline()
-        self._rate, self._threads, self._allows_system = sample_rate or 0, threads, allow_system
+        self._rate, self._threads = sample_rate or 0, threads
+        self._flags = _c.ALLOW_SYSTEM * bool(allow_system) | _c.FAST * bool(fast)
         self._checker: Engine | None = None
         self._uses, self._cwd = 0, ""
         self._batch: tuple[float | None, list[Command]] | None = None
@@ -283,7 +285,7 @@ class Patch:
 
     def _open(self, flags: int, sample_rate: float, threads: int = 1,
               block_multiple: int = 1) -> Engine:
-        flags |= _c.HAS_INPUT | _c.OWN_RATE | _c.ALLOW_SYSTEM * bool(self._allows_system)
+        flags |= _c.HAS_INPUT | _c.OWN_RATE | self._flags
         return Engine(self._file, self._history.commands(), _c.Config(
             flags=flags, sample_rate=sample_rate, block_multiple=block_multiple, threads=threads))
 
