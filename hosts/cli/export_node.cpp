@@ -6,7 +6,9 @@
 
 #include "cli/commands.hpp"
 #include "core/errors.hpp"
+#include "core/hash.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "orchard/engine.hpp"
 
 namespace orchard::cli {
@@ -69,8 +71,6 @@ std::string unreal_source(const fs::path& file, const Info& info) {
   return fmt::format(
       R"(// Written by `orchard export`. It belongs in the Orchard plugin, beside OrchardNode.h.
 #include "OrchardNode.h"
-#include "core/hash.hpp"
-#include "files/paths.hpp"
 
 namespace Metasound {{
 
