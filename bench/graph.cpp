@@ -89,7 +89,7 @@ void graph(Report& report) {
       document("instr 1\naout moogladder inch(1), 1500, 0.5\nouts aout, aout\nendin", "i1 0 z")));
   const std::string filter = R"({"type": "filter"})";
 
-  fmt::print("Two threads against one\n");
+  report.table("Two threads against one");
   report.at_least("speed on 16 heavy branches (a moogladder document each)",
                   1 / two_threads_against_one(
                           chains(16, 1, R"({"type": "csd", "file": ")" + ladder + "\"}"), 40, 41),
@@ -116,14 +116,15 @@ void graph(Report& report) {
   const auto times = median_seconds({small.processing(4), large.processing(4), edit_tenths,
                                      [&] { return large.edit(); }, idle.processing(4), edit_again},
                                     21);
-  fmt::print("10,000 filters against 1,000, for each node (an edit of 10,000 takes {:.1f} ms)\n",
-             times[3] * 1e3);
+  report.table(
+      fmt::format("10,000 filters against 1,000, for each node (an edit of 10,000 takes {:.1f} ms)",
+                  times[3] * 1e3));
   // Exactly linear is 1. Anything quadratic would give 10.
   report.at_most("processing", times[1] / times[0] / 10, 1.5);
   report.at_most("editing, with neither graph in cache", times[3] / times[2], 1.5);
-  Report::note("editing, with the small graph still in cache", times[3] / times[5] / 10);
-  fmt::print("1,000 filters with no sound to work on, against the same with sound\n");
-  Report::note("processing", times[4] / times[0]);
+  report.note("editing, with the small graph still in cache", times[3] / times[5] / 10);
+  report.table("1,000 filters with no sound to work on, against the same with sound");
+  report.note("processing", times[4] / times[0]);
 }
 
 }  // namespace orchard::bench

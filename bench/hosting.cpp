@@ -87,12 +87,12 @@ void steady_cost(Report& report) {
       median_seconds({[&] { return seconds_of([&] { bare.perform(blocks * periods_in_block); }); },
                       hosted(*engine, block_frames), hosted(*engine, 32), by_name(named)},
                      401);
-  fmt::print("Hosting, against a bare csoundPerformKsmps loop ({:.0f} ns a period)\n",
-             times[0] * 1e9 / (blocks * periods_in_block));
+  report.table(fmt::format("Hosting, against a bare csoundPerformKsmps loop ({:.0f} ns a period)",
+                           times[0] * 1e9 / (blocks * periods_in_block)));
   report.at_most("the node, 8 controls in and 4 out, all changing every block", times[1] / times[0],
                  1.08);
-  Report::note("the node, inputs changing every period", times[2] / times[0]);
-  Report::note("channels by name every period, no audio copied", times[3] / times[0]);
+  report.note("the node, inputs changing every period", times[2] / times[0]);
+  report.note("channels by name every period, no audio copied", times[3] / times[0]);
 }
 
 void first_block(Report& report) {
@@ -114,8 +114,9 @@ void first_block(Report& report) {
     return seconds;
   };
   const auto times = median_seconds({in_block, with_spare}, 51);
-  fmt::print("A block with a Play and a first vco2 note, against compiling in it ({:.1f} ms)\n",
-             times[0] * 1e3);
+  report.table(
+      fmt::format("A block with a Play and a first vco2 note, against compiling in it ({:.1f} ms)",
+                  times[0] * 1e3));
   report.at_most("the node", times[1] / times[0], 0.1);
 }
 

@@ -1,7 +1,5 @@
 #include "measure.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <chrono>
 
@@ -27,23 +25,6 @@ std::vector<double> median_seconds(const std::vector<Trial>& trials, int rounds)
     medians.push_back(all[all.size() / 2]);
   }
   return medians;
-}
-
-void Report::note(const std::string& what, double ratio) {
-  fmt::print("  {:72} {:7.3f}\n", what, ratio);
-}
-
-void Report::at_most(const std::string& what, double ratio, double target) {
-  judge(what, ratio, fmt::format("at most {}", target), ratio <= target);
-}
-
-void Report::at_least(const std::string& what, double ratio, double target) {
-  judge(what, ratio, fmt::format("at least {}", target), ratio >= target);
-}
-
-void Report::judge(const std::string& what, double ratio, const std::string& target, bool is_met) {
-  fmt::print("  {:72} {:7.3f}  {}: {}\n", what, ratio, target, is_met ? "met" : "MISSED");
-  has_missed_ = has_missed_ || !is_met;
 }
 
 }  // namespace orchard::bench

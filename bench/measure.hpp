@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "orchard/error.hpp"
+#include "report.hpp"
 
 namespace orchard::bench {
 
@@ -24,20 +25,6 @@ using Trial = std::function<double()>;
 /// Runs the trials in turn, `rounds` times, so that all meet the same machine. Gives each one's
 /// median. Google Benchmark is not used because it cannot pair its runs like this.
 std::vector<double> median_seconds(const std::vector<Trial>& trials, int rounds);
-
-/// Prints rows of ratios, and remembers whether any missed its target.
-class Report {
- public:
-  static void note(const std::string& what, double ratio);
-  void at_most(const std::string& what, double ratio, double target);
-  void at_least(const std::string& what, double ratio, double target);
-  [[nodiscard]] bool has_missed() const { return has_missed_; }
-
- private:
-  void judge(const std::string& what, double ratio, const std::string& target, bool is_met);
-
-  bool has_missed_ = false;
-};
 
 void hosting(Report& report);
 void synth(Report& report);

@@ -91,8 +91,9 @@ void mesh(Report& report) {
     error += std::pow(theirs - steady.sample(i), 2);
   }
   if (!(error < 1e-6 * signal)) throw std::runtime_error("the two meshes make different sounds");
-  fmt::print("A 5 by 5 mesh with 1000 filters, speed against Csound's ({:.1f} us a period)\n",
-             times[0] * 1e6 / periods);
+  report.table(
+      fmt::format("A 5 by 5 mesh with 1000 filters, speed against Csound's ({:.1f} us a period)",
+                  times[0] * 1e6 / periods));
   report.at_least("the mesh reverb", times[0] / times[1], 8);
   report.at_least("the mesh reverb, with every delay drifting", times[0] / times[2], 8);
 }

@@ -98,7 +98,7 @@ std::array<std::unique_ptr<Opcode>, 3> make_voice(const OpcodeFactory& factory) 
   return {std::move(glide), std::move(saw), std::move(filter)};
 }
 
-double creation_against_instance(const OpcodeFactory& factory) {
+double creation_against_instance(Report& report, const OpcodeFactory& factory) {
   const auto ours = [&] {
     std::vector<std::array<std::unique_ptr<Opcode>, 3>> made(voice_count);
     return seconds_of([&] {
@@ -113,8 +113,8 @@ double creation_against_instance(const OpcodeFactory& factory) {
     return seconds_of([&] { stock.emplace(text); });
   };
   const auto times = median_seconds({ours, theirs}, 21);
-  fmt::print("Making a voice's three opcodes ({:.1f} us), against starting a Csound\n",
-             times[0] * 1e6);
+  report.table(fmt::format("Making a voice's three opcodes ({:.1f} us), against starting a Csound",
+                           times[0] * 1e6));
   return times[0] / times[1];
 }
 
@@ -143,14 +143,14 @@ double heap_growth(const OpcodeFactory& factory) {
 }  // namespace
 
 void opcodes(Report& report) {
-  fmt::print("A patch of 100 three-opcode voices, against the same instrument in Csound\n");
+  report.table("A patch of 100 three-opcode voices, against the same instrument in Csound");
   report.at_most("time for linseg, vco2 and moogladder",
                  graph_against_instrument({"vco2", "moogladder", {2000, 0.9}}, 2), 1.15);
-  Report::note("time for linseg, oscili and tone, which are far lighter",
-               graph_against_instrument({"oscili", "tone", {2000}}, 20));
+  report.note("time for linseg, oscili and tone, which are far lighter",
+              graph_against_instrument({"oscili", "tone", {2000}}, 20));
   const OpcodeFactory factory = must(OpcodeFactory::create());
-  report.at_most("time", creation_against_instance(factory), 0.01);
-  fmt::print("A million opcodes made and destroyed, against a thousand\n");
+  report.at_most("time", creation_against_instance(report, factory), 0.01);
+  report.table("A million opcodes made and destroyed, against a thousand");
   report.at_most("heap in use", heap_growth(factory), 1.001);
 }
 

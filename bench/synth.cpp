@@ -133,10 +133,10 @@ void synth(Report& report) {
        each_period([&] { moving.modulate(detune); })},
       101);
   check_work(csound, steady);
-  fmt::print("64 notes of 7 saws, speed against Csound's vco2 ({:.1f} us a period)\n",
-             times[0] * 1e6 / periods);
+  report.table(fmt::format("64 notes of 7 saws, speed against Csound's vco2 ({:.1f} us a period)",
+                           times[0] * 1e6 / periods));
   report.at_least("the synth", times[0] / times[1], 6);
-  Report::note("the synth, detune changing every period", times[0] / times[2]);
+  report.note("the synth, detune changing every period", times[0] / times[2]);
 }
 
 }  // namespace orchard::bench

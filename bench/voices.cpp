@@ -109,13 +109,13 @@ void compare(Report& report) {
       21);
   game.expect_voices(voice_count);
   if (csoundGetSpout(csound.get())[0] == 0) throw std::runtime_error("hrtfmove2 is silent");
-  fmt::print("256 moving binaural voices, cost against hrtfmove2 ({:.0f}% of a core)\n",
-             100 * times[0] / (blocks * block_seconds));
+  report.table(fmt::format("256 moving binaural voices, cost against hrtfmove2 ({:.0f}% of a core)",
+                           100 * times[0] / (blocks * block_seconds)));
   report.at_most("a pool of voices", times[1] / times[0], 0.2);
 }
 
 /// In real time, with the engine's own thread making new voices meanwhile.
-void spawn_steadily() {
+void spawn_steadily(Report& report) {
   Game game("0.5", 64, ORCHARD_OWN_THREAD);
   std::vector<double> times;
   const auto start = std::chrono::steady_clock::now();
@@ -127,17 +127,17 @@ void spawn_steadily() {
   }
   game.expect_voices(48);
   std::ranges::sort(times);
-  fmt::print("100 spawns a second of half a second each, as a share of a block's time\n");
-  Report::note("the median block", times[times.size() / 2] / block_seconds);
-  Report::note("the worst block", times.back() / block_seconds);
-  Report::note("the worst block against the median", times.back() / times[times.size() / 2]);
+  report.table("100 spawns a second of half a second each, as a share of a block's time");
+  report.note("the median block", times[times.size() / 2] / block_seconds);
+  report.note("the worst block", times.back() / block_seconds);
+  report.note("the worst block against the median", times.back() / times[times.size() / 2]);
 }
 
 }  // namespace
 
 void voices(Report& report) {
   compare(report);
-  spawn_steadily();
+  spawn_steadily(report);
 }
 
 }  // namespace orchard::bench
