@@ -1,8 +1,9 @@
 # The front door. CMake does the work; scripts/packages holds the package lists.
 ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
+ROOTS ?= /var/tmp/orchard-roots
 
-.PHONY: build demo studio test daw sanitize windows lint bench package clean
+.PHONY: build demo studio test daw sanitize windows lint bench docs package clean-root clean
 
 build:
 	cmake --preset default
@@ -48,15 +49,24 @@ lint:
 	scripts/lint
 
 bench:
-	scripts/packages build test
+	scripts/packages build test bench
 	cmake --preset test
 	cmake --build --preset test --target orchard_bench
-	build/bin/orchard_bench
+	/usr/bin/python3 -B bench/run.py
+
+docs:
+	scripts/packages build test
+	cmake --preset test
+	cmake --build --preset test --target orchard_cli orchard_python orchard_device_options
+	/usr/bin/python3 -B docs/reference/make.py
 
 package:
 	scripts/packages build package
 	$(MAKE) build
 	cpack --config build/CPackConfig.cmake -B build
+
+clean-root:
+	scripts/clean-root $(ROOTS) $(STAGES)
 
 clean:
 	rm -rf build build-* hosts/studio/node_modules
