@@ -3,7 +3,7 @@ ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
 ROOTS ?= /var/tmp/orchard-roots
 
-.PHONY: build demo studio test daw sanitize windows lint bench docs package clean-root clean
+.PHONY: build demo studio test daw soak sanitize windows lint bench docs package clean-root clean
 
 build:
 	cmake --preset default
@@ -33,6 +33,11 @@ daw:
 	scripts/packages build test daw
 	$(MAKE) build
 	/usr/bin/python3 -B -m pytest -q -p no:cacheprovider tests/daw
+
+soak:
+	scripts/packages build test
+	$(MAKE) build
+	/usr/bin/python3 -B tests/cli/soak.py $(SOAK_FLAGS)
 
 sanitize:
 	scripts/packages build test sanitize

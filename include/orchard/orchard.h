@@ -8,8 +8,10 @@
  *   [any]      never waits or allocates, and needs no role
  *
  * Every handle is a number, and 0 is none. One that is stale, or was never given out, gets
- * ORCHARD_BAD_HANDLE. Every struct starts with its own size, which the caller sets: start from
- * ORCHARD_INIT(type). A field that is left at zero takes its default. Strings are UTF-8. */
+ * ORCHARD_BAD_HANDLE. Where a struct starts with its own size, the caller sets it: start from
+ * ORCHARD_INIT(type). A field that is left at zero takes its default. Strings are UTF-8.
+ *
+ * Later versions only add: functions, constants, and fields at the end of a struct with a size. */
 #ifndef ORCHARD_ORCHARD_H
 #define ORCHARD_ORCHARD_H
 
@@ -40,10 +42,9 @@ typedef enum orchard_status {
   ORCHARD_OK = 0,
   ORCHARD_FAILED = 1, /* orchard_last_error says why */
   ORCHARD_BAD_HANDLE = 2,
-  ORCHARD_BAD_ARGUMENT =
-      3,            /* a null pointer, a size or value out of range, a port of another type */
-  ORCHARD_FULL = 4, /* a queue or table has no room, and nothing was done */
-  ORCHARD_EMPTY = 5 /* there is nothing more to give */
+  ORCHARD_BAD_ARGUMENT = 3, /* a null pointer, a size or value out of range, the wrong port type */
+  ORCHARD_FULL = 4,         /* a queue or table has no room, and nothing was done */
+  ORCHARD_EMPTY = 5         /* there is nothing more to give */
 } orchard_status;
 
 /* ---- The engine ---------------------------------------------------------------------------- */
@@ -110,28 +111,28 @@ typedef struct orchard_info {
   int32_t input_channels;
   int32_t output_channels;
   int32_t latency_frames;
+  int32_t period_frames;
   int32_t port_count;
+  double sample_rate;
 } orchard_info;
 
-/* [control] */
+/* What is loaded. It stays the same until the next load, command or new pool. [control] */
 ORCHARD_API orchard_status orchard_get_info(orchard_engine engine, orchard_info* info);
 
-typedef struct orchard_status_info {
+typedef struct orchard_progress {
   uint32_t size;
-  int32_t period_frames;
-  double sample_rate;
   int32_t is_playing;     /* 0 once all that has an end has finished, if anything has */
-  double seconds;         /* at most how long it plays on: infinite for ever, NaN if not known */
+  double seconds_left;    /* at most: infinite for ever, NaN if not known */
   int64_t frame;          /* the first of the next block */
   int64_t finished_frame; /* of the last trigger that any output has sent, or 0 */
-} orchard_status_info;
+} orchard_progress;
 
-/* [control] */
-ORCHARD_API orchard_status orchard_get_status(orchard_engine engine, orchard_status_info* info);
+/* How far it has played. [control] */
+ORCHARD_API orchard_status orchard_get_progress(orchard_engine engine, orchard_progress* progress);
 
 /* ---- Ports and events ---------------------------------------------------------------------- */
 
-typedef enum orchard_type {
+typedef enum orchard_port_type {
   ORCHARD_AUDIO = 0,
   ORCHARD_CONTROL = 1,
   ORCHARD_TRIGGER = 2,
@@ -140,11 +141,11 @@ typedef enum orchard_type {
   ORCHARD_TEXT = 5,
   ORCHARD_SPECTRUM = 6, /* this and the next pass only between opcode nodes */
   ORCHARD_ARRAY = 7
-} orchard_type;
+} orchard_port_type;
 
 typedef struct orchard_port_info {
   uint32_t size;
-  int32_t type; /* an orchard_type */
+  int32_t type; /* an orchard_port_type */
   int32_t is_input;
   int32_t is_output;
   int32_t channels;   /* audio */
@@ -205,8 +206,7 @@ typedef struct orchard_notice {
   int32_t kind; /* an orchard_notice_kind */
   orchard_port port;
   orchard_voice voice;
-  const char*
-      data; /* a log line or an event's data, with a closing zero; it lasts until the next poll */
+  const char* data; /* a log line or an event's data, with a closing zero, until the next poll */
   size_t data_size;
 } orchard_notice;
 

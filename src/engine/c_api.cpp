@@ -75,7 +75,8 @@ orchard_status control(orchard_engine engine, bool has_good_arguments, Call call
   });
 }
 
-/// Fields are only ever added at the end, so no struct is smaller than it is in this version.
+/// No struct has grown yet. Once one does, its older size must be taken too: tests/install/host.c
+/// is built with the first version of the header, to see to that.
 template <typename Struct>
 bool is_sized(const Struct* given) noexcept {
   return given != nullptr && given->size >= sizeof(Struct);
@@ -172,8 +173,9 @@ orchard_status orchard_save(orchard_engine engine, const char* path) {
   return control(engine, path != nullptr, [&](CHost& host) { return host.save(path); });
 }
 
-orchard_status orchard_get_status(orchard_engine engine, orchard_status_info* info) {
-  return control(engine, is_sized(info), [&](CHost& host) { return give(info, host.status()); });
+orchard_status orchard_get_progress(orchard_engine engine, orchard_progress* progress) {
+  return control(engine, is_sized(progress),
+                 [&](CHost& host) { return give(progress, host.progress()); });
 }
 
 orchard_status orchard_pump(orchard_engine engine) {
@@ -187,7 +189,8 @@ orchard_status orchard_get_info(orchard_engine engine, orchard_info* info) {
   return control(engine, is_sized(info), [&](CHost& host) {
     const orchard::Info& known = host.info();
     return give(info, {0, known.input_channels, known.output_channels, known.latency_frames,
-                       static_cast<std::int32_t>(known.ports.size())});
+                       known.period_frames, static_cast<std::int32_t>(known.ports.size()),
+                       known.sample_rate});
   });
 }
 

@@ -32,7 +32,7 @@ class CHost : Pinned {
   Result<void> load(const std::string& path);
   Result<void> command(std::string_view json, std::optional<Frame> origin = {});
   Result<void> save(const std::string& path) const;
-  [[nodiscard]] orchard_status_info status() const;
+  [[nodiscard]] orchard_progress progress() const;
   Result<std::vector<float>> probe(const std::string& address);
   void pump();
   [[nodiscard]] const Info& info() const { return info_; }

@@ -60,6 +60,7 @@ Result<std::unique_ptr<CHost>> CHost::create(const orchard_config& config, std::
   ORCHARD_TRY(engine);
   std::unique_ptr<CHost> host(new CHost(std::move(*engine), settings, tag));
   host->layout_ = config.layout != nullptr ? config.layout : "stereo";
+  host->refresh();
   if (!has(ORCHARD_OWN_THREAD)) return host;
   host->own_thread_ = std::jthread([self = host.get()](const std::stop_token& stop) {
     for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(2))) {
@@ -110,15 +111,10 @@ Result<void> CHost::command(std::string_view json, std::optional<Frame> origin) 
 
 Result<void> CHost::save(const std::string& path) const { return engine_->save(from_utf8(path)); }
 
-orchard_status_info CHost::status() const {
-  const Info info = engine_->info();
-  return {0,
-          info.period_frames,
-          info.sample_rate,
-          engine_->is_playing() ? 1 : 0,
-          info.seconds.value_or(std::numeric_limits<double>::quiet_NaN()),
-          engine_->now(),
-          finished_frame_};
+orchard_progress CHost::progress() const {
+  return {0, engine_->is_playing() ? 1 : 0,
+          engine_->info().seconds.value_or(std::numeric_limits<double>::quiet_NaN()),
+          engine_->now(), finished_frame_};
 }
 
 Result<std::vector<float>> CHost::probe(const std::string& address) {

@@ -226,10 +226,10 @@ TEST_F(Opcodes, TheCApiListsResolvesProbesAndSaves) {
                                  24000),
             ORCHARD_OK);
   orchard_process(engine, nullptr, 0, nullptr, 0, 10000);
-  auto status = ORCHARD_INIT(orchard_status_info);
-  ASSERT_EQ(orchard_get_status(engine, &status), ORCHARD_OK);
-  EXPECT_EQ(status.is_playing, 0);
-  EXPECT_EQ(status.finished_frame, 28800);
+  auto progress = ORCHARD_INIT(orchard_progress);
+  ASSERT_EQ(orchard_get_progress(engine, &progress), ORCHARD_OK);
+  EXPECT_EQ(progress.is_playing, 0);
+  EXPECT_EQ(progress.finished_frame, 28800);
   orchard_destroy(engine);
 }
 

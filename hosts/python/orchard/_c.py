@@ -37,13 +37,13 @@ class Config(Sized):
 
 class Info(Sized):
     _fields_ = [("size", c_uint32), ("input_channels", c_int32), ("output_channels", c_int32),
-                ("latency_frames", c_int32), ("port_count", c_int32)]
+                ("latency_frames", c_int32), ("period_frames", c_int32), ("port_count", c_int32),
+                ("sample_rate", c_double)]
 
 
-class Status(Sized):
-    _fields_ = [("size", c_uint32), ("period_frames", c_int32), ("sample_rate", c_double),
-                ("is_playing", c_int32), ("seconds", c_double), ("frame", c_int64),
-                ("finished_frame", c_int64)]
+class Progress(Sized):
+    _fields_ = [("size", c_uint32), ("is_playing", c_int32), ("seconds_left", c_double),
+                ("frame", c_int64), ("finished_frame", c_int64)]
 
 
 class PortInfo(Sized):
@@ -87,7 +87,7 @@ def _load() -> ctypes.CDLL:
         "command_from": (status, engine, text, c_int64),
         "pump": (status, engine),
         "get_info": (status, engine, to(Info)),
-        "get_status": (status, engine, to(Status)),
+        "get_progress": (status, engine, to(Progress)),
         "get_port_info": (status, engine, c_int32, to(PortInfo)),
         "find_port": (status, engine, text, to(c_uint32)),
         "get": (status, engine, c_uint32, to(c_double)),

@@ -136,10 +136,10 @@ class Engine:
         check(lib.orchard_get_info(self.handle, info))
         return info
 
-    def status(self) -> _c.Status:
-        status = _c.Status()
-        check(lib.orchard_get_status(self.handle, status))
-        return status
+    def progress(self) -> _c.Progress:
+        progress = _c.Progress()
+        check(lib.orchard_get_progress(self.handle, progress))
+        return progress
 
     def ports(self) -> dict[str, Port]:
         ports, port = {}, _c.PortInfo()

@@ -137,7 +137,7 @@ class Performance:
         with self._lock:
             margin = 2 * self._block_seconds
             return not self.is_over and (self.seconds() <= self._timeline.last_seconds + margin
-                                         or bool(self._engine.status().is_playing))
+                                         or bool(self._engine.progress().is_playing))
 
     def _fail(self, error: str) -> None:
         self._errors.append(error)

@@ -83,7 +83,7 @@ class Patch:
     @property
     def sample_rate(self) -> float:
         """Of a render: the one that was asked for, else a lone document's own, else 48000."""
-        return float(self._model.status().sample_rate)
+        return float(self._model.info().sample_rate)
 
     def __getitem__(self, port: str) -> float:
         """A control's value: the present one while it plays, and otherwise the one that is set."""

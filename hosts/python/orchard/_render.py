@@ -26,8 +26,8 @@ def channels_of(audio: ArrayLike) -> Audio:
 def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Audio | None,
            tail: float) -> Audio:
     timeline.feed(engine, 0)  # edits at the very start may change the latency
-    info, status = engine.info(), engine.status()
-    rate, latency = status.sample_rate, info.latency_frames
+    info = engine.info()
+    rate, latency = info.sample_rate, info.latency_frames
     if info.output_channels == 0:
         raise Error("it has no output channels")
     last_event, tail_frames = frames_of(timeline.last_seconds, rate), frames_of(tail, rate)
@@ -43,7 +43,7 @@ def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Au
     while now < end() + latency:
         count = int(min(BLOCK_FRAMES, end() + latency - now))
         # The engine may compute up to a period ahead, and makes an edit at the start of its period.
-        timeline.feed(engine, (now + count + 2 * status.period_frames) / rate)
+        timeline.feed(engine, (now + count + 2 * info.period_frames) / rate)
         inputs = np.zeros((0 if source is None else len(source), count), np.float32)
         if source is not None:
             given = source[:, now:now + count]
@@ -56,9 +56,9 @@ def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Au
         if seconds is not None or now <= next_look:
             continue
         # A look takes long in a large patch, and what is computed past the end is cut off.
-        status, next_look = engine.status(), now + min(now // 8, int(rate))
-        finished = math.inf if status.is_playing else max(0, status.finished_frame - latency)
+        progress, next_look = engine.progress(), now + min(now // 8, int(rate))
+        finished = math.inf if progress.is_playing else max(0, progress.finished_frame - latency)
         ending = min(input_end, finished)
-        if ending == status.seconds == math.inf and not timeline.ends_score:
+        if ending == progress.seconds_left == math.inf and not timeline.ends_score:
             raise Error("it plays with no end, so the render needs seconds")
     return np.concatenate([block.T for block in blocks])[latency:latency + int(end())].copy("C")

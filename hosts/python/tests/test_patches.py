@@ -208,7 +208,7 @@ def test_printing_reaches_stdout_once(tmp_path, capsys):
 
 
 def test_the_structures_are_laid_out_as_the_header_has_them(tmp_path):
-    names = {"Config": "config", "Info": "info", "Status": "status_info", "PortInfo": "port_info",
+    names = {"Config": "config", "Info": "info", "Progress": "progress", "PortInfo": "port_info",
              "Notice": "notice"}
     lines = ['#include "orchard/orchard.h"']
     for own, name in names.items():
