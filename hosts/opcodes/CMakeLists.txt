@@ -1,7 +1,8 @@
 # Orchard's own opcodes, for stock Csound.
 add_library(orchard_opcodes MODULE module.cpp)
 set_target_properties(orchard_opcodes PROPERTIES OUTPUT_NAME orchard-opcodes)
-target_link_libraries(orchard_opcodes PRIVATE orchard_csound csound_headers)
+target_compile_definitions(orchard_opcodes PRIVATE ORCHARD_BUILDING)
+target_link_libraries(orchard_opcodes PRIVATE orchard_csound)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
   target_link_options(orchard_opcodes PRIVATE LINKER:--as-needed,--version-script=${exports})

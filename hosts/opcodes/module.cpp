@@ -1,17 +1,16 @@
 // What stock Csound looks for in a library of opcodes.
-#include "csound/native_opcodes.hpp"
+#include "csound/opcode_module.hpp"
+#include "orchard/export.h"
 
 extern "C" {
 
-// NOLINTBEGIN(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
-PUBLIC int csoundModuleCreate(CSOUND* /*csound*/) { return 0; }
+// NOLINTBEGIN(readability-identifier-naming)
+ORCHARD_API int csoundModuleCreate(CSOUND_* /*csound*/) { return 0; }
 
-PUBLIC int csoundModuleInit(CSOUND* csound) {
-  return orchard::csound::append_native_opcodes(csound) ? 0 : -1;
+ORCHARD_API int csoundModuleInit(CSOUND_* csound) {
+  return orchard::csound::start_opcode_module(csound);
 }
 
-PUBLIC int csoundModuleInfo() {
-  return CS_APIVERSION * 65536 + CS_APISUBVER * 256 + static_cast<int>(sizeof(MYFLT));
-}
-// NOLINTEND(readability-identifier-naming,readability-inconsistent-declaration-parameter-name)
+ORCHARD_API int csoundModuleInfo() { return orchard::csound::opcode_module_info(); }
+// NOLINTEND(readability-identifier-naming)
 }
