@@ -1,6 +1,7 @@
 """What a user gets from `cmake --install` and from the .deb, away from the build tree."""
 import os
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -77,6 +78,39 @@ def test_pkg_config(prefix, tmp_path):
     check_example(tmp_path / "host", prefix, env=env)
 
 
+@pytest.mark.parametrize("header", sorted((ROOT / "tests/data/c-api").glob("*.h")))
+def test_a_c_program_built_with_an_earlier_header_runs(prefix, tmp_path, header):
+    (tmp_path / "orchard").mkdir()
+    shutil.copy(header, tmp_path / "orchard/orchard.h")
+    library = next(prefix.rglob("liborchard.so"))
+    succeed(run("cc", "-std=c99", "-I", tmp_path, "-I", prefix / "include", "-o", tmp_path / "host",
+                ROOT / "tests/install/host.c", library, f"-Wl,-rpath,{library.parent}"))
+    check_example(tmp_path / "host", prefix)
+
+
+def test_fetchcontent_brings_the_library_and_leaves_the_project_alone(tmp_path):
+    """It stops short of compiling the engine again, which scripts/clean-root does."""
+    origin, build = tmp_path / "origin", tmp_path / "build"
+    files = succeed(run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT)).stdout
+    for file in files.splitlines():
+        if (ROOT / file).is_file():
+            (origin / file).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / file, origin / file)
+    for words in ["init", "-b", "main"], ["add", "."], ["commit", "-m", "Copy"]:
+        succeed(run("git", "-c", "user.name=test", "-c", "user.email=", *words, cwd=origin))
+    succeed(run("cmake", "-S", ROOT / "tests/install", "-B", build, "-G", "Ninja",
+                f"-DORCHARD_URL={origin.as_uri()}"))
+    assert "CMAKE_BUILD_TYPE:STRING=\n" in (build / "CMakeCache.txt").read_text()
+    commands = succeed(run("ninja", "-C", build, "-t", "commands")).stdout
+    assert "-soname,liborchard.so" in commands
+    assert not re.search("npm|python|rtaudio|hosts/cli|_test.cpp|-Werror", commands)
+    own = [line for line in commands.splitlines() if re.search(r"-c \S+/host\.c(pp)?$", line)]
+    assert len(own) == 2
+    for command in own:
+        assert "-Wall" not in command and "orchard-src/src" not in command
+        succeed(run("sh", "-c", command + " -fsyntax-only -MF /dev/null", cwd=build))
+
+
 def test_the_library_needs_neither_csound_nor_a_sound_server_to_load():
     needed = succeed(run("ldd", BUILD / "lib/liborchard.so")).stdout
     assert "libstdc++" in needed and not re.search("csound|rtaudio|jack", needed)
@@ -91,3 +125,5 @@ def test_the_deb_depends_on_csound_and_its_program_runs(tmp_path):
     usr = tmp_path / "root/usr"
     said = succeed(run(usr / "bin/orchard", "inspect", usr / "share/orchard/library/wind.csd"))
     assert "main.speed" in said.stdout
+    for file in "man/man1/orchard.1", "bash-completion/completions/orchard":
+        assert "allow" in (usr / "share" / file).read_text()
