@@ -40,3 +40,4 @@ endforeach()
 # A real-time server needs the processors to itself.
 set_tests_properties(cli.test_play cli.test_plugin_hosts cli.test_osc cli.test_udp
                      cli.test_cues_and_map cli.test_studio PROPERTIES RUN_SERIAL ON)
+add_subdirectory(docs)

@@ -41,7 +41,8 @@ Each entry is a file in [library/](../library) to play, render or export, and a
 [node type](patches.md#libraries) under its name.
 
 ```sh
-orchard render library/tube-screamer.csd -i guitar.wav --set drive=0.8 -o out.wav --plot out.png
+orchard render library/fuse.csd -o dry.wav
+orchard render library/tube-screamer.csd -i dry.wav --set drive=0.8 -o out.wav --plot out.png
 ```
 
 The pictures are from [`render --plot`](cli.md#render), with every control at its default. Effects

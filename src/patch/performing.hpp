@@ -8,7 +8,7 @@
 #include "nodes/music.hpp"
 #include "patch/command.hpp"
 
-// Reads the parts of a patch that docs/performing.md describes. All are [control].
+// Reads the parts of a patch that docs/sequencing.md describes. All are [control].
 namespace orchard {
 
 /// From the JSON text of a patch's "map".

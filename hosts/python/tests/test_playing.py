@@ -162,7 +162,7 @@ def test_losing_the_server_raises(tmp_path, jack):
 
 
 def test_the_manuals_snippets(tmp_path, jack):
-    snippets = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    snippets = re.findall(r"```python\n(.*?)```", (ROOT / "docs/guides/python.md").read_text(), re.S)
     names = {}
     for snippet in snippets:
         exec(snippet, names)

@@ -1,4 +1,4 @@
-// A tracker node's options, as docs/performing.md gives them, and the grid's view of them.
+// A tracker node's options, as docs/sequencing.md gives them, and the grid's view of them.
 import { parseNumber, upTo } from "../util";
 
 export type Cell = number | string | null;
