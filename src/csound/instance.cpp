@@ -12,6 +12,7 @@
 #include "csound/cabbage.hpp"
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
+#include "csound/fast_opcodes.hpp"
 #include "csound/hooks.hpp"
 #include "csound/native_opcodes.hpp"
 #include "csound/peak_meter.hpp"
@@ -81,6 +82,7 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
     }
   }
   wrap_opcodes(context);
+  if (settings.fast) swap_in_fast_opcodes(context);
 
   std::vector<std::string> flags{"-n", "-d", "-m4", "-M0", "-Q0", "-+rtaudio=null"};
   flags.insert(flags.end(), document.options.flags.begin(), document.options.flags.end());

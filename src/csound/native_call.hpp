@@ -21,6 +21,7 @@ class Call {
   Call(CSOUND* csound, void* opcode) noexcept : csound_(csound), opcode_(opcode) {}
 
   [[nodiscard]] CSOUND* csound() const noexcept { return csound_; }
+  [[nodiscard]] void* opcode() const noexcept { return opcode_; }
   [[nodiscard]] INSDS& note() const noexcept { return *static_cast<OPDS*>(opcode_)->insdshead; }
   [[nodiscard]] double rate() const noexcept { return csound_->GetSr(csound_); }
   [[nodiscard]] int period_frames() const noexcept { return static_cast<int>(note().ksmps); }
@@ -30,6 +31,17 @@ class Call {
   [[nodiscard]] int end() const noexcept {
     return std::max(period_frames() - static_cast<int>(note().ksmps_no_end), begin());
   }
+
+  /// Clears an audio output outside those frames.
+  void silence_margins(unsigned index) const noexcept {
+    if ((note().ksmps_offset | note().ksmps_no_end) == 0) return;
+    std::fill(at(index), at(index) + begin(), 0);
+    std::fill(at(index) + end(), at(index) + period_frames(), 0);
+  }
+
+  /// As written, for opcodes that take any number.
+  [[nodiscard]] int input_count() const noexcept { return csound_->GetInputArgCnt(opcode_); }
+  [[nodiscard]] int output_count() const noexcept { return csound_->GetOutputArgCnt(opcode_); }
 
   [[nodiscard]] double* at(unsigned index) const noexcept { return argument(opcode_, index); }
 
@@ -48,6 +60,13 @@ class Call {
     const char type = array.arrayType->varTypeName[0];
     if (type != 'i' && type != 'k') return {};
     return {array.data, static_cast<std::size_t>(array.sizes[0])};
+  }
+
+  /// The function table of this number without its guard point, or nothing.
+  [[nodiscard]] std::span<const double> table(unsigned index) const noexcept {
+    double* values = nullptr;
+    const int length = csound_->GetTable(csound_, &values, whole(index, 0, 1 << 30));
+    return {values, static_cast<std::size_t>(std::max(length, 0))};
   }
 
   /// The one given, or if that is negative, the next of a series that each performance repeats.
@@ -114,10 +133,7 @@ struct Native {
     if (fault != nullptr) return csound->PerfError(csound, &self.header, "%s", fault);
     const FlushDenormals flush;
     self.unit->perform(call);
-    for (double* out : std::span(self.arguments).first(Unit::audio_outputs)) {
-      std::fill(out, out + call.begin(), 0);
-      std::fill(out + call.end(), out + call.period_frames(), 0);
-    }
+    for (int out = 0; out < Unit::audio_outputs; ++out) call.silence_margins(out);
     return OK;
   }
 };

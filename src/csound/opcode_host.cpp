@@ -18,6 +18,7 @@
 #include "core/locale.hpp"
 #include "core/strings.hpp"
 #include "csound/ahead.hpp"
+#include "csound/fast_opcodes.hpp"
 #include "csound/hooks.hpp"
 #include "csound/native_opcodes.hpp"
 #include "csound/opcode_rules.hpp"
@@ -110,6 +111,7 @@ Result<void> OpcodeHost::start() {
   redirect_files(*context_);
   add_native_opcodes(csound);
   wrap_opcodes(*context_);
+  if (settings_.fast) swap_in_fast_opcodes(*context_);
   for (const char* flag : {"-n", "-d", "-m4", "-+rtaudio=null"})
     library()->set_option(csound, flag);
   for (const char* variable : {"SSDIR", "SADIR"}) {
