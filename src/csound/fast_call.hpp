@@ -10,6 +10,9 @@
 
 namespace orchard::csound {
 
+/// In a shorter period, vectors along time cost more to set up than they save.
+inline constexpr int least_period_frames = 4;
+
 /// What a `Unit` of `Fast` has unless it says otherwise.
 struct FastDefaults {
   /// Csound's own init runs first, and the unit may use what that has made.

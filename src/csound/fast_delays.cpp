@@ -15,13 +15,12 @@ class SincDelay : public FastDefaults {
   static std::optional<std::size_t> memory_size(const Call& call) noexcept {
     // With nothing to go on from, skipping is an error.
     if (skips_init(call) || frames(call) == 0) return {};
+    if (call.period_frames() < least_period_frames && taps(call) < 32) return {};
     return Channels * dsp::SincDelay::stride(frames(call));
   }
 
   SincDelay(const Call& call, std::span<double> memory) noexcept
-      : line_(Channels, frames(call), 4 * static_cast<int>(call.number(quality, 4, 1024) / 4 + 0.5),
-              memory.data()),
-        rate_(call.rate()) {}
+      : line_(Channels, frames(call), taps(call), memory.data()), rate_(call.rate()) {}
 
   void perform(const Call& call) noexcept {
     const int begin = call.begin();
@@ -36,6 +35,10 @@ class SincDelay : public FastDefaults {
 
  private:
   enum Argument { delay = 2 * Channels, longest, quality, skip };
+
+  static int taps(const Call& call) noexcept {
+    return 4 * static_cast<int>(std::lround(call.number(quality, 4, 1024) / 4));
+  }
 
   /// 0 if it is out of all reason.
   static int frames(const Call& call) noexcept {

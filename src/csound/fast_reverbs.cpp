@@ -24,6 +24,7 @@ class ReverbSc : public FastDefaults {
     if (!(rate(call) >= 5000 && rate(call) <= highest_rate && depth(call) >= 0 &&
           depth(call) <= 20))
       return {};
+    if (call.period_frames() < least_period_frames) return {};
     return dsp::JunctionReverb::memory_size(rate(call), depth(call));
   }
 

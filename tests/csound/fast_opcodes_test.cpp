@@ -114,7 +114,7 @@ TEST(FastReverbsc, WandersInStepForAMinute) {
 }
 
 TEST(FastReverbsc, InAnySetting) {
-  expect_close_in_any_setting("a1 = amix\na2 = asaw\na1, a2 reverbsc a2, a1, 0.9, 7000");
+  expect_close_in_any_setting("a1 = amix\na2 = asaw\na1, a2 reverbsc a2, a1, 0.9, 7000", 4);
   expect_close_when_skipping_init("a1, a2 reverbsc asaw, anoise, 0.9, 7000, sr, 1, iskip");
   expect_close({"a1, a2 reverbsc asaw, anoise, 0.9, 7000, sr, 1, 1"});
 }
@@ -179,7 +179,9 @@ TEST(FastVdelayx, InAnySetting) {
     a2 vdelayxw a2, 0.02 * aramp, 0.05, 16
     a3 = asaw
     a4 = anoise
-    a3, a4 vdelayxs a4, a3, 0.02 * aramp, 0.05, 8)");
+    a3, a4 vdelayxs a4, a3, 0.02 * aramp, 0.05, 8)",
+                              4);
+  expect_close({"a1 vdelayx amix, 0.02 * aramp, 0.05, 32", "ksmps = 1"});
   expect_close_when_skipping_init(
       "a1 vdelayx amix, 0.03 + aramp / 99, 0.05, 8, iskip\na2 vdelayxw amix, 0.03 + aramp / 99, "
       "0.05, 8, iskip");

@@ -109,8 +109,9 @@ inline void expect_original(const FastCase& one) {
 
 /// `expect_close` with other rates, periods and full scales, and with notes that start and end
 /// inside a period and use each other's memory.
-inline void expect_close_in_any_setting(const std::string& code) {
-  expect_close({code, "ksmps = 1"});
+inline void expect_close_in_any_setting(const std::string& code, int least_ksmps = 1) {
+  expect_close({code, "ksmps = " + std::to_string(least_ksmps)});
+  if (least_ksmps > 1) expect_original({code, "ksmps = " + std::to_string(least_ksmps - 1)});
   expect_close({code, "sr = 44100\nksmps = 10\n0dbfs = 32768"});
   expect_close({code, "sr = 96000\nksmps = 200"});
   expect_close({.code = code, .first_line = "setksmps 8"});
