@@ -162,7 +162,8 @@ def test_losing_the_server_raises(tmp_path, jack):
 
 
 def test_the_manuals_snippets(tmp_path, jack):
-    snippets = re.findall(r"```python\n(.*?)```", (ROOT / "docs/guides/python.md").read_text(), re.S)
+    guide = (ROOT / "docs/guides/python.md").read_text()
+    snippets = re.findall(r"```python\n(.*?)```", guide, re.DOTALL)
     names = {}
     for snippet in snippets:
         exec(snippet, names)
