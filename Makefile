@@ -3,7 +3,7 @@ ORCHARD := build/bin/orchard
 DEMO := library/wind.csd --seconds 8 --events examples/gale.jsonl
 ROOTS ?= /var/tmp/orchard-roots
 
-.PHONY: build demo studio test daw soak sanitize windows lint bench docs package clean-root clean
+.PHONY: build demo studio test daw soak fuzz sanitize windows lint bench docs package clean-root clean
 
 build:
 	cmake --preset default
@@ -38,6 +38,11 @@ soak:
 	scripts/packages build test
 	$(MAKE) build
 	/usr/bin/python3 -B tests/cli/soak.py $(SOAK_FLAGS)
+
+fuzz:
+	scripts/packages build test sanitize
+	cmake --preset test
+	scripts/fuzz
 
 sanitize:
 	scripts/packages build test sanitize
