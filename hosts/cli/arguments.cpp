@@ -10,14 +10,14 @@
 namespace orchard::cli {
 namespace {
 
-CLI::Validator number_from(double min, double max) {
+void limit_to(CLI::Option* option, const char* unit, double min, double max) {
   const auto check = [=](const std::string& text) -> std::string {
     const auto number = parse_number(text);
     if (number && *number >= min && *number <= max) return {};
     return "needs a number from " + std::to_string(std::llround(min)) + " to " +
            std::to_string(std::llround(max)) + ", not '" + text + "'";
   };
-  return {check, ""};
+  option->type_name(unit)->check(CLI::Validator(check, ""));
 }
 
 /// `choices` are separated by bars, as the help shows them.
@@ -47,9 +47,7 @@ CLI::Option* add_input(CLI::App& command, Options& options) {
                                                      "Set a control or a string before the start")
       ->type_name("PORT=VALUE")
       ->allow_extra_args(false);
-  command.add_option("--rate", options.sample_rate, "Sample rate")
-      ->type_name("HZ")
-      ->check(number_from(1000, 1536000));
+  limit_to(command.add_option("--rate", options.sample_rate, "Sample rate"), "HZ", 1000, 1536000);
   command.add_flag("--allow-system", options.allow_system,
                    "Let the document run commands, load native code and open sockets");
   command.add_flag("--fast", options.fast, "Swap in faster versions of Csound's costliest opcodes");
@@ -66,54 +64,45 @@ void add_performance(CLI::App& command, Options& options) {
   command.add_option("--events", options.events, "Timed commands, as JSON Lines")
       ->type_name("FILE");
   command.add_option("--midi", options.midi_file, "MIDI file to play")->type_name("FILE");
-  command.add_option("--seconds", options.seconds, "Stop after this long at most")
-      ->type_name("S")
-      ->check(number_from(0, 1e9));
-  command
-      .add_option("--tail", options.tail_seconds,
-                  "Go on for this long after the score or the input")
-      ->type_name("S")
-      ->check(number_from(0, 1e9));
-  command.add_option("--block", options.block_frames, "Frames in a block; 256 by default")
-      ->type_name("N")
-      ->check(number_from(1, 65536));
+  limit_to(command.add_option("--seconds", options.seconds, "Stop after this long at most"), "S", 0,
+           1e9);
+  limit_to(command.add_option("--tail", options.tail_seconds,
+                              "Go on for this long after the score or the input"),
+           "S", 0, 1e9);
+  limit_to(command.add_option("--block", options.block_frames, "Frames in a block; 256 by default"),
+           "N", 1, 65536);
   limit_to(command.add_option_function<std::string>(
                "--bits",
                [&options, formats](const std::string& name) { options.samples = formats.at(name); },
                "Samples in the file; by default float in WAV, 24 in FLAC and AIFF"),
            "16|24|32|float");
-  command.add_option("--threads", options.threads, "Threads that compute; the sound is the same")
-      ->type_name("N")
-      ->check(number_from(1, 64));
+  limit_to(command.add_option("--threads", options.threads,
+                              "Threads that compute; the sound is the same"),
+           "N", 1, 64);
   command.add_flag("-v,--verbose", options.verbose, "Show everything that Csound says");
 }
 
 void add_time_limit(CLI::App& command, Options& options) {
-  command
-      .add_option("--time-limit", options.time_limit_seconds,
-                  "Give up if loading a document or one control period takes this much processor "
-                  "time; 20 by default")
-      ->type_name("S")
-      ->check(number_from(1, 86400));
+  limit_to(command.add_option(
+               "--time-limit", options.time_limit_seconds,
+               "Give up if loading a document or one control period takes this much processor "
+               "time; 20 by default"),
+           "S", 1, 86400);
 }
 
 void add_check(CLI::App& command, Options& options) {
   command.add_flag("--json", options.json, "Print JSON");
-  command.add_option("--seconds", options.seconds, "Play this much of it; 10 by default")
-      ->type_name("S")
-      ->check(number_from(1, 86400));
-  command.add_option("--block", options.block_frames, "Frames in a block; 256 by default")
-      ->type_name("N")
-      ->check(number_from(1, 65536));
-  command
-      .add_option("--time-limit", options.time_limit_seconds,
-                  "Give up if loading or one block takes this long; 10 by default")
-      ->type_name("S")
-      ->check(number_from(1, 86400));
+  limit_to(command.add_option("--seconds", options.seconds, "Play this much of it; 10 by default"),
+           "S", 1, 86400);
+  limit_to(command.add_option("--block", options.block_frames, "Frames in a block; 256 by default"),
+           "N", 1, 65536);
+  limit_to(command.add_option("--time-limit", options.time_limit_seconds,
+                              "Give up if loading or one block takes this long; 10 by default"),
+           "S", 1, 86400);
 }
 
 void add_port(CLI::App& command, const char* name, std::optional<int>& port, const char* about) {
-  command.add_option(name, port, about)->type_name("PORT")->check(number_from(0, 65535));
+  limit_to(command.add_option(name, port, about), "PORT", 0, 65535);
 }
 
 void add_midi_devices(CLI::App& command, Options& options) {

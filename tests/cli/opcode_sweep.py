@@ -1,7 +1,7 @@
 """Tries signatures in child processes, and prints a line of JSON for each.
 
 Run it in an empty folder: opcode_sweep.py [--zeros] [NAME]...
-It needs COUNTER, compiled and preloaded.
+It needs tests/heap/counter.cpp, compiled and preloaded.
 """
 import gzip
 import json
@@ -21,38 +21,6 @@ from support import BUILD, orchard, run, succeed, write
 EXAMPLES = Path("/usr/share/doc/csound-doc/html/examples")
 SIGNATURES_IN_A_CHILD = 25
 SECONDS_ALLOWED = 2
-
-# Counts the blocks that glibc's allocator has given out and not had back.
-COUNTER = """
-#include <stddef.h>
-
-void* __libc_malloc(size_t size);
-void* __libc_calloc(size_t count, size_t size);
-void* __libc_realloc(void* block, size_t size);
-void* __libc_memalign(size_t alignment, size_t size);
-void __libc_free(void* block);
-
-long live_blocks;
-
-static void* counted(void* block) {
-  live_blocks += block != NULL;
-  return block;
-}
-
-void* malloc(size_t size) { return counted(__libc_malloc(size)); }
-void* calloc(size_t count, size_t size) { return counted(__libc_calloc(count, size)); }
-void* aligned_alloc(size_t align, size_t size) { return counted(__libc_memalign(align, size)); }
-
-void* realloc(void* block, size_t size) {
-  live_blocks -= block != NULL;
-  return counted(__libc_realloc(block, size));
-}
-
-void free(void* block) {
-  live_blocks -= block != NULL;
-  __libc_free(block);
-}
-"""
 
 
 def make_files():

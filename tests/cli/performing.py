@@ -57,14 +57,3 @@ def configure(at, node, **options):
 
 def midi(at, *data, port="map.midi"):
     return {"at": at, "op": "midi", "port": port, "bytes": data}
-
-
-def write_midi(path, *messages):
-    """Each is a time in milliseconds and then its bytes."""
-    track, now = b"", 0
-    for at, *data in messages:
-        track += bytes([0x80 | (at - now) >> 7, (at - now) & 127, *data])
-        now = at
-    track += b"\0\xff\x2f\0"
-    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\1\xf4MTrk" + len(track).to_bytes(4, "big") + track)
-    return path

@@ -77,11 +77,21 @@ def centroid(samples):
     return np.average(frequencies, weights=levels ** 2)
 
 
+def write_midi(path, *messages):
+    """Each is a tick and then its bytes. Until a change of tempo, a tick is a millisecond."""
+    track, now = b"", 0
+    for at, *data in messages:
+        track += bytes([0x80 | (at - now) >> 7, (at - now) & 127, *data])
+        now = at
+    track += b"\0\xff\x2f\0"
+    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\1\xf4MTrk" + len(track).to_bytes(4, "big") + track)
+    return path
+
+
 def midi_file(path):
     """Key 69 from 0.25 s to 0.5 s, then, at twice the tempo, key 81 from 0.75 s to 1 s."""
-    track = bytes.fromhex("30 904564 30 804500 00 ff5103 03d090 60 905164 60 5100 00 ff2f00")
-    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(track).to_bytes(4, "big") + track)
-    return path
+    return write_midi(path, (250, 0x90, 69, 100), (500, 0x80, 69, 0),
+                      (500, *bytes.fromhex("ff5103 03d090")), (1000, 0x90, 81, 100), (1500, 81, 0))
 
 
 STEADY = 'instr 1\naout = p4 + chnget:k("x")\nout aout\nendin'

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from live import jack, own_server_only, record_jack, running, wait_for  # noqa: F401
-from performing import midi, notes, patch, perform, trigger, write_midi
+from performing import midi, notes, patch, perform, trigger
 from support import (LIBRARY, ORCHARD, ROOT, amplitude, between, change, events, orchard, render,
-                     run, sine, succeed, write)
+                     run, sine, succeed, write, write_midi)
 
 
 def steps(out, channel=2):

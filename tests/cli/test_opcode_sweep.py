@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from opcode_sweep import COUNTER
 from support import ROOT, orchard, run, succeed
 
 HERE = Path(__file__).parent
@@ -31,8 +30,8 @@ UNLIKE = {
 
 
 def sweep(folder, *flags):
-    (folder / "count.c").write_text(COUNTER)
-    succeed(run("cc", "-shared", "-fPIC", folder / "count.c", "-o", folder / "count.so"))
+    succeed(run("c++", "-O1", "-shared", "-fPIC", ROOT / "tests/heap/counter.cpp", "-o",
+                folder / "count.so"))
     env = {**os.environ, "LD_PRELOAD": str(folder / "count.so"), "OPENBLAS_NUM_THREADS": "1"}
     done = succeed(run(sys.executable, "-B", HERE / "opcode_sweep.py", *flags, cwd=folder, env=env))
     return [json.loads(line) for line in done.stdout.splitlines()]

@@ -9,7 +9,8 @@ import pytest
 import soundfile
 
 from plugins import FORMATS, assert_same, binary_of, effect, export, ffmpeg, in_juce, with_env
-from support import LIBRARY, THROUGH, csd, noise, orchard, read, render, run, succeed, write
+from support import (LIBRARY, THROUGH, csd, noise, orchard, read, render, run, succeed, write,
+                     write_midi)
 
 ENTRY_POINTS = {"ladspa": {"ladspa_descriptor"}, "lv2": {"lv2_descriptor"}, "clap": {"clap_entry"},
                 "vst3": {"GetPluginFactory", "ModuleEntry", "ModuleExit"}}
@@ -160,12 +161,6 @@ def test_wrong_usage(tmp_path, flags):
     assert not list(tmp_path.iterdir())
 
 
-def held_note(path):
-    track = bytes.fromhex("00 903c64 60 803c00 00 ff2f00")
-    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(track).to_bytes(4, "big") + track)
-    return path
-
-
 @pytest.mark.parametrize("source", sorted([*LIBRARY.glob("*.csd"), *LIBRARY.glob("*.orchard")]),
                          ids=lambda path: path.name)
 def test_every_library_entry_becomes_a_plugin_that_sounds_as_it_renders(tmp_path, source):
@@ -176,7 +171,7 @@ def test_every_library_entry_becomes_a_plugin_that_sounds_as_it_renders(tmp_path
     flags = ["-i", write(tmp_path / "in.wav", samples)] if about["channels"]["in"] else []
     sound, told = in_juce(tmp_path, tmp_path / f"{source.stem}.vst3", samples, 14400, "0:903c64")
     if told["instrument"]:
-        flags += ["--midi", held_note(tmp_path / "a.mid")]
+        flags += ["--midi", write_midi(tmp_path / "a.mid", (0, 0x90, 60, 100), (500, 0x80, 60, 0))]
     assert told["parameters"]
     assert_same(sound, render(tmp_path, source, "--rate", 48000, "--seconds", 0.3, *flags),
                 latency=told["latency"])

@@ -5,9 +5,9 @@ import shutil
 import numpy as np
 import pytest
 
-from performing import configure, notes, patch, perform, trigger, write_midi
+from performing import configure, notes, patch, perform, trigger
 from support import (ROOT, amplitude, between, change, csd, orchard, read, render, run, succeed,
-                     write)
+                     write, write_midi)
 
 TRANSPORT = {"type": "transport"}
 

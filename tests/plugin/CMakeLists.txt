@@ -1,8 +1,8 @@
 pkg_check_modules(lilv REQUIRED IMPORTED_TARGET lilv-0)
 
 # Named as live tests, so that every sanitizer runs them.
-orchard_test_program(orchard_plugin_tests live.plugin. formats_test.cpp guest.cpp heap.cpp
-                     clap_guest.cpp vst3_guest.cpp)
+orchard_test_program(orchard_plugin_tests live.plugin. formats_test.cpp guest.cpp take.cpp
+                     ../heap/counter.cpp clap_guest.cpp vst3_guest.cpp)
 target_link_libraries(orchard_plugin_tests PRIVATE orchard_plugin ladspa_headers dpf_headers PkgConfig::lilv)
 # As for the other live tests, this keeps libjack loaded.
 target_link_libraries(orchard_plugin_tests PRIVATE orchard_live)

@@ -6,10 +6,10 @@
 #include <random>
 #include <thread>
 
-#include "core/real_time.hpp"
+#include "heap/counter.hpp"
 #include "plugin/export.hpp"
 #include "plugin/guest.hpp"
-#include "plugin/heap.hpp"
+#include "plugin/take.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {
@@ -61,62 +61,10 @@ std::string mono(const std::string& body, const std::string& score = "i1 0 3600"
              score);
 }
 
-struct Take {
-  Audio input = {};
-  int frames = 2000;
-  std::vector<Change> changes = {};
-  std::vector<Midi> midi = {};
-  std::optional<Song> song = {};
-  std::function<int()> next_block = [] { return 500; };
-  bool in_place = false;
-
-  std::vector<Midi> sent = {};
-};
-
-template <typename Timed>
-std::vector<Timed> within(const std::vector<Timed>& all, int start, int frames) {
-  std::vector<Timed> some;
-  for (Timed one : all) {
-    one.frame -= start;
-    if (one.frame >= 0 && one.frame < frames) some.push_back(one);
-  }
-  return some;
-}
-
-void process(Guest& guest, const Block& block) noexcept ORCHARD_NONBLOCKING {
-  guest.process(block);
-}
-
-Audio play(Guest& guest, Take& take) {
-  take.input.resize(guest.inputs);
-  for (Signal& channel : take.input) channel.resize(take.frames);
-  Audio output = take.in_place ? take.input : Audio(guest.outputs, Signal(take.frames, 9));
-  for (int start = 0, frames = 0; start < take.frames; start += frames) {
-    frames = std::min(take.next_block(), take.frames - start);
-    std::vector<float*> from;
-    std::vector<float*> to;
-    for (Signal& channel : take.in_place ? output : take.input) from.push_back(&channel[start]);
-    for (Signal& channel : output) to.push_back(&channel[start]);
-    const auto changes = within(take.changes, start, frames);
-    const auto midi = within(take.midi, start, frames);
-    process(guest, {from, to, frames, changes, midi, start == 0 ? take.song : std::nullopt});
-    for (const Midi& sent : guest.sent) take.sent.push_back({start + sent.frame, sent.bytes});
-  }
-  return output;
-}
-
-Audio play(Guest& guest, Take&& take) { return play(guest, take); }
-
 Signal scaled_and_late(const Signal& input, float factor, int frames = latency) {
   Signal output(input.size());
   for (std::size_t i = frames; i < input.size(); ++i) output[i] = input[i - frames] * factor;
   return output;
-}
-
-std::function<int()> random_blocks(unsigned seed) {
-  return [random = std::mt19937(seed)]() mutable {
-    return static_cast<int>(random() % 3 == 0 ? random() % 3 : random() % 700);
-  };
 }
 
 class Format : public ::testing::TestWithParam<std::string> {

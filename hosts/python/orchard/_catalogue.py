@@ -32,7 +32,6 @@ class Signature:
     name: str
     results: tuple[str, ...]
     arguments: tuple[str, ...]
-    result_names: tuple[str, ...]
     argument_names: tuple[str, ...]
     description: str
 
@@ -101,8 +100,8 @@ def catalogue() -> Catalogue:
             found.refusals[name] = entry["reason"]
         elif name.isidentifier():
             found.supported.setdefault(name, []).append(Signature(
-                entry["name"], _slots(entry["out"]), _slots(entry["in"]), tuple(entry["results"]),
-                tuple(entry["arguments"]), entry["description"]))
+                entry["name"], _slots(entry["out"]), _slots(entry["in"]), tuple(entry["arguments"]),
+                entry["description"]))
     return found
 
 

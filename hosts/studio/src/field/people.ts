@@ -11,7 +11,7 @@ const visor = new THREE.Vector3(0.17, 0.08, 0.08);
 export const colourOf = (peer: number): number => hues[peer % hues.length] ?? 0;
 
 /** The head and then the hands in another page's presence. Anything else gives none. */
-export function readPoses(data: unknown): Pose[] {
+function readPoses(data: unknown): Pose[] {
   const lists = (data as { field?: unknown } | null)?.field;
   if (!Array.isArray(lists) || lists.length > 3) return [];
   const isPose = (it: unknown): it is number[] =>

@@ -49,7 +49,7 @@ export function speakerPlace(channel: number, channels: number): Place {
 }
 
 /** Sources first, so that the sound runs from left to right. */
-export function inSignalOrder(patch: Patch, names: string[]): string[] {
+function inSignalOrder(patch: Patch, names: string[]): string[] {
   const sources = new Map<string, string[]>(names.map((name) => [name, []]));
   const node = (address: string) => address.split(".")[0] ?? "";
   for (const [from, to] of patch.connections) sources.get(node(to))?.push(node(from));

@@ -93,7 +93,7 @@ export function faceOf(name: string, ports: Port[], wired: string[], isOpen: boo
 }
 
 /** Near enough to lay cards out before they are drawn. */
-export function heightOf(face: Face, spec?: NodeSpec, info?: NodeInfo): number {
+function heightOf(face: Face, spec?: NodeSpec, info?: NodeInfo): number {
   const rows = Math.max(face.inputs.length, face.outputs.length) + face.controls.length;
   const extra = (spec?.type === "scope" ? 130 : 0) + (info?.error ? 70 : 0);
   return 56 + 24 * (rows + (face.spare > 0 ? 1 : 0)) + extra;
