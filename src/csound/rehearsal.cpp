@@ -57,6 +57,7 @@ Result<CodeFacts> Rehearsal::add(const Code& code) {
   if (!twin_) {
     auto made = program_.compile();
     ORCHARD_TRY(made);
+    (*made)->open_to_code();
     for (const Code& earlier : passed_) ORCHARD_TRY((*made)->rehearse(*earlier));
     twin_ = std::move(*made);
   }

@@ -11,7 +11,7 @@ namespace orchard::csound {
 
 /// Csound keeps an instance's memory in a list under a spin lock, but moves a block before it takes
 /// that lock, which corrupts the heap if two threads allocate. This stands in front of that lock,
-/// for an instance that is compiled into while it plays.
+/// for an instance that is compiled into while it plays. It also cuts what each compile leaks.
 class SharedAllocator : Pinned {
  public:
   /// Does nothing the second time. [the thread that has the instance]
@@ -29,6 +29,7 @@ class SharedAllocator : Pinned {
 
  private:
   static SharedAllocator& acquire(CSOUND* csound);
+  void* allocate_zeros(CSOUND* csound, std::size_t size);
   void* released(void* block) noexcept {
     release();
     return block;
@@ -37,6 +38,8 @@ class SharedAllocator : Pinned {
   std::atomic<bool> is_installed_ = false;
   std::mutex mutex_;
   std::atomic<std::thread::id> owner_;
+  CS_HASH_TABLE* new_table_ = nullptr;  // the last block, if it has the size of one
+  std::thread::id table_maker_;
   decltype(CSOUND::Malloc) allocate_ = nullptr;
   decltype(CSOUND::Calloc) allocate_zeros_ = nullptr;
   decltype(CSOUND::ReAlloc) resize_ = nullptr;
