@@ -3,6 +3,7 @@
 #include <set>
 
 #include "cli/commands.hpp"
+#include "cli/output.hpp"
 #include "cli/terminal.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -167,6 +168,9 @@ Result<void> write_csd(const Options& options) {
   ORCHARD_TRY(document);
   auto score = own_score(**document);
   ORCHARD_TRY(score);
+  const fs::path folder = options.export_folder;
+  const fs::path target = folder / (fs::path(options.input).stem().string() + ".csd");
+  ORCHARD_TRY(spare_the_inputs(options, **engine, target.string(), "export"));
   // By itself it has its own rate and period, as it will in Csound.
   engine = Engine::create(settings);
   ORCHARD_TRY(engine);
@@ -181,13 +185,9 @@ Result<void> write_csd(const Options& options) {
   const std::string& code = (*document)->orchestra.text();
   const std::string values = channel_values(info, (*band)->set);
 
-  const fs::path folder = options.export_folder;
-  const fs::path target = folder / (fs::path(options.input).stem().string() + ".csd");
   std::error_code error;
   fs::create_directories(folder, error);
   if (error) return fail(error.message(), folder.string());
-  if (fs::equivalent(target, path, error))
-    return fail("the export would replace this document", path.string(), 0, "give another folder");
   ORCHARD_TRY(write_file(
       target,
       fmt::format("<CsoundSynthesizer>\n<CsOptions>\n{}</CsOptions>\n<CsInstruments>\n{}{}\n{}"

@@ -10,9 +10,13 @@
 #include "files/atomic_file.hpp"
 
 namespace orchard::cli {
-namespace {
 
 namespace fs = std::filesystem;
+
+Error replaces_input(const std::string& path, std::string_view role) {
+  return {fmt::format("the {} would replace one of the inputs", role), path, 0,
+          fmt::format("give the {} another name", role)};
+}
 
 Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
                               std::string_view role) {
@@ -20,15 +24,10 @@ Result<void> spare_the_inputs(const Options& options, const Engine& engine, cons
   inputs.insert(inputs.end(), {options.sound_input, options.events, options.midi_file});
   for (const auto& input : inputs) {
     std::error_code ignored;
-    if (fs::equivalent(input, path, ignored)) {
-      return fail(fmt::format("the {} would replace one of the inputs", role), path, 0,
-                  fmt::format("give the {} another name", role));
-    }
+    if (fs::equivalent(input, path, ignored)) return fail(replaces_input(path, role));
   }
   return {};
 }
-
-}  // namespace
 
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames) {
@@ -65,7 +64,8 @@ Result<std::unique_ptr<Analysis>> create_plot(const Options& options, const Engi
   ORCHARD_TRY(check_plot_name(options.plot));
   ORCHARD_TRY(spare_the_inputs(options, engine, options.plot, "plot"));
   std::error_code ignored;
-  if (fs::equivalent(options.plot, options.output, ignored)) {
+  if (fs::weakly_canonical(fs::absolute(options.plot), ignored) ==
+      fs::weakly_canonical(fs::absolute(options.output), ignored)) {
     return fail("the plot would replace the sound", options.plot, 0, "give the plot another name");
   }
   ORCHARD_TRY(AtomicFile::create(options.plot));

@@ -10,6 +10,12 @@
 // The sound file of `render -o` and `play --record`, and the picture of `render --plot`.
 namespace orchard::cli {
 
+/// Fails if `path` is, by whatever name, a file that the engine has loaded or a flag has named.
+/// `role` is what the message calls it.
+Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
+                              std::string_view role);
+Error replaces_input(const std::string& path, std::string_view role);
+
 /// Refuses to write over any file that the run reads.
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames);

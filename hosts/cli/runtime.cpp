@@ -89,15 +89,19 @@ Result<void> bundle_runtime(const std::string& format, const fs::path& folder) {
   ORCHARD_TRY(add_with_needs(names, libraries));
   add_opcode_libraries(libraries.at(csound), libraries);
 
-  for (const auto& [name, source] : libraries) {
-    const fs::path path = folder / "orchard-runtime" / name;
-    auto bytes = read_bytes(source);
-    ORCHARD_TRY(bytes);
-    std::error_code ignored;
-    fs::create_directories(path.parent_path(), ignored);
-    if (read_bytes(path).value_or("") != *bytes) ORCHARD_TRY(write_file(path, *bytes));
-  }
-  return {};
+  // Half of them would be worse than none.
+  const fs::path runtime = folder / "orchard-runtime";
+  return write_folder(runtime, [&](const fs::path& draft) -> Result<void> {
+    for (const auto& [name, source] : libraries) {
+      auto bytes = read_bytes(source);
+      ORCHARD_TRY(bytes);
+      if (read_bytes(runtime / name).value_or("") == *bytes) continue;
+      std::error_code ignored;
+      fs::create_directories((draft / name).parent_path(), ignored);
+      ORCHARD_TRY(write_file(draft / name, *bytes));
+    }
+    return {};
+  });
 }
 
 }  // namespace orchard::cli

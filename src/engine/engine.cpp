@@ -88,6 +88,14 @@ Result<void> Engine::load(const std::filesystem::path& path, const Values& value
 }
 
 Result<void> Engine::save(const std::filesystem::path& path) const {
+  for (const auto& [name, member] : state_->editor.assembly().members) {
+    for (const Stamp& file : member.part->files) {
+      std::error_code ignored;
+      if (!std::filesystem::equivalent(file.path, path, ignored)) continue;
+      return fail("the node '" + name + "' plays that file", path.string(), 0,
+                  "choose another name");
+    }
+  }
   return save_patch(state_->editor.patch(), path);
 }
 

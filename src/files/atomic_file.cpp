@@ -5,17 +5,25 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <random>
 #include <string>
 #include <utility>
 
 #include "core/errors.hpp"
+#include "files/leftovers.hpp"
 
 namespace orchard {
 
 namespace fs = std::filesystem;
 
 namespace {
+
+constexpr std::string_view part_kind = ".orchard";
+
+fs::path part_in(const fs::path& folder) {
+  return folder / (own_prefix(part_kind) + std::to_string(std::random_device()()) + ".part");
+}
 
 #ifdef _WIN32
 bool can_write(const fs::path& path) { return _waccess(path.c_str(), W_OK) == 0; }
@@ -30,6 +38,44 @@ int open_new(const fs::path& path) {
   return open(path.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
 }
 #endif
+
+/// False where the system or the disk cannot do it in one step.
+bool exchange([[maybe_unused]] const fs::path& one, [[maybe_unused]] const fs::path& other) {
+#ifdef RENAME_EXCHANGE
+  return renameat2(AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), RENAME_EXCHANGE) == 0;
+#else
+  return false;
+#endif
+}
+
+/// Gives `to` each file of `from` that it lacks.
+void link_the_rest(const fs::path& from, const fs::path& to, std::error_code& error) {
+  for (fs::recursive_directory_iterator entry(from, error);
+       !error && entry != fs::recursive_directory_iterator();) {
+    const fs::path place = to / entry->path().lexically_relative(from);
+    std::error_code ignored;
+    if (fs::is_directory(entry->symlink_status(ignored))) {
+      fs::create_directory(place, error);
+    } else if (!fs::exists(fs::symlink_status(place, ignored))) {
+      fs::create_hard_link(entry->path(), place, error);
+    }
+    if (!error) entry.increment(error);
+  }
+}
+
+/// Takes the files that are in `from` to the same places in `to`.
+void move_each(const fs::path& from, const fs::path& to, std::error_code& error) {
+  for (fs::recursive_directory_iterator entry(from, error);
+       !error && entry != fs::recursive_directory_iterator();) {
+    const fs::path place = to / entry->path().lexically_relative(from);
+    if (fs::is_directory(entry->symlink_status(error))) {
+      fs::create_directory(place, error);
+    } else {
+      fs::rename(entry->path(), place, error);
+    }
+    if (!error) entry.increment(error);
+  }
+}
 
 }  // namespace
 
@@ -48,12 +94,14 @@ Result<std::unique_ptr<AtomicFile>> AtomicFile::create(const fs::path& path) {
   if (replaces && !can_write(file->target_)) return file->failure();
 
   const fs::path folder = file->target_.parent_path();
-  file->temporary_ = folder / (".orchard-" + std::to_string(std::random_device()()) + ".part");
+  file->temporary_ = part_in(folder);
 #ifdef O_TMPFILE
   if (access("/proc/self/fd", X_OK) == 0) {
     file->descriptor_ = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
   }
 #endif
+  // Listing a large folder is slow, and a file with no name leaves next to nothing.
+  if (replaces || file->descriptor_ < 0) remove_leftovers(folder, part_kind);
   if (file->descriptor_ < 0) {
     file->descriptor_ = open_new(file->temporary_);
     if (file->descriptor_ < 0) return file->failure();
@@ -79,6 +127,14 @@ Result<void> AtomicFile::write(std::string_view bytes) {
     bytes.remove_prefix(static_cast<std::size_t>(count));
   }
   return {};
+}
+
+std::int64_t AtomicFile::seek(std::int64_t offset, int origin) const {
+#ifdef _WIN32
+  return _lseeki64(descriptor_, offset, origin);
+#else
+  return lseek(descriptor_, offset, origin);
+#endif
 }
 
 Result<void> AtomicFile::link() {
@@ -136,6 +192,39 @@ Result<void> write_file(const fs::path& path, std::string_view bytes) {
   ORCHARD_TRY(file);
   ORCHARD_TRY((*file)->write(bytes));
   return (*file)->commit();
+}
+
+Result<void> write_folder(const fs::path& path,
+                          const std::function<Result<void>(const fs::path&)>& fill) {
+  std::error_code error;
+  const auto failure = [&] { return fail("cannot write it: " + error.message(), path.string()); };
+  const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
+  if (error) return failure();
+  remove_leftovers(target.parent_path(), part_kind);
+  // A level down, where a host that looks for plugins does not take it for one.
+  const fs::path part = part_in(target.parent_path());
+  const fs::path draft = part / "new";
+
+  const auto attempt = [&]() -> Result<void> {
+    fs::create_directories(draft, error);
+    if (error) return failure();
+    if (auto filled = fill(draft); !filled) {
+      std::string& file = filled.error().file;
+      if (file.starts_with(draft.string())) file.replace(0, draft.string().size(), path.string());
+      return filled;
+    }
+    if (!fs::exists(target, error)) {
+      fs::rename(draft, target, error);
+    } else {
+      link_the_rest(target, draft, error);
+      if (error || !exchange(draft, target)) move_each(draft, target, error);
+    }
+    if (error) return failure();
+    return {};
+  };
+  auto outcome = attempt();
+  fs::remove_all(part, error);
+  return outcome;
 }
 
 }  // namespace orchard

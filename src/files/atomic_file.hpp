@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string_view>
 
@@ -18,6 +20,8 @@ class AtomicFile : Pinned {
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   Result<void> write(std::string_view bytes);
+  /// As `lseek`.
+  [[nodiscard]] std::int64_t seek(std::int64_t offset, int origin) const;
   Result<void> commit();
 
   /// Gives it its name while it is still being written. An older file of that name is kept, with a
@@ -40,5 +44,11 @@ class AtomicFile : Pinned {
 
 /// [control]
 Result<void> write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// The same for a bundle: `fill` writes in an empty folder, and all its files then take their
+/// places at `path` in one step, or on a disk that cannot do that, one straight after another.
+/// Other files that are there stay. [control]
+Result<void> write_folder(const std::filesystem::path& path,
+                          const std::function<Result<void>(const std::filesystem::path&)>& fill);
 
 }  // namespace orchard

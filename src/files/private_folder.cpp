@@ -5,6 +5,7 @@
 #include <random>
 
 #include "core/errors.hpp"
+#include "files/leftovers.hpp"
 
 namespace orchard {
 
@@ -12,12 +13,13 @@ Result<std::unique_ptr<PrivateFolder>> PrivateFolder::create() {
   std::error_code error;
   const auto parent = std::filesystem::temp_directory_path(error);
   if (error) return fail("there is no temporary folder: " + error.message());
+  remove_leftovers(parent, "orchard");
 #ifdef _WIN32
   // There, the temporary folder is already the user's own.
-  const auto name = parent / ("orchard-" + std::to_string(std::random_device()()));
+  const auto name = parent / (own_prefix("orchard") + std::to_string(std::random_device()()));
   const bool is_made = std::filesystem::create_directory(name, error);
 #else
-  std::string name = (parent / "orchard-XXXXXX").string();
+  std::string name = (parent / (own_prefix("orchard") + "XXXXXX")).string();
   const bool is_made = mkdtemp(name.data()) != nullptr;
 #endif
   if (!is_made)

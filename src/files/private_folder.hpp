@@ -9,7 +9,8 @@
 
 namespace orchard {
 
-/// A new temporary folder that only this user can enter, removed with its contents. [control]
+/// A new temporary folder that only this user can enter, removed with its contents. After a kill,
+/// the next one to be made removes it. [control]
 class PrivateFolder : Pinned {
  public:
   static Result<std::unique_ptr<PrivateFolder>> create();

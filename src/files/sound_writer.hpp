@@ -19,8 +19,11 @@ struct SoundFormat {
   int channels = 0;
   double sample_rate = 0;
   SampleFormat samples = SampleFormat::automatic;
-  /// A WAV file that may pass 4 GB is started as RF64.
+  /// A WAV file that may pass 4 GB is started as RF64. One that passes it unexpectedly is copied to
+  /// RF64 then, unless it is published.
   double expected_frames = 0;
+  /// WAV and AIFF hold sizes in 32 bits; this leaves room for the header.
+  std::int64_t max_plain_bytes = (std::int64_t{1} << 32U) - 65536;
 };
 
 /// Whether a file of this name can hold such samples. [control]
@@ -48,13 +51,20 @@ class SoundWriter : Pinned {
 
  private:
   SoundWriter() = default;
+  Result<void> open(int container);
+  Result<void> close();
+  Result<void> widen();
   Result<void> flush();
+  Result<void> check(bool is_done) const;
 
   std::filesystem::path path_;
+  SoundFormat format_;
+  int container_ = 0;
+  int encoding_ = 0;
   std::unique_ptr<AtomicFile> target_;
+  Result<void> written_;  // the first failure of `target_`
   sf_private_tag* file_ = nullptr;
   bool clips_ = false;
-  bool has_sizes_ = false;  // in its header
   bool is_published_ = false;
   std::size_t tenth_samples_ = 0;
   std::int64_t room_samples_ = 0;

@@ -58,7 +58,7 @@ void place(const Order& order, const Description& description, Exported& exporte
 Result<void> check_place(const Exported& exported) {
   std::error_code ignored;
   if (!fs::exists(exported.path, ignored)) return {};
-  // An export that failed may have left its folders.
+  // Empty folders have nothing to lose.
   fs::recursive_directory_iterator inside(exported.path, ignored);
   const auto is_folder = [](const fs::directory_entry& entry) { return entry.is_directory(); };
   if (!ignored && std::all_of(fs::begin(inside), fs::end(inside), is_folder)) return {};
@@ -73,28 +73,25 @@ Result<void> write(const Order& order, const Description& description, const Ass
   ORCHARD_TRY(generic);
   ORCHARD_TRY(check_place(exported));
   std::error_code error;
-  fs::create_directories(exported.binary.parent_path(), error);
-  if (error)
-    return fail("cannot make the folder: " + error.message(), exported.path.parent_path().string());
+  fs::create_directories(order.folder, error);
+  if (error) return fail("cannot make the folder: " + error.message(), order.folder.string());
 
-  // All are written before any takes its name, so a full disk cannot leave a mixed bundle.
-  std::vector<std::unique_ptr<AtomicFile>> files;
-  const auto add = [&](const fs::path& path, const auto& fill) -> Result<void> {
+  const auto write_binary = [&](const fs::path& path) -> Result<void> {
     auto file = AtomicFile::create(path);
     ORCHARD_TRY(file);
-    return fill(*files.emplace_back(std::move(*file)));
+    ORCHARD_TRY(Product::write(**file, *generic, description, assets));
+    return (*file)->commit();
   };
-  ORCHARD_TRY(add(exported.binary, [&](AtomicFile& file) {
-    return Product::write(file, *generic, description, assets);
-  }));
-  if (order.format == "lv2") {
-    ORCHARD_TRY(add(exported.path / lv2_data_name,
-                    [&](AtomicFile& file) { return file.write(lv2_data(description)); }));
-    ORCHARD_TRY(add(exported.path / "manifest.ttl",
-                    [&](AtomicFile& file) { return file.write(lv2_manifest(description)); }));
-  }
-  for (const auto& file : files) ORCHARD_TRY(file->commit());
-  return {};
+  if (exported.binary == exported.path) return write_binary(exported.path);
+  return write_folder(exported.path, [&](const fs::path& bundle) -> Result<void> {
+    const fs::path binary = bundle / exported.binary.lexically_relative(exported.path);
+    fs::create_directories(binary.parent_path(), error);
+    if (error) return fail("cannot write it: " + error.message(), bundle.string());
+    ORCHARD_TRY(write_binary(binary));
+    if (order.format != "lv2") return {};
+    ORCHARD_TRY(write_file(bundle / lv2_data_name, lv2_data(description)));
+    return write_file(bundle / "manifest.ttl", lv2_manifest(description));
+  });
 }
 
 }  // namespace
