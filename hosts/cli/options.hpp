@@ -49,8 +49,8 @@ struct Options {
   // opcodes
   std::string search;
 
-  // check
-  double time_limit_seconds = 10;
+  // check, render, inspect and export
+  std::optional<double> time_limit_seconds;
 
   bool allow_system = false;
   bool fast = false;

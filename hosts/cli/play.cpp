@@ -15,7 +15,7 @@
 #include "core/strings.hpp"
 #include "files/paths.hpp"
 #include "files/sound_reader.hpp"
-#include "live/audio_device.hpp"
+#include "live/devices.hpp"
 #include "live/file_watcher.hpp"
 
 namespace orchard::cli {
@@ -38,9 +38,10 @@ class Play {
     ORCHARD_TRY(load());
     ORCHARD_TRY(servers_.open(options_, *engine_, format_.block_frames));
     ORCHARD_TRY(open_files());
-    ORCHARD_TRY(move_files());
+    ORCHARD_TRY(read_input());
+    unlimit_steps();
     catch_interrupts();
-    ORCHARD_TRY(device_->start([this](auto inputs, auto outputs, int frames) {
+    ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
       player_->process(inputs, outputs, frames);
     }));
     // Only now, so that a run that cannot start leaves an older recording where it is.
@@ -50,18 +51,17 @@ class Play {
                                 format_.block_frames));
     auto outcome = attend();
 
-    const int dropouts = device_->dropouts();
-    device_.reset();
+    devices_->stop();
     if (auto error = terminal_.show(engine_->pump()); error && outcome) outcome = fail(*error);
     // Whatever went wrong, the recording so far is kept.
-    if (writer_) {
-      ORCHARD_TRY(move_files());
-      ORCHARD_TRY(commit_output(*writer_, options_, terminal_));
-    }
+    record();
+    if (writer_) ORCHARD_TRY(commit_output(*writer_, options_, terminal_));
+    if (outcome) outcome = recorded_;
     read_meters();
     servers_.print_totals();
     terminal_.print(fmt::format("played {}: peak level {:.1f} dBFS, peak load {:.0f}%, {} dropouts",
-                                played(), decibels(peak_), 100 * worst_load_, dropouts));
+                                played(), decibels(peak_), 100 * worst_load_,
+                                devices_->dropouts()));
     return outcome;
   }
 
@@ -92,22 +92,20 @@ class Play {
     ORCHARD_TRY(found);
     device_name_ = found->full_name();
     const double own_rate = found->system == "none" ? info.sample_rate : found->sample_rate;
-    auto device = AudioDevice::open(
-        *found,
-        {options_.sound_input.empty() ? info.input_channels : 0, std::max(2, channels_),
-         options_.sample_rate > 0 ? options_.sample_rate : own_rate, options_.block_frames});
-    ORCHARD_TRY(device);
-    device_ = std::move(*device);
-    format_ = device_->format();
+    auto devices = Devices::open(
+        {*found,
+         {options_.sound_input.empty() ? info.input_channels : 0, std::max(2, channels_),
+          options_.sample_rate > 0 ? options_.sample_rate : own_rate, options_.block_frames},
+         options_.midi_source,
+         options_.midi_destination});
+    ORCHARD_TRY(devices);
+    devices_ = std::move(*devices);
+    format_ = devices_->format();
     if (format_.outputs < channels_) {
       terminal_.warn({fmt::format("only {} of its {} channels fit {}", format_.outputs, channels_,
                                   device_name_),
                       options_.input});
     }
-    auto midi =
-        MidiDevice::open(options_.midi_source, options_.midi_destination, found->system == "jack");
-    ORCHARD_TRY(midi);
-    midi_ = std::move(*midi);
     return {};
   }
 
@@ -131,7 +129,7 @@ class Play {
     keys_.emplace(*engine_, terminal_);
     if (options_.seconds) limit_ = std::llround(*options_.seconds * format_.sample_rate);
     player_ = std::make_unique<Player>(
-        *engine_, *midi_,
+        *engine_, devices_->midi(),
         Player::Setup{format_.sample_rate, format_.block_frames, channels_,
                       reader_ ? reader_->channels() : 0, !options_.output.empty(), limit_});
 
@@ -184,7 +182,7 @@ class Play {
     return {};
   }
 
-  Result<void> move_files() {
+  Result<void> read_input() {
     if (reader_ && !input_end_) {
       const AudioBuffer chunk(reader_->channels(), file_chunk_frames);
       while (!input_end_ && player_->file_input.room() >= file_chunk_frames) {
@@ -195,12 +193,21 @@ class Play {
         if (*count < file_chunk_frames) input_end_ = input_frames_;
       }
     }
-    if (!writer_) return {};
+    return {};
+  }
+
+  /// A full disk ends the recording, but not the performance.
+  void record() {
+    if (options_.output.empty()) return;
     const AudioBuffer chunk(channels_, file_chunk_frames);
     while (const int count = player_->recording.read(chunk.channels(), file_chunk_frames)) {
-      ORCHARD_TRY(writer_->write(chunk.view(), 0, count));
+      if (!writer_) continue;
+      recorded_ = writer_->write(chunk.view(), 0, count);
+      if (recorded_) continue;
+      writer_.reset();
+      terminal_.print(to_string(recorded_.error()) +
+                      "\nthe recording ends here; the sound goes on");
     }
-    return {};
   }
 
   /// The control thread's loop.
@@ -208,7 +215,7 @@ class Play {
     auto next_look = Clock::now();
     while (!player_->has_ended()) {
       std::this_thread::sleep_for(2ms);
-      if (!device_->is_alive()) return fail("the audio device " + device_name_ + " has gone");
+      for (const std::string& line : devices_->poll()) terminal_.print(line);
       auto messages = engine_->pump();
       servers_.poll(messages);
       if (auto error = terminal_.show(std::move(messages))) {
@@ -217,7 +224,8 @@ class Play {
       }
       keys_->poll();
       ORCHARD_TRY(feed());
-      ORCHARD_TRY(move_files());
+      ORCHARD_TRY(read_input());
+      record();
       if (was_interrupted() || servers_.is_closed() || is_over()) player_->fade_out();
       if (Clock::now() >= next_look) {
         if (options_.watch) look_for_saves();
@@ -267,7 +275,7 @@ class Play {
   }
 
   void report() {
-    if (const int count = midi_->take_dropped()) {
+    if (const int count = devices_->midi().take_dropped()) {
       terminal_.warn({fmt::format("{} MIDI messages were dropped", count)});
     }
     if (const int count = player_->unrecorded_blocks.exchange(0)) {
@@ -276,10 +284,10 @@ class Play {
     }
     if (!terminal_.wants_status()) return;
     const auto [peak, load] = read_meters();
-    terminal_.set_status(fmt::format("{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}{}{}",
-                                     played(), bar(1 + decibels(peak) / 60, 20), decibels(peak),
-                                     100 * load, device_->dropouts(), servers_.status(),
-                                     keys_->status()));
+    terminal_.set_status(fmt::format(
+        "{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}{}{}{}", played(),
+        bar(1 + decibels(peak) / 60, 20), decibels(peak), 100 * load, devices_->dropouts(),
+        devices_->is_away() ? "  NO DEVICE" : "", servers_.status(), keys_->status()));
   }
 
   const Options& options_;
@@ -298,12 +306,12 @@ class Play {
   float worst_load_ = 0;
   std::unique_ptr<SoundReader> reader_;
   std::unique_ptr<SoundWriter> writer_;
-  std::unique_ptr<MidiDevice> midi_;
+  Result<void> recorded_;
   std::unique_ptr<Engine> engine_;
   Servers servers_;
   std::optional<CueKeys> keys_;
   std::unique_ptr<Player> player_;
-  std::unique_ptr<AudioDevice> device_;  // last, so that the audio thread stops first
+  std::unique_ptr<Devices> devices_;  // last, so that the audio thread stops first
 };
 
 }  // namespace

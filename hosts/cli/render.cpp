@@ -6,6 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/signals.hpp"
 #include "cli/timeline.hpp"
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
@@ -16,6 +17,8 @@ namespace {
 
 constexpr Frame never = std::numeric_limits<Frame>::max() / 2;
 constexpr double midi_tail_seconds = 2;
+constexpr double most_overrun_seconds = 3600;
+constexpr double most_unknown_seconds = 24 * 3600;
 
 int usual_threads() {
   return static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 4U));
@@ -39,6 +42,7 @@ class Render {
   explicit Render(const Options& options) : options_(options), terminal_(options.verbose) {}
 
   Result<void> run() {
+    watch_for_reads(options_.output);
     ORCHARD_TRY(open_inputs());
     plan();
     auto writer = create_output(options_, *engine_, info_.output_channels,
@@ -52,6 +56,7 @@ class Render {
     ORCHARD_TRY(compute(**writer));
     // A line that --seconds has cut off is still refused if it is wrong.
     ORCHARD_TRY(timeline_.feed(*engine_, never));
+    ORCHARD_TRY(spare_the_inputs(options_, *engine_, options_.output, "output"));
     if (ending_.frame() == 0 && ending_.limit > 0) {
       terminal_.warn({"the render is empty, because it ended at once", options_.input});
     }
@@ -110,19 +115,29 @@ class Render {
   }
 
   /// Once every event has been heard, something must be left that will end the render.
-  Result<void> check_for_an_end(Frame now) {
+  Result<void> check_for_an_end(Frame now, Frame last_finished) {
     const bool has_end =
         options_.seconds || reader_ || ending_.input != never || timeline_.ends_score();
     if (has_end || now < next_check_ || now <= ending_.last_event + info_.latency_frames) return {};
     next_check_ = now + frames(1);
     const auto seconds = engine_->info().seconds;
-    if (!seconds || std::isfinite(*seconds)) return {};
+    if (!seconds || std::isfinite(*seconds)) return check_overrun(now, last_finished, seconds);
     if (options_.midi_file.empty()) {
       return fail("it plays with no end, so the render needs --seconds", options_.input);
     }
     ending_.input = frames(timeline_.midi_seconds());
     ending_.tail = frames(options_.tail_seconds.value_or(midi_tail_seconds));
     return {};
+  }
+
+  /// A score that rewinds itself, or a note that schedules the next, has a length but no end.
+  Result<void> check_overrun(Frame now, Frame last_finished, std::optional<double> seconds) {
+    if (ending_.finished != never) return {};
+    longest_seconds_ = std::max(longest_seconds_, seconds.value_or(most_unknown_seconds));
+    const Frame since = now - std::max(ending_.last_event, last_finished);
+    if (since < frames(longest_seconds_ + most_overrun_seconds)) return {};
+    return fail("it is still playing an hour after it should have ended", options_.input, 0,
+                "if it is meant to go on, give the render --seconds");
   }
 
   Result<void> compute(SoundWriter& writer) {
@@ -155,7 +170,8 @@ class Render {
       // An event that is still to come may be a Play.
       const bool is_over = !engine_->is_playing() && now + count > ending_.last_event;
       ending_.finished = is_over ? last_finished : never;
-      ORCHARD_TRY(check_for_an_end(now + count));
+      ORCHARD_TRY(check_for_an_end(now + count, last_finished));
+      if (was_read()) return fail(replaces_input(options_.output, "output"));
 
       const auto place = [&](Frame frame) {
         return static_cast<int>(std::clamp<Frame>(frame + latency - now, 0, count));
@@ -187,6 +203,7 @@ class Render {
   Ending ending_;
   Frame expected_ = never;
   Frame next_check_ = 0;
+  double longest_seconds_ = 0;
 };
 
 }  // namespace

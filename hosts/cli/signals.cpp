@@ -1,57 +1,173 @@
 #include "cli/signals.hpp"
 
+#include <sys/stat.h>
+#include <sys/time.h>
 #include <unistd.h>
 
 #include <array>
 #include <atomic>
 #include <csignal>
+#include <cstdint>
+#include <ctime>
+#include <string_view>
+#include <utility>
+
+#include "core/activity.hpp"
 
 namespace orchard::cli {
 namespace {
 
+constexpr suseconds_t look_microseconds = 100000;
+constexpr double usual_step_seconds = 20;
+constexpr double interrupted_step_seconds = 1;
+constexpr unsigned interrupted_seconds = 8;
+
+/// Only its own thread and that thread's signal handlers use it.
+struct Progress {
+  std::atomic<const char*> document = nullptr;
+  std::atomic<std::uint64_t> steps = 0;
+  std::uint64_t seen_steps = 0;
+  double seen_at_seconds = 0;
+};
+
 // A signal handler can reach nothing but globals.
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
+constinit thread_local Progress progress;
+std::array<std::array<char, 32768>, 256>
+    crash_stacks;  // endless recursion leaves a thread no other
+std::atomic<std::size_t> used_crash_stacks = 0;
 std::atomic<bool> interrupted = false;
+std::atomic<double> step_seconds = usual_step_seconds;
 std::atomic<const termios*> terminal_settings = nullptr;
-std::array<char, 4096> crash_message;
-std::size_t crash_message_size = 0;
-std::array<char, 65536> crash_stack;  // endless recursion leaves no other
+std::array<char, 4096> input_name;
+struct stat watched_file;
+std::atomic<bool> is_watched_file_read = false;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
 void handle(std::initializer_list<int> signals, void (*handler)(int), unsigned flags) {
   struct sigaction action {};
   action.sa_handler = handler;
-  action.sa_flags = static_cast<int>(flags | SA_RESETHAND);
+  action.sa_flags = static_cast<int>(flags);
   for (const int number : signals) sigaction(number, &action, nullptr);
 }
 
-void on_interrupt(int /*signal*/) { interrupted = true; }
+/// Once for each thread, which on an audio thread is in its first block.
+void use_crash_stack() noexcept {
+  stack_t stack{};
+  // A sanitizer gives each thread one, and frees it with the thread.
+  if (sigaltstack(nullptr, &stack) == 0 && stack.ss_flags != SS_DISABLE) return;
+  const std::size_t index = used_crash_stacks++;
+  if (index >= crash_stacks.size()) return;
+  stack = {crash_stacks[index].data(), 0, crash_stacks[index].size()};
+  sigaltstack(&stack, nullptr);
+}
+
+const char* on_step(const char* document) noexcept {
+  const std::uint64_t steps = progress.steps.load(std::memory_order_relaxed);
+  if (steps == 0) use_crash_stack();
+  progress.steps.store(steps + 1, std::memory_order_relaxed);
+  const char* last = running_document();
+  progress.document.store(document, std::memory_order_relaxed);
+  return last;
+}
+
+void on_read(const char* path) noexcept {
+  struct stat file {};
+  if (watched_file.st_nlink > 0 && stat(path, &file) == 0 && file.st_dev == watched_file.st_dev &&
+      file.st_ino == watched_file.st_ino) {
+    is_watched_file_read = true;
+  }
+}
+
+constexpr Witness own_witness{on_step, on_read};
 
 // AddressSanitizer allocates before a call that does not return, and the crash may be in malloc.
-[[gnu::no_sanitize_address]] void on_crash(int /*signal*/) {
+[[gnu::no_sanitize_address]] void end_with(std::string_view cause) {
   if (const termios* settings = terminal_settings) tcsetattr(STDIN_FILENO, TCSANOW, settings);
-  [[maybe_unused]] const auto written =
-      write(STDERR_FILENO, crash_message.data(), crash_message_size);
+  const char* document = running_document();
+  const std::string_view name = document != nullptr ? document : input_name.data();
+  // The first clears the status line.
+  const std::string_view start = isatty(STDERR_FILENO) != 0 ? "\r\x1b[K" : "";
+  for (const std::string_view part : {start, name, cause}) {
+    [[maybe_unused]] const auto written = write(STDERR_FILENO, part.data(), part.size());
+  }
   _exit(1);
+}
+
+void on_crash(int /*signal*/) {
+  end_with(
+      ": crashed while running it\n  hint: try it with the csound command, which most likely "
+      "crashes too\n");
+}
+
+/// It comes to whichever thread is using the processor, so a slow disk or Ctrl-Z counts for
+/// nothing.
+void on_look(int /*signal*/) {
+  if (running_document() == nullptr) return;
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  const double seconds = static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+  if (std::exchange(progress.seen_steps, progress.steps) != progress.steps)
+    progress.seen_at_seconds = seconds;
+  const double spent = seconds - progress.seen_at_seconds;
+  if (interrupted && spent > interrupted_step_seconds)
+    end_with(": it was stuck, and was stopped\n  hint: look for a loop that never ends\n");
+  if (spent > step_seconds) {
+    end_with(
+        ": it ran past the time limit, in loading or in one control period\n  hint: look for a "
+        "loop that never ends; if it is only slow, raise --time-limit\n");
+  }
+}
+
+void start_looking() {
+  const itimerval often{{0, look_microseconds}, {0, look_microseconds}};
+  setitimer(ITIMER_PROF, &often, nullptr);
+}
+
+void on_overdue(int /*signal*/) { end_with(": it did not end when asked, and was stopped\n"); }
+
+void on_interrupt(int /*signal*/) {
+  interrupted = true;
+  start_looking();
+  alarm(interrupted_seconds);
 }
 
 }  // namespace
 
-void catch_interrupts() { handle({SIGINT, SIGTERM, SIGHUP}, on_interrupt, SA_RESTART); }
+void catch_interrupts() {
+  handle({SIGALRM}, on_overdue, 0);
+  handle({SIGINT, SIGTERM, SIGHUP}, on_interrupt, SA_RESTART | SA_RESETHAND);
+}
 
 bool was_interrupted() { return interrupted; }
 
 void restore_after_crash(const termios* settings) { terminal_settings = settings; }
 
 void name_crashes(const std::string& input) {
-  const std::string message =
-      input +
-      ": crashed while running it\n  hint: try it with the csound command, which most "
-      "likely crashes too\n";
-  crash_message_size = message.copy(crash_message.data(), crash_message.size());
-  const stack_t stack{crash_stack.data(), 0, crash_stack.size()};
-  sigaltstack(&stack, nullptr);
-  handle({SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}, on_crash, SA_ONSTACK);
+  (input.empty() ? std::string("orchard") : input).copy(input_name.data(), input_name.size() - 1);
+  use_crash_stack();
+  witness = &own_witness;
+  handle({SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}, on_crash, SA_ONSTACK | SA_RESETHAND);
+  handle({SIGPROF}, on_look, SA_RESTART);
+  // A write past `ulimit -f` then fails with its cause, like any other.
+  handle({SIGXFSZ}, SIG_IGN, 0);
+  start_looking();
 }
+
+void limit_steps(double seconds) { step_seconds = seconds; }
+
+void unlimit_steps() {
+  const itimerval never{};
+  setitimer(ITIMER_PROF, &never, nullptr);
+  if (interrupted) start_looking();
+}
+
+const char* running_document() noexcept {
+  return progress.document.load(std::memory_order_relaxed);
+}
+
+void watch_for_reads(const std::string& path) { stat(path.c_str(), &watched_file); }
+
+bool was_read() { return is_watched_file_read; }
 
 }  // namespace orchard::cli

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "core/activity.hpp"
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
@@ -41,9 +42,13 @@ Values by_channel_name(const Values& values) {
 
 Result<std::unique_ptr<CsdNode>> CsdNode::load(const std::filesystem::path& path,
                                                const Settings& settings, const Values& values,
-                                               std::vector<std::filesystem::path>& files) {
-  auto document = read_document(path, settings.allow_system, files);
+                                               std::vector<std::filesystem::path>& files,
+                                               Shelf* shelf) {
+  auto document = shelf != nullptr && shelf->contains(path)
+                      ? shelf->at(path)
+                      : read_document(path, settings.allow_system, files);
   ORCHARD_TRY(document);
+  if (shelf != nullptr) shelf->emplace(path, *document);
   auto loaded = Program::load(std::move(*document), settings, by_channel_name(values));
   ORCHARD_TRY(loaded);
   return std::unique_ptr<CsdNode>(new CsdNode(std::move(*loaded), values));
@@ -98,6 +103,7 @@ Values CsdNode::held_values() {
 
 void CsdNode::process(const Block& block) noexcept {
   const ThreadCLocale locale;
+  const Activity activity(program_->document().name.c_str());
   wired_controls_ = block.wired_controls;
   is_held_ = !live_code_.begin_block();
   if (!is_held_) tables_.serve(current_);
@@ -274,6 +280,7 @@ bool CsdNode::perform(Frame frame, EventBuffer& sent) noexcept {
     current_->mute();
     return true;
   }
+  const Activity period(program_->document().name.c_str());
   const Instance::Outcome outcome = current_->instance().perform();
   live_code_.end_period();
   outputs_.collect(*current_, wired_controls_, frame, sent);

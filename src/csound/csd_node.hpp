@@ -10,6 +10,7 @@
 #include "csound/live_code.hpp"
 #include "csound/outputs.hpp"
 #include "csound/score_text.hpp"
+#include "csound/shelf.hpp"
 #include "csound/tables.hpp"
 
 namespace orchard::csound {
@@ -23,10 +24,12 @@ class CsdNode final : public Node {
  public:
   /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
   /// `values` are set before anything runs; those that fit no input are left out. `files` gains
-  /// every path that the result depends on, even on failure. [control]
+  /// every path that the result depends on, even on failure. A document on `shelf` is not read
+  /// again, and one that is read goes there. [control]
   static Result<std::unique_ptr<CsdNode>> load(const std::filesystem::path& path,
                                                const Settings& settings, const Values& values,
-                                               std::vector<std::filesystem::path>& files);
+                                               std::vector<std::filesystem::path>& files,
+                                               Shelf* shelf = nullptr);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return layout_.ports; }
   [[nodiscard]] int latency_frames() const noexcept override {

@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <span>
 
+#include "core/activity.hpp"
 #include "core/strings.hpp"
 #include "csound/trust.hpp"
 #include "files/text.hpp"
@@ -32,6 +33,10 @@ const char* resolve(const Context& context, const char* name, PathBuffer& path) 
   return name;
 }
 
+void note_read(const char* path) noexcept {
+  if (const Witness* present = witness.load(std::memory_order_relaxed)) present->read(path);
+}
+
 void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
                 const char* search, int contents, int temporary) {
   if (contents == CSFTYPE_OPTIONS) return nullptr;
@@ -41,6 +46,7 @@ void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* 
   PathBuffer path;
   void* file = context.open_file(csound, handle, type, reads ? resolve(context, name, path) : name,
                                  parameter, search, contents, temporary);
+  if (file != nullptr && reads) note_read(csound->GetFileName(file));
   if (file == nullptr || type != CSFILE_FD_R) return file;
   // Only the MP3 readers ask for a bare descriptor. They close it, and Csound closes it again much
   // later, when the number belongs to one of the host's files. So they get one of their own; the
@@ -60,7 +66,9 @@ char* find_file(CSOUND* csound, const char* name, const char* search) {
 MEMFIL* load_file(CSOUND* csound, const char* name, int contents, int (*then)(CSOUND*, MEMFIL*)) {
   const Context& context = Context::of(csound);
   PathBuffer path;
-  return context.load_file(csound, resolve(context, name, path), contents, then);
+  const char* resolved = resolve(context, name, path);
+  if (resolved != nullptr) note_read(resolved);
+  return context.load_file(csound, resolved, contents, then);
 }
 
 int refuse(CSOUND* csound, const char* feature) {

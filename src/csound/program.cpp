@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/activity.hpp"
 #include "core/errors.hpp"
 #include "csound/diagnosis.hpp"
 #include "csound/trust.hpp"
@@ -10,6 +11,9 @@ namespace orchard::csound {
 
 Result<Program::Loaded> Program::load(std::shared_ptr<const Document> document,
                                       const Settings& settings, const Values& values) {
+  // The document may go before this does.
+  const std::string name = document->name;
+  const Activity activity(name.c_str());
   auto instance = Instance::compile(document, settings);
   ORCHARD_TRY(instance);
   std::unique_ptr<Program> program(new Program);
@@ -29,6 +33,7 @@ Result<Program::Loaded> Program::load(std::shared_ptr<const Document> document,
 
 Result<std::unique_ptr<Performance>> Program::perform(const Values& values,
                                                       std::uint64_t revision) const {
+  const Activity activity(document_->name.c_str());
   auto instance = compile();
   ORCHARD_TRY(instance);
   // The compiler's remarks were passed on the first time.

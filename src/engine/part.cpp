@@ -83,7 +83,8 @@ class Setup final : public DeviceSetup {
 };
 
 Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const fs::path& path,
-                                            graph::Format& format, Part& part) {
+                                            csound::Shelf* shelf, graph::Format& format,
+                                            Part& part) {
   Settings settings = format.settings;
   settings.has_input = order.recipe.hears_input;
   settings.autoplay = order.starts;
@@ -93,7 +94,7 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
 
   std::vector<fs::path> files;
-  auto node = csound::CsdNode::load(path, settings, order.values, files);
+  auto node = csound::CsdNode::load(path, settings, order.values, files, shelf);
   for (fs::path& file : files) part.files.emplace_back(std::move(file));
   ORCHARD_TRY(node);
   if (format.period_frames == 0) {
@@ -249,7 +250,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
   }
   auto ahead = setup.integer("ahead", 0, 0, max_ahead_frames);
   ORCHARD_TRY(ahead);
-  auto node = make_document(order, path, format, part);
+  auto node = make_document(order, path, registry.documents.get(), format, part);
   ORCHARD_TRY(node);
   if (*ahead > 0)
     *node = std::make_unique<AheadNode>(std::move(*node), *ahead, format.period_frames,

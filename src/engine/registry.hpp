@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "csound/shelf.hpp"
 #include "nodes/devices.hpp"
 #include "orchard/settings.hpp"
 
@@ -31,6 +32,9 @@ class Registry {
 
   /// False inside a voice, where a pool could go on making pools for ever.
   bool has_voices = true;
+
+  /// Set for a pool's voices, so that a file that changes reaches none of them until a reload.
+  std::shared_ptr<csound::Shelf> documents;
 
   /// A copy of the registry shares it.
   std::shared_ptr<OpcodeShop> opcodes;

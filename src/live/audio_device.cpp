@@ -5,6 +5,7 @@
 #include <chrono>
 #include <cmath>
 #include <thread>
+#include <utility>
 
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
@@ -15,6 +16,11 @@ namespace orchard {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+// Counted in questions and not by a clock, which leaves out any time spent stopped by Ctrl-Z.
+constexpr int most_idle_looks = 30;
+// More than any system fills ahead as it starts.
+constexpr double most_lead_seconds = 3;
 
 /// Keeps real time with no sound card.
 class ClockDevice final : public AudioDevice {
@@ -40,7 +46,7 @@ class ClockDevice final : public AudioDevice {
     return {};
   }
 
-  [[nodiscard]] bool is_alive() const override { return true; }
+  [[nodiscard]] bool is_alive() override { return true; }
 
  private:
   std::jthread thread_;
@@ -49,7 +55,9 @@ class ClockDevice final : public AudioDevice {
 class CardDevice final : public AudioDevice {
  public:
   CardDevice(const AudioDeviceInfo& info, const Request& request)
-      : AudioDevice(request), audio_(RtAudio::getCompiledApiByName(info.system)) {
+      : AudioDevice(request),
+        may_freewheel_(info.system == "jack"),
+        audio_(RtAudio::getCompiledApiByName(info.system)) {
     audio_.showWarnings(false);
     format_.outputs = std::min(request.outputs, info.outputs);
     // Some systems list the default input as a device of its own.
@@ -87,12 +95,28 @@ class CardDevice final : public AudioDevice {
     return {};
   }
 
-  [[nodiscard]] bool is_alive() const override { return audio_.isStreamRunning(); }
+  // RtAudio stops a stream only when JACK shuts down. Otherwise it calls no more, or never waits.
+  [[nodiscard]] bool is_alive() override {
+    const std::uint64_t turns = turns_;
+    const bool is_idle = std::exchange(seen_turns_, turns) == turns && turns % 2 == 0;
+    idle_looks_ = is_idle ? idle_looks_ + 1 : 0;
+    return audio_.isStreamRunning() && idle_looks_ < most_idle_looks && !is_racing_;
+  }
 
  private:
+  bool races(unsigned frames) noexcept {
+    const auto now = Clock::now();
+    const std::chrono::duration<double> passed = now - std::exchange(last_block_, now);
+    lead_seconds_ =
+        std::max(0.0, lead_seconds_ + frames / format_.sample_rate - 2 * passed.count());
+    if (lead_seconds_ > most_lead_seconds && !may_freewheel_) is_racing_ = true;
+    return is_racing_;
+  }
+
   static int on_block(void* output, void* input, unsigned frames, double /*time*/,
                       RtAudioStreamStatus status, void* state) {
     auto& self = *static_cast<CardDevice*>(state);
+    if (self.races(frames)) return 0;
     if (status != 0) self.dropouts_.fetch_add(1, std::memory_order_relaxed);
     for (std::size_t channel = 0; channel < self.inputs_.size(); ++channel) {
       self.inputs_[channel] = static_cast<const float*>(input) + channel * frames;
@@ -100,13 +124,22 @@ class CardDevice final : public AudioDevice {
     for (std::size_t channel = 0; channel < self.outputs_.size(); ++channel) {
       self.outputs_[channel] = static_cast<float*>(output) + channel * frames;
     }
+    ++self.turns_;
     self.process_(self.inputs_, self.outputs_, static_cast<int>(frames));
+    ++self.turns_;
     return 0;
   }
 
   Process process_;
   std::vector<const float*> inputs_;
   std::vector<float*> outputs_;
+  std::atomic<std::uint64_t> turns_ = 0;  // odd while a block is being computed
+  std::uint64_t seen_turns_ = 0;
+  int idle_looks_ = 0;
+  Clock::time_point last_block_;
+  double lead_seconds_ = 0;
+  std::atomic<bool> is_racing_ = false;
+  bool may_freewheel_;
   RtAudio audio_;  // last, so that its thread stops before the rest goes
 };
 
@@ -173,11 +206,24 @@ Result<AudioDeviceInfo> find_audio_device(const std::string& wanted) {
   return fail("there is no audio device '" + wanted + "'", {}, 0, suggest(wanted, names));
 }
 
+std::optional<AudioDeviceInfo> find_again(const AudioDeviceInfo& device) {
+  if (device.system == "none") return device;
+  const QuietStderr quiet;
+  for (AudioDeviceInfo& found : devices_of(RtAudio::getCompiledApiByName(device.system))) {
+    if (found.name == device.name) return std::move(found);
+  }
+  return {};
+}
+
+std::unique_ptr<AudioDevice> AudioDevice::open_clock(const Request& format) {
+  return std::make_unique<ClockDevice>(format);
+}
+
 Result<std::unique_ptr<AudioDevice>> AudioDevice::open(const AudioDeviceInfo& info,
                                                        Request request) {
   if (info.system == "none") {
     request.inputs = 0;
-    return std::make_unique<ClockDevice>(request);
+    return open_clock(request);
   }
   try {
     const QuietStderr quiet;

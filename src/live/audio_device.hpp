@@ -3,6 +3,7 @@
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -32,6 +33,9 @@ std::vector<AudioDeviceInfo> list_audio_devices();
 /// `wanted` is "none", empty for the default, or all or part of a full name. [control]
 Result<AudioDeviceInfo> find_audio_device(const std::string& wanted);
 
+/// The same device, if it is there now. No other system is asked. [control]
+std::optional<AudioDeviceInfo> find_again(const AudioDeviceInfo& device);
+
 /// A running stream. Destroying it stops the audio thread. [control]
 class AudioDevice : Pinned {
  public:
@@ -46,6 +50,10 @@ class AudioDevice : Pinned {
 
   /// The device may change the block size, and has no more channels than its info says.
   static Result<std::unique_ptr<AudioDevice>> open(const AudioDeviceInfo& info, Request request);
+
+  /// Keeps real time in exactly this format, with silent inputs.
+  static std::unique_ptr<AudioDevice> open_clock(const Request& format);
+
   virtual ~AudioDevice() = default;
 
   /// What was granted.
@@ -53,8 +61,8 @@ class AudioDevice : Pinned {
 
   virtual Result<void> start(Process process) = 0;
 
-  /// False once the device or its server has gone.
-  [[nodiscard]] virtual bool is_alive() const = 0;
+  /// False once the device or its server has gone. Ask about ten times a second.
+  [[nodiscard]] virtual bool is_alive() = 0;
 
   /// Blocks that the device reports as late or lost. [any]
   [[nodiscard]] int dropouts() const { return dropouts_; }

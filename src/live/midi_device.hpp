@@ -2,9 +2,11 @@
 
 #include <array>
 #include <atomic>
+#include <bitset>
 #include <chrono>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <string>
 #include <thread>
@@ -34,9 +36,19 @@ class MidiDevice : Pinned {
 
   /// Each of `source` and `destination` is all or part of a full name. An empty one gives a port
   /// that other programs can connect to, on JACK if `prefer_jack`, or none if there is no MIDI
-  /// system. [control]
+  /// system. If it `waits`, a name that is not there yet is no failure. [control]
   static Result<std::unique_ptr<MidiDevice>> open(const std::string& source,
-                                                  const std::string& destination, bool prefer_jack);
+                                                  const std::string& destination, bool prefer_jack,
+                                                  bool waits = false);
+
+  /// Lets go of a named port that has gone, and takes it again once it is back. Adds a line to
+  /// `news` for each. [control]
+  void follow(std::vector<std::string>& news);
+
+  /// JACK's clients do not outlive its server, and must be gone before any new one is made.
+  /// [control]
+  void leave_jack();
+  void rejoin_jack();
 
   /// Sends what is still waiting. [control]
   ~MidiDevice();
@@ -52,7 +64,18 @@ class MidiDevice : Pinned {
   int take_dropped() { return dropped_.exchange(0); }
 
  private:
+  template <typename Client>
+  struct End {
+    std::string own_name;
+    std::string wanted = {};
+    bool is_on_jack = false;
+    bool is_connected = false;  // to `wanted`
+    std::unique_ptr<Client> client = {};
+  };
+
   MidiDevice();
+  void listen();
+  void end_notes();
   void post(Queue<ShortMessage>& queue, std::span<const std::uint8_t> bytes,
             std::chrono::steady_clock::time_point time) noexcept;
   void send_due(bool all);
@@ -60,8 +83,11 @@ class MidiDevice : Pinned {
   Queue<ShortMessage> incoming_{4096};
   Queue<ShortMessage> outgoing_{4096};
   std::atomic<int> dropped_ = 0;
-  std::unique_ptr<RtMidiIn> input_;
-  std::unique_ptr<RtMidiOut> output_;
+  std::array<std::bitset<129>, 16> held_;  // each channel's keys, and then its sustain pedal
+  std::mutex output_mutex_;
+  End<RtMidiIn> input_;
+  End<RtMidiOut> output_;
+  bool sends_ = false;
   std::jthread sender_;
 };
 

@@ -52,21 +52,33 @@ def interrupt(child):
     assert child.wait(10) == 0
 
 
-def in_private_network(test):
-    """For a peer that listens on every address: runs the test where there is only loopback."""
-    @functools.wraps(test)
-    def wrapper(**fixtures):
-        if os.environ.get("ORCHARD_PRIVATE_NETWORK"):
-            with socket.socket() as any_socket:
-                fcntl.ioctl(any_socket, 0x8914, struct.pack("16sH22x", b"lo", 1))  # bring it up
-            return test(**fixtures)
-        if run("unshare", "-rn", "true").returncode != 0:
-            pytest.skip("it needs a network namespace, and unshare is not allowed here")
-        succeed(run("unshare", "-rn", sys.executable, "-B", "-m", "pytest", "-q", "--tb=short",
-                    "-p", "no:cacheprovider", "--basetemp", fixtures["tmp_path"] / "inside",
-                    f"{test.__code__.co_filename}::{test.__name__}",
-                    env={**os.environ, "ORCHARD_PRIVATE_NETWORK": "1"}))
-    return wrapper
+def in_namespace(flag, prepare):
+    """Makes a decorator that runs a test again under `unshare`."""
+    def decorate(test):
+        @functools.wraps(test)
+        def wrapper(**fixtures):
+            if os.environ.get("ORCHARD_NAMESPACE"):
+                prepare()
+                return test(**fixtures)
+            if run("unshare", flag, "true").returncode != 0:
+                pytest.skip("it needs a namespace, and unshare is not allowed here")
+            succeed(run("unshare", flag, sys.executable, "-B", "-m", "pytest", "-q", "--tb=short",
+                        "-p", "no:cacheprovider", "--basetemp", fixtures["tmp_path"] / "inside",
+                        f"{test.__code__.co_filename}::{test.__name__}",
+                        env={**os.environ, "ORCHARD_NAMESPACE": "1"}))
+        return wrapper
+    return decorate
+
+
+def raise_loopback():
+    with socket.socket() as any_socket:
+        fcntl.ioctl(any_socket, 0x8914, struct.pack("16sH22x", b"lo", 1))
+
+
+# For a peer that listens on every address: there is only loopback.
+in_private_network = in_namespace("-rn", raise_loopback)
+# For a test that mounts a disk of its own.
+in_private_mounts = in_namespace("-rm", lambda: None)
 
 
 def udp_socket(host="127.0.0.1"):
@@ -115,17 +127,23 @@ def serving(folder, source, flag, *more):
 @pytest.fixture(autouse=True)
 def own_server_only(monkeypatch):
     # JACK has room for eight server names and forgets a killed one only when it is reused.
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", "orchard-test")
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", os.environ.get("ORCHARD_TEST_JACK", "orchard-test"))
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     monkeypatch.setenv("JACK_NO_AUDIO_RESERVATION", "1")
 
 
+@contextlib.contextmanager
+def jack_server(folder, rate=44100, block=512):
+    # In its synchronous mode the server waits for a slow client, so no block is lost.
+    with running(folder / "jackd.log", "jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-r",
+                 "-S", "-t", 2000, "-d", "dummy", "-r", rate, "-p", block) as server:
+        wait_for(lambda: "system:playback_1" in run("jack_lsp").stdout)
+        yield server
+
+
 @pytest.fixture
 def jack(tmp_path):
-    # In its synchronous mode the server waits for a slow client, so no block is lost.
-    with running(tmp_path / "jackd.log", "jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-r",
-                 "-S", "-t", 2000, "-d", "dummy", "-r", 44100, "-p", 512) as server:
-        wait_for(lambda: "system:playback_1" in run("jack_lsp").stdout)
+    with jack_server(tmp_path) as server:
         yield server
 
 

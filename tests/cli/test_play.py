@@ -238,10 +238,3 @@ def test_jack_midi_comes_out_and_stopping_ends_its_notes(tmp_path, jack):
             wait_for(lambda: "90 48 63" in dump.read_text())
             interrupt(child)
         wait_for(lambda: "80 48 00" in dump.read_text())
-
-
-def test_losing_the_server_ends_with_a_message(tmp_path, jack):
-    with playing(tmp_path, csd(tmp_path / "a.csd", STEADY), "--audio", "jack") as child:
-        jack.terminate()
-        assert child.wait(20) == 1
-    assert "has gone" in (tmp_path / "log").read_text()

@@ -9,7 +9,7 @@ namespace orchard::cli {
 
 Result<void> check(const Options& options) {
   const double seconds = options.seconds.value_or(10);
-  const double limit = options.time_limit_seconds;
+  const double limit = options.time_limit_seconds.value_or(10);
   // The total is for a sound that sleeps in every block: it takes steps, and no CPU time.
   const auto outcome =
       run_in_child([&](Measurements& measured) { measure(options, seconds, measured); }, limit,

@@ -31,16 +31,28 @@ Result<std::shared_ptr<Measurements>> share_measurements() {
       new (memory) Measurements, [](Measurements* shared) { munmap(shared, sizeof(*shared)); });
 }
 
-void become_child(pid_t parent, const std::filesystem::path& temporary_folder) {
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): for the signal handler
+FixedText* culprit = nullptr;
+
+[[gnu::no_sanitize_address]] void on_fatal(int number) {
+  if (const char* document = running_document()) culprit->set(document);
+  static_cast<void>(raise(number));
+}
+
+void become_child(pid_t parent, const std::filesystem::path& temporary_folder,
+                  Measurements& measured) {
   // A group of its own, so that commands which the document starts end with it.
   setpgid(0, 0);
 #if defined(__linux__)
   prctl(PR_SET_PDEATHSIG, SIGKILL);
 #endif
   if (getppid() != parent) _exit(1);
-  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM, SIGHUP}) {
-    static_cast<void>(std::signal(number, SIG_DFL));
-  }
+  culprit = &measured.culprit;
+  struct sigaction action {};
+  action.sa_handler = on_fatal;
+  action.sa_flags = static_cast<int>(SA_ONSTACK | SA_RESETHAND);
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM, SIGHUP})
+    sigaction(number, &action, nullptr);
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   // Standard output is the report's alone.
@@ -91,7 +103,7 @@ Result<Outcome> run_in_child(const std::function<void(Measurements&)>& work, dou
   const pid_t child = fork();
   if (child < 0) return fail("cannot start a process: " + system_cause(errno));
   if (child == 0) {
-    become_child(parent, (*folder)->path());
+    become_child(parent, (*folder)->path(), measured);
     try {
       work(measured);
     } catch (const std::exception& error) {
@@ -103,6 +115,11 @@ Result<Outcome> run_in_child(const std::function<void(Measurements&)>& work, dou
 
   setpgid(child, child);
   const bool is_in_time = watch(child, measured, step_seconds, total_seconds);
+  if (!is_in_time) {
+    // It answers with where it was.
+    kill(child, SIGTERM);
+    watch(child, measured, 1, 1);
+  }
   kill(-child, SIGKILL);
   int status = 0;
   waitpid(child, &status, 0);

@@ -35,8 +35,8 @@ class Judge {
     findings_.insert(finding.is_unfit ? first_advice : findings_.end(), std::move(finding));
   }
 
-  void unfit(std::string_view id, std::string cause, std::string advice) {
-    add({id, true, {std::move(cause), {}, 0, std::move(advice)}});
+  void unfit(std::string_view id, std::string cause, std::string advice, std::string file = {}) {
+    add({id, true, {std::move(cause), std::move(file), 0, std::move(advice)}});
   }
 
   void advise(std::string_view id, std::string cause, std::string advice) {
@@ -56,13 +56,15 @@ class Judge {
     if (outcome.end == Outcome::End::stuck) {
       unfit("timeout", "it ran past the time limit " + when,
             "look for a while, until or goto loop that never ends; if it is only slow to load, "
-            "raise --time-limit");
+            "raise --time-limit",
+            measured_.culprit.get());
     } else if (outcome.end == Outcome::End::crashed) {
       unfit("crash",
             fmt::format("it crashed {}{}", when,
                         outcome.signal != 0 ? fmt::format(" (signal {})", outcome.signal) : ""),
             "it would take its host down too; look for endless recursion, or an index outside a "
-            "table or array");
+            "table or array",
+            measured_.culprit.get());
     }
   }
 

@@ -88,6 +88,8 @@ struct Measurements {
   /// The block that it is at; nothing while it loads.
   std::optional<double> at_seconds;
   bool is_complete = false;
+  /// The document that was running when it crashed or was stopped, if one was.
+  FixedText culprit;
 
   double sample_rate = 0;  ///< 0 until it has loaded
   int period_frames = 0;

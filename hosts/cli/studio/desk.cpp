@@ -4,7 +4,6 @@
 #include <iostream>
 
 #include "cli/studio/reports.hpp"
-#include "cli/studio/trial.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "engine/opcode_list.hpp"
@@ -18,6 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
+using Names = std::vector<std::string>;
 using Slot = std::shared_ptr<std::optional<Result<std::string>>>;
 
 /// For what the engine answers between two periods.
@@ -51,15 +51,30 @@ Result<std::unique_ptr<Desk>> Desk::start(const Options& options, Sound::Stream 
   ORCHARD_TRY(draft);
   std::unique_ptr<Desk> desk(new Desk(options, draft->folder, std::move(stream)));
   desk->options_.values.clear();
+  auto outlet = Sound::Outlet::find(options);
+  ORCHARD_TRY(outlet);
+  desk->outlet_ = *outlet;
   ORCHARD_TRY(desk->check_autosave(*draft));
   Values values;
   for (const auto& [port, value] : options.values) {
     const bool is_short = kind_of(options.input) == "code" && !contains(port, ".");
     values[is_short ? "main." + port : port] = value;
   }
+  const Path named = kind_of(options.input) == "code" ? Path(options.input) : draft->file;
+  if (!draft->is_recovered && is_there(named))
+    ORCHARD_TRY(desk->try_now({options, fs::absolute(named)}));
   ORCHARD_TRY(desk->switch_to(*draft, values));
+  desk->gate_.trust(desk->sound_->engine().files());
   desk->project_.grant(desk->sound_->engine().files());
   return desk;
+}
+
+Result<void> Desk::try_now(Trial::Order order) {
+  if (order.options.sample_rate == 0) order.options.sample_rate = outlet_.device.sample_rate;
+  for (const Gate::Verdict poll = gate_.try_all({order}, nullptr);;
+       std::this_thread::sleep_for(5ms)) {
+    if (auto verdict = poll()) return *verdict;
+  }
 }
 
 /// Unsaved work that brought the studio down must not do so at every start.
@@ -67,14 +82,8 @@ Result<void> Desk::check_autosave(Draft& draft) {
   const Draft as_saved = draft;
   draft.recover();
   if (!draft.is_recovered) return {};
-  Options options = options_;
-  if (options.sample_rate == 0) options.sample_rate = 48000;
-  auto trial = Trial::start(options, draft.autosave());
-  ORCHARD_TRY(trial);
-  std::optional<Result<void>> verdict;
-  while (!(verdict = trial->poll(nullptr))) std::this_thread::sleep_for(5ms);
   const auto patch = parse_patch(draft.text);
-  if (*verdict && patch) {
+  if (patch && try_now({options_, draft.autosave()})) {
     // An untitled patch's work may have nothing to do with the document that was asked for.
     const auto plays_it = [&](const auto& node) {
       return node->file == fs::path(options_.input).filename();
@@ -97,9 +106,10 @@ Result<void> Desk::switch_to(const Draft& draft, const Values& values) {
   ORCHARD_TRY(patch);
   bench_.reset();
   sound_.reset();
-  auto sound = Sound::open(options_, patch->inputs, patch->outputs);
+  auto sound = Sound::open(options_, outlet_, patch->inputs, patch->outputs);
   ORCHARD_TRY(sound);
   sound_ = std::move(*sound);
+  outlet_.has_played = true;
   bench_ = std::make_unique<Workbench>(sound_->engine(), project_, draft);
   ORCHARD_TRY(bench_->open(values));
   return sound_->start(stream_);
@@ -121,30 +131,48 @@ Result<std::string> Desk::replace_patch(const Draft& draft) {
 
 Options Desk::trial_options() const {
   Options options = options_;
-  options.sample_rate = sound_->device().format().sample_rate;
+  options.sample_rate = sound_->devices().format().sample_rate;
   return options;
 }
 
-Answer Desk::after_trials(std::vector<Path> files, Then then) {
-  auto poll = [this, files = std::move(files), then = std::move(then),
-               trial = std::optional<Trial>()]() mutable -> std::optional<Result<std::string>> {
-    for (; !files.empty(); files.pop_back(), trial.reset()) {
-      const Path& file = files.back();
-      // What a patch names may have changed while it has not.
-      if (!trial && kind_of(file) == "code" && tried_[file] == version_of(file)) continue;
-      if (!trial) {
-        auto started = Trial::start(trial_options(), file);
-        if (!started) return Result<std::string>(fail(started.error()));
-        trial = std::move(*started);
-      }
-      const auto verdict = trial->poll(&project_);
-      if (!verdict) return {};
-      if (!*verdict) return Result<std::string>(fail(verdict->error()));
-      tried_[file] = version_of(file);
-    }
-    return then();
+std::vector<Trial::Order> Desk::trials_of(const std::vector<Path>& files) const {
+  std::vector<Trial::Order> orders;
+  for (const Path& file : files) {
+    // What a patch names may since have left the project's reach.
+    if (is_patch(file) || !gate_.has_passed(file)) orders.push_back({trial_options(), file});
+  }
+  return orders;
+}
+
+/// An edit may make the engine read any of its files again, and another program may have changed
+/// one. Going back may bring in files that are not in use now.
+std::vector<Trial::Order> Desk::trials_of_changes(std::string patch, bool goes_back) const {
+  if (!gate_.has_changed(sound_->engine().files()) &&
+      !(goes_back && gate_.has_changed(gate_.known_files()))) {
+    return {};
+  }
+  const Draft& draft = bench_->draft();
+  return {{trial_options(), draft.file.empty() ? draft.autosave() : draft.file, std::move(patch)}};
+}
+
+Reply Desk::after_trials(std::vector<Trial::Order> orders, const Then& then) {
+  const auto carry_out = [this, then] {
+    auto result = then();
+    if (result) gate_.trust(sound_->engine().files());
+    return result;
   };
-  return {.later = std::move(poll), .holds_page = true};
+  if (orders.empty()) {
+    auto result = carry_out();
+    ORCHARD_TRY(result);
+    return Answer{*result};
+  }
+  auto poll = [trials = gate_.try_all(std::move(orders), &project_),
+               carry_out]() -> std::optional<Result<std::string>> {
+    const auto verdict = trials();
+    if (!verdict) return {};
+    return verdict->and_then(carry_out);
+  };
+  return Answer{.later = std::move(poll), .holds_page = true};
 }
 
 Reply Desk::handle(const std::string& op, const Request& request) {
@@ -184,21 +212,66 @@ Reply Desk::command(const Request& request) {
     return {};
   }
 
+  using Op = Action::Op;
+  const Op first = parsed->actions.empty() ? Op::send : parsed->actions[0].op;
+  if (first == Op::compile && inside->empty()) return compile(parsed->actions[0], json);
+  const auto reads_nothing = [&](const Action& action) {
+    return action.op == Op::send || (action.op == Op::set && inside->empty());
+  };
+  if (std::ranges::all_of(parsed->actions, reads_nothing)) {
+    ORCHARD_TRY(bench_->apply(json, *inside, *gesture));
+    return {};
+  }
+
   std::vector<Path> files;
   Patch place;
   place.folder = base;
   for (const Action& action : parsed->actions) {
-    if (action.op == Action::Op::add &&
-        is_one_of(trim(action.node.type), {"csd", "patch", "voices"}))
+    const std::string type(trim(action.node.type));
+    if (action.op != Op::add || project_.registry().device(type) != nullptr) continue;
+    if (is_one_of(type, {"csd", "patch", "voices"})) {
       files.push_back(file_of(action.node, place));
+    } else if (const auto listed = project_.registry().library_file(type)) {
+      files.push_back(fs::absolute(*listed));
+    }
   }
-  const auto apply = [this, json, inside = *inside, gesture = *gesture] {
+  // A cue may add nodes too.
+  for (const std::string& name : first == Op::configure ? request.file_names() : Names()) {
+    if (is_one_of(kind_of(name), {"code", "patch"})) files.push_back(base / name);
+  }
+  bench_->notice();
+  auto orders = trials_of(files);
+  std::ranges::move(trials_of_changes(bench_->patch_after(*parsed, *inside), first >= Op::undo),
+                    std::back_inserter(orders));
+  return after_trials(std::move(orders), [this, json, inside = *inside, gesture = *gesture] {
     return bench_->apply(json, inside, gesture).map([] { return std::string("{}"); });
+  });
+}
+
+Reply Desk::compile(const Action& action, const std::string& json) {
+  const std::string& name = action.node.name;
+  const auto& code = std::get<std::string>(action.value);
+  const auto node = bench_->nodes().find(name);
+  // The engine refuses all but a document, and a line for a channel is not code.
+  if (node == bench_->nodes().end() || kind_of(node->second.file) != "code" || trim(code).empty() ||
+      starts_with_any(code, {"@", "%", ":"})) {
+    ORCHARD_TRY(bench_->apply(json, {}, {}));
+    return {};
+  }
+  const Path file = node->second.file;
+  Trial::Order order{trial_options(), file, {}, false, gate_.live_code(name, file)};
+  order.options.values = node->second.values;
+  order.live_code.push_back(code);
+  auto poll = [=, this,
+               trials = gate_.try_all({order}, &project_)]() -> std::optional<Result<std::string>> {
+    const auto verdict = trials();
+    if (!verdict) return {};
+    return verdict->and_then([&] { return bench_->apply(json, {}, {}); }).map([&] {
+      gate_.keep_live_code(name, file, code);
+      return std::string("{}");
+    });
   };
-  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the std::function owns it
-  if (!files.empty()) return after_trials(std::move(files), apply);
-  ORCHARD_TRY(apply());
-  return {};
+  return Answer{.later = std::move(poll), .holds_page = true};
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): one type for all handlers
@@ -229,9 +302,11 @@ Reply Desk::group(const Request& request) {
   ORCHARD_TRY(configure);
   NodeSpec node = configure->actions.at(0).node;
   node.type = "patch";
-  auto file = bench_->group(*names, std::move(node), *inside);
-  ORCHARD_TRY(file);
-  return Answer{file_result(*file)};
+  return after_trials(trials_of_changes(bench_->draft().text), [=, this] {
+    return bench_->group(*names, node, *inside).map([&](const Path& file) {
+      return file_result(file);
+    });
+  });
 }
 
 Reply Desk::copy(const Request& request) {
@@ -239,9 +314,11 @@ Reply Desk::copy(const Request& request) {
   auto inside = request.text("inside", "");
   ORCHARD_TRY(name);
   ORCHARD_TRY(inside);
-  auto file = bench_->copy_from_library(*name, *inside);
-  ORCHARD_TRY(file);
-  return Answer{file_result(*file)};
+  return after_trials(trials_of_changes(bench_->draft().text), [=, this] {
+    return bench_->copy_from_library(*name, *inside).map([&](const Path& file) {
+      return file_result(file);
+    });
+  });
 }
 
 Reply Desk::table(const Request& request) {

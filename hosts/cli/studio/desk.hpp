@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/studio/gate.hpp"
 #include "cli/studio/request.hpp"
 #include "cli/studio/sound.hpp"
 #include "cli/studio/workbench.hpp"
@@ -50,6 +51,7 @@ class Desk : Pinned {
   Result<void> switch_to(const Draft& draft, const Values& values = {});
   Result<std::string> replace_patch(const Draft& draft);
   Result<void> check_autosave(Draft& draft);
+  Result<void> try_now(Trial::Order order);
 
   [[nodiscard]] Result<Path> source(const Request& request) const;
   [[nodiscard]] tl::expected<Path, Refusal> destination(const Request& request,
@@ -57,7 +59,11 @@ class Desk : Pinned {
   [[nodiscard]] tl::expected<void, Refusal> may_leave(const Request& request) const;
   [[nodiscard]] std::string file_result(const Path& file) const;
   [[nodiscard]] Options trial_options() const;
-  Answer after_trials(std::vector<Path> files, Then then);
+  [[nodiscard]] std::vector<Trial::Order> trials_of(const std::vector<Path>& files) const;
+  [[nodiscard]] std::vector<Trial::Order> trials_of_changes(std::string patch,
+                                                            bool goes_back = false) const;
+  Reply after_trials(std::vector<Trial::Order> orders, const Then& then);
+  Reply compile(const Action& action, const std::string& json);
 
   Reply command(const Request& request);
   Reply palette(const Request& request);
@@ -83,7 +89,8 @@ class Desk : Pinned {
   Options options_;
   Project project_;
   Sound::Stream stream_;
-  std::map<Path, std::string> tried_;  // the version of each that passed
+  Sound::Outlet outlet_;
+  Gate gate_;
   std::string opcodes_;
   std::unique_ptr<Sound> sound_;
   std::unique_ptr<Workbench> bench_;

@@ -5,9 +5,9 @@
 
 #include "cli/studio/desk.hpp"
 #include "cli/studio/reports.hpp"
-#include "cli/studio/trial.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
 
@@ -108,15 +108,38 @@ Reply Desk::write(const Request& request) {
     std::error_code ignored;
     if (fs::equivalent(node.file, *file, ignored)) options.values = node.values;
   }
-  auto trial = Trial::start(options, *file, *text);
-  ORCHARD_TRY(trial);
-  auto poll = [this, trial = *trial, file = *file, text = *text]() mutable -> Outcome {
-    const auto verdict = trial.poll(&project_);
+  const Trial::Order order{options, *file, *text, true};
+  const auto write = [this, order] {
+    return bench_->write(order.file, *order.text).map([] { return std::string("{}"); });
+  };
+  auto changes = trials_of_changes(bench_->draft().text);
+  if (changes.empty()) return after_trials({order}, write);
+
+  // The reload and its undo would both bring in what another program has left on the disk. If that
+  // fails in this very file, the new text mends it, and the other is set aside.
+  const auto set_aside = [order]() -> Result<void> {
+    const Path& path = order.file;
+    const Path aside =
+        unused_file(path.parent_path(), path.stem().string() + "-refused", path.extension());
+    ORCHARD_TRY(read_bytes(path).and_then([&](const auto& old) { return write_file(aside, old); }));
+    return write_file(path, *order.text);
+  };
+  enum class Stage { new_text, as_it_is, mended };
+  auto poll = [=, this, stage = Stage::new_text,
+               trial = gate_.try_all({order}, &project_)]() mutable -> Outcome {
+    auto verdict = trial();
     if (!verdict) return {};
-    return verdict->and_then([&] { return bench_->write(file, text); }).map([&] {
-      tried_[file] = version_of(file);
-      return std::string("{}");
-    });
+    if (stage == Stage::as_it_is && !*verdict && verdict->error().file == order.file) {
+      verdict = set_aside();
+      stage = Stage::mended;
+    } else if (stage == Stage::new_text) {
+      stage = Stage::as_it_is;
+    } else {
+      return verdict->and_then(write);
+    }
+    if (!*verdict) return Result<std::string>(fail(verdict->error()));
+    trial = gate_.try_all(changes, &project_);
+    return {};
   };
   return Answer{.later = std::move(poll), .holds_page = true};
 }
@@ -149,7 +172,7 @@ Reply Desk::open(const Request& request) {
   ORCHARD_TRY(draft);
   ORCHARD_TRY(may_leave(request));
   if (!draft->file.empty() && draft->file != bench_->draft().file) draft->recover();
-  return after_trials({draft->is_recovered ? draft->autosave() : *file},
+  return after_trials(trials_of({draft->is_recovered ? draft->autosave() : *file}),
                       [this, request, draft = *draft]() -> Result<std::string> {
                         // Another page may have made an edit meanwhile.
                         if (auto left = may_leave(request); !left) return fail(left.error().error);
@@ -165,13 +188,20 @@ Reply Desk::save(const Request& request) {
     return fail("it now leads outside the project", own.string());
   auto file = is_named ? destination(request, "patch") : own;
   ORCHARD_TRY(file);
-  ORCHARD_TRY(bench_->save(*file));
-  return Answer{file_result(*file)};
+  const auto save = [this, file = *file] {
+    return bench_->save(file).map([&] { return file_result(file); });
+  };
+  // Only a move to another folder reloads it.
+  if (file->parent_path() != bench_->draft().folder)
+    return after_trials(trials_of_changes(bench_->draft().text), save);
+  auto saved = save();
+  ORCHARD_TRY(saved);
+  return Answer{*saved};
 }
 
 Reply Desk::revert(const Request& /*request*/) {
-  ORCHARD_TRY(bench_->revert());
-  return {};
+  return after_trials(trials_of_changes(bench_->draft().saved, true),
+                      [this] { return bench_->revert().map([] { return std::string("{}"); }); });
 }
 
 Reply Desk::record(const Request& request) {

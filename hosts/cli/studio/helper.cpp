@@ -10,6 +10,8 @@
 #include <csignal>
 
 #include "core/errors.hpp"
+#include "files/atomic_file.hpp"
+#include "files/leftovers.hpp"
 #include "files/text.hpp"
 
 namespace orchard::cli {
@@ -57,14 +59,15 @@ Result<pid_t> spawn(std::vector<std::string> words, const fs::path& log,
   return child;
 }
 
-Result<std::shared_ptr<Helper>> Helper::start(std::vector<std::string> words,
-                                              const char* variable) {
+Result<std::shared_ptr<Helper>> Helper::start(std::vector<std::string> words, const char* variable,
+                                              const std::string& brief) {
   std::shared_ptr<Helper> helper(new Helper);
   auto folder = PrivateFolder::create();
   ORCHARD_TRY(folder);
   helper->folder_ = std::move(*folder);
   std::vector<std::string> variables{"TMPDIR=" + helper->folder_->path().string()};
   if (variable != nullptr) variables.push_back(variable + ("=" + helper->report().string()));
+  if (!brief.empty()) ORCHARD_TRY(write_file(helper->report(), brief));
   words.insert(words.begin(), "/proc/self/exe");
   auto child = spawn(std::move(words), helper->folder_->path() / "log", std::move(variables));
   ORCHARD_TRY(child);
@@ -90,8 +93,9 @@ std::optional<Helper::End> Helper::poll() {
 }
 
 fs::path scratch_beside(const fs::path& file) {
+  remove_leftovers(file.parent_path(), scratch_kind);
   return file.parent_path() /
-         fmt::format(".studio-{}-{}{}", getpid(),
+         fmt::format("{}{}{}", own_prefix(scratch_kind),
                      std::chrono::steady_clock::now().time_since_epoch().count(),
                      file.extension().string());
 }

@@ -23,9 +23,10 @@ class Helper : Pinned {
     std::string said;
   };
 
-  /// `variable`, if given, is set to `report()`.
+  /// `variable`, if given, is set to `report()`, which at first holds `brief`.
   static Result<std::shared_ptr<Helper>> start(std::vector<std::string> words,
-                                               const char* variable = nullptr);
+                                               const char* variable = nullptr,
+                                               const std::string& brief = {});
   ~Helper();
 
   /// Nothing while it runs. It is not to be asked again after that.
@@ -43,6 +44,8 @@ class Helper : Pinned {
   std::unique_ptr<PrivateFolder> folder_;
   pid_t child_ = 0;
 };
+
+constexpr std::string_view scratch_kind = ".studio";
 
 /// A hidden name in `file`'s folder, with its extension, that no other studio or call gives.
 std::filesystem::path scratch_beside(const std::filesystem::path& file);

@@ -62,8 +62,11 @@ Result<void> Hub::run() {
       guest = has_left ? guests_.erase(guest) : std::next(guest);
     }
     Sound& sound = desk_.sound();
-    if (!sound.device().is_alive())
-      return fail("the audio device " + sound.device_name + " has gone");
+    for (std::string& line : sound.devices().poll()) {
+      terminal_.print(line);
+      tell_pages({Level::warning, {std::move(line)}});
+      desk_.bench().has_changed = true;
+    }
     if (sound.player().unrecorded_blocks.exchange(0) > 0 && !sound.recording.empty())
       log({Level::warning,
            {"the disk fell behind, and some is missing", sound.recording.string()}});
@@ -200,6 +203,11 @@ void Hub::log(const Message& message) {
   if (level == Level::detail || (++lines_this_tick_ > max_lines_in_tick && level != Level::error))
     return;
   if (level != Level::print) terminal_.warn(what);
+  tell_pages(message);
+}
+
+void Hub::tell_pages(const Message& message) {
+  const auto& [level, what] = message;
   const std::string line =
       report_error(what, desk_.project())
           .text("type", "log")
@@ -243,7 +251,8 @@ std::string Hub::state(const Fields& nodes) const {
     return file.empty() ? "null" : json_string(desk_.project().name_of(file));
   };
   Fields audio;
-  audio.text("device", sound.device_name).number("rate", sound.device().format().sample_rate);
+  audio.text("device", sound.device_name + (sound.devices().is_away() ? " (gone)" : ""));
+  audio.number("rate", sound.devices().format().sample_rate);
   audio.number("channels", sound.streamed_channels).flag("streamed", sound.is_for_pages);
   return Fields()
       .text("type", "state")
@@ -264,10 +273,10 @@ void Hub::send_meters() {
   Engine& engine = sound.engine();
   Fields whole;
   whole.text("type", "meters")
-      .number("seconds", static_cast<double>(engine.now()) / sound.device().format().sample_rate)
+      .number("seconds", static_cast<double>(engine.now()) / sound.devices().format().sample_rate)
       .number("peak", sound.player().peak.exchange(0))
       .number("load", sound.player().worst_load.exchange(0))
-      .number("dropouts", sound.device().dropouts());
+      .number("dropouts", sound.devices().dropouts());
   // A reading takes the peaks away, so there is one for all pages.
   std::map<std::string, Reading> readings;
   for (const auto& [peer, guest] : guests_) {

@@ -16,7 +16,7 @@ class Hub : Pinned {
  public:
   Hub(Web& web, Desk& desk) : web_(web), desk_(desk), terminal_(false) {}
 
-  /// Until Ctrl-C, or until the device goes.
+  /// Until Ctrl-C.
   Result<void> run();
 
  private:
@@ -47,6 +47,7 @@ class Hub : Pinned {
   void reply(Guest& guest, const std::string& id, const Reply& outcome);
   void poll_jobs();
   void log(const Message& message);
+  void tell_pages(const Message& message);
   void publish();
   [[nodiscard]] std::string state(const Fields& nodes) const;
   void send_meters();

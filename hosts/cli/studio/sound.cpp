@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "cli/output.hpp"
+#include "cli/signals.hpp"
 #include "cli/timeline.hpp"
 #include "core/errors.hpp"
 
@@ -18,30 +19,33 @@ constexpr Frame never = std::numeric_limits<Frame>::max();
 
 }  // namespace
 
-Result<std::unique_ptr<Sound>> Sound::open(const Options& options, int inputs, int outputs) {
-  std::unique_ptr<Sound> sound(new Sound);
-  sound->is_for_pages = options.audio_device == "browser";
-  auto found = find_audio_device(sound->is_for_pages ? "none" : options.audio_device);
+Result<Sound::Outlet> Sound::Outlet::find(const Options& options) {
+  bool is_for_pages = options.audio_device == "browser";
+  auto found = find_audio_device(is_for_pages ? "none" : options.audio_device);
   if (!found && options.audio_device.empty()) {
-    sound->is_for_pages = true;
+    is_for_pages = true;
     found = find_audio_device("none");
   }
   ORCHARD_TRY(found);
-  sound->device_name = sound->is_for_pages ? "browser" : found->full_name();
+  return Outlet{*found, is_for_pages};
+}
+
+Result<std::unique_ptr<Sound>> Sound::open(const Options& options, const Outlet& outlet, int inputs,
+                                           int outputs) {
+  std::unique_ptr<Sound> sound(new Sound);
+  sound->is_for_pages = outlet.is_for_pages;
+  sound->device_name = outlet.is_for_pages ? "browser" : outlet.device.full_name();
   sound->channels_ = std::max(2, outputs);
   sound->streamed_channels = std::min(sound->channels_, max_streamed_channels);
-  auto device =
-      AudioDevice::open(*found, {inputs, sound->channels_,
-                                 options.sample_rate > 0 ? options.sample_rate : found->sample_rate,
-                                 options.block_frames});
-  ORCHARD_TRY(device);
-  sound->device_ = std::move(*device);
-  const AudioDevice::Request& format = sound->device_->format();
-
-  auto midi =
-      MidiDevice::open(options.midi_source, options.midi_destination, found->system == "jack");
-  ORCHARD_TRY(midi);
-  sound->midi_ = std::move(*midi);
+  const double rate = options.sample_rate > 0 ? options.sample_rate : outlet.device.sample_rate;
+  auto devices = Devices::open({outlet.device,
+                                {inputs, sound->channels_, rate, options.block_frames},
+                                options.midi_source,
+                                options.midi_destination,
+                                outlet.has_played});
+  ORCHARD_TRY(devices);
+  sound->devices_ = std::move(*devices);
+  const AudioDevice::Request& format = sound->devices_->format();
   auto engine = Engine::create({.sample_rate = format.sample_rate,
                                 .block_multiple = format.block_frames,
                                 .has_input = format.inputs > 0,
@@ -50,7 +54,7 @@ Result<std::unique_ptr<Sound>> Sound::open(const Options& options, int inputs, i
   ORCHARD_TRY(engine);
   sound->engine_ = std::move(*engine);
   sound->player_ = std::make_unique<Player>(
-      *sound->engine_, *sound->midi_,
+      *sound->engine_, sound->devices_->midi(),
       Player::Setup{format.sample_rate, format.block_frames, sound->channels_, 0, true, never});
   return sound;
 }
@@ -59,14 +63,15 @@ Sound::~Sound() {
   if (!carrier_.joinable()) return;
   player_->fade_out();
   for (int naps = 0; naps < 200 && !player_->has_ended(); ++naps) std::this_thread::sleep_for(2ms);
-  device_.reset();
+  devices_->stop();
   carrier_ = {};
   if (writer_) (void)writer_->commit();
 }
 
 Result<void> Sound::start(Stream stream) {
   find_ports();
-  ORCHARD_TRY(device_->start([this](auto inputs, auto outputs, int frames) {
+  unlimit_steps();
+  ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
     player_->process(inputs, outputs, frames);
   }));
   carrier_ = std::jthread(
@@ -134,7 +139,7 @@ Result<double> Sound::stop_recording() {
   auto committed = writer->commit();
   ORCHARD_TRY(written);
   ORCHARD_TRY(committed);
-  return frames / device_->format().sample_rate;
+  return frames / devices_->format().sample_rate;
 }
 
 bool Sound::recording_has_failed() {

@@ -6,7 +6,7 @@
 
 #include "cli/options.hpp"
 #include "cli/player.hpp"
-#include "live/audio_device.hpp"
+#include "live/devices.hpp"
 
 namespace orchard::cli {
 
@@ -16,7 +16,17 @@ class Sound : Pinned {
  public:
   using Stream = std::function<void(const std::string& bytes)>;
 
-  static Result<std::unique_ptr<Sound>> open(const Options& options, int inputs, int outputs);
+  /// Where the sound goes. It is chosen once, so that a device which is away is waited for.
+  struct Outlet {
+    AudioDeviceInfo device;
+    bool is_for_pages = false;  ///< nothing is heard unless a page plays it
+    bool has_played = false;
+
+    static Result<Outlet> find(const Options& options);
+  };
+
+  static Result<std::unique_ptr<Sound>> open(const Options& options, const Outlet& outlet,
+                                             int inputs, int outputs);
 
   /// Fades out, and keeps any recording.
   ~Sound();
@@ -36,10 +46,10 @@ class Sound : Pinned {
 
   [[nodiscard]] Engine& engine() const { return *engine_; }
   [[nodiscard]] Player& player() const { return *player_; }
-  [[nodiscard]] const AudioDevice& device() const { return *device_; }
+  [[nodiscard]] Devices& devices() const { return *devices_; }
 
   std::string device_name;
-  bool is_for_pages = false;  ///< nothing is heard unless a page plays it
+  bool is_for_pages = false;
   int streamed_channels = 0;
   std::vector<PortId> midi_ports;
   std::filesystem::path recording;  ///< empty if there is none
@@ -53,10 +63,9 @@ class Sound : Pinned {
   std::unique_ptr<SoundWriter> writer_;
   Frame recorded_frames_ = 0;
   Result<void> written_;
-  std::unique_ptr<MidiDevice> midi_;
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Player> player_;
-  std::unique_ptr<AudioDevice> device_;
+  std::unique_ptr<Devices> devices_;
   std::jthread carrier_;
 };
 

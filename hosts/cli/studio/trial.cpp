@@ -9,6 +9,8 @@
 #include <cmath>
 #include <csignal>
 
+#include "cli/signals.hpp"
+#include "cli/studio/reports.hpp"
 #include "cli/studio/request.hpp"
 #include "cli/timeline.hpp"
 #include "core/audio_buffer.hpp"
@@ -24,7 +26,8 @@ namespace {
 namespace fs = std::filesystem;
 
 // Processor time, so that a busy computer refuses nothing.
-constexpr rlim_t document_limit_seconds = 4;
+constexpr double step_limit_seconds = 4;
+constexpr rlim_t document_limit_seconds = 8;
 constexpr rlim_t patch_limit_seconds = 30;
 constexpr unsigned waiting_limit_seconds = 90;
 constexpr double played_seconds = 0.25;
@@ -33,22 +36,54 @@ constexpr int block_frames = 256;
 // A report is these and then the files that were read, each ended by a null.
 enum Field { cause, file, line, hint, first_file };
 
-Result<void> load_and_play(Engine& engine, const Options& options) {
+/// A short note for each instrument that `code` defines. A p-field of 0 could itself be an endless
+/// loop, so they are all 1.
+std::string notes_for(std::string_view code) {
+  std::string notes;
+  for (std::string_view line : split(code, '\n')) {
+    line = trim(line);
+    if (!starts_with_any(line, {"instr ", "instr\t"})) continue;
+    line = trim(line.substr(6));
+    const std::string name(line.begin(), std::ranges::find_if_not(line, is_word));
+    if (name.empty()) continue;
+    notes +=
+        fmt::format("i {} 0 0.1 1 1 1 1 1 1 1 1\n", is_digit(name[0]) ? name : '"' + name + '"');
+  }
+  return notes;
+}
+
+/// What is refused here, the engine that plays will refuse too.
+void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) {
+  const AudioBuffer output(2, block_frames);
+  for (const std::string_view code : pieces) {
+    (void)engine.apply(
+        Fields().text("op", "compile").text("node", "main").text("text", std::string(code)).done());
+    engine.process({}, output.channels(), block_frames);
+    engine.pump();
+  }
+  const auto port = engine.find_port("main.score");
+  if (port) (void)engine.send({0, *port, PortType::score, 0, 0, notes_for(pieces.back())});
+}
+
+Result<void> load_and_play(Engine& engine, const Options& options, const std::string& live_code) {
   // New code may have dropped a channel that the node sets.
   if (options.values.empty() || !engine.load(options.input, options.values))
     ORCHARD_TRY(engine.load(options.input));
+  if (!live_code.empty()) add_live_code(engine, split(live_code, '\0'));
   const std::array<std::uint8_t, 3> note{0x90, 60, 100};
   for (const PortId port : midi_inputs(engine))
     ORCHARD_TRY(engine.send(Event::midi(0, port, note)));
   const AudioBuffer output(2, block_frames);
-  const Frame end = std::llround(played_seconds * engine.info().sample_rate);
+  const Frame end = engine.now() + std::llround(played_seconds * engine.info().sample_rate);
+  // It plays on after an error, since another node may yet crash.
+  Result<void> outcome;
   while (engine.now() < end) {
     engine.process({}, output.channels(), block_frames);
     for (Message& message : engine.pump()) {
-      if (message.level == Level::error) return fail(std::move(message.what));
+      if (message.level == Level::error && outcome) outcome = fail(std::move(message.what));
     }
   }
-  return {};
+  return outcome;
 }
 
 }  // namespace
@@ -61,14 +96,17 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
   setrlimit(RLIMIT_CORE, &no_core);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   alarm(waiting_limit_seconds);
+  limit_steps(step_limit_seconds);
+  const std::string live_code = read_bytes(report).value_or("");
 
   // Offline, a placeholder would fail a patch that the studio can open.
   auto engine = Engine::create({.sample_rate = options.sample_rate,
                                 .offline = !is_patch(options.input),
                                 .allow_system = options.allow_system,
+                                .outlasts_scores = !live_code.empty(),
                                 .fast = options.fast});
   ORCHARD_TRY(engine);
-  const auto played = load_and_play(**engine, options);
+  const auto played = load_and_play(**engine, options, live_code);
   const Error error = played ? Error() : played.error();
   std::string text;
   for (const auto& field : {error.cause, error.file, std::to_string(error.line), error.hint})
@@ -78,8 +116,10 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
   return write_file(report, text);
 }
 
-Result<Trial> Trial::start(const Options& options, const fs::path& file,
-                           const std::optional<std::string>& text) {
+Result<Trial> Trial::start(const Order& order) {
+  const Options& options = order.options;
+  const fs::path& file = order.file;
+  const auto& text = order.text;
   const fs::path input = text ? scratch_beside(file) : file;
   std::vector<std::string> words{"studio", input.string(),
                                  fmt::format("--rate={}", options.sample_rate)};
@@ -94,13 +134,17 @@ Result<Trial> Trial::start(const Options& options, const fs::path& file,
     if (auto written = write_file(input, *text); !written)
       return fail(written.error().cause, file.string());
   }
-  auto helper = Helper::start(std::move(words), variable);
+  std::string live_code;
+  for (const std::string& code : order.live_code) live_code += code + '\0';
+  if (!live_code.empty()) live_code.pop_back();
+  auto helper = Helper::start(std::move(words), variable, live_code);
   std::error_code ignored;
   if (!helper && text) fs::remove(input, ignored);
   ORCHARD_TRY(helper);
   if (text) (*helper)->scratch = input;
   Trial trial;
   trial.file_ = file;
+  trial.refuses_errors_ = order.refuses_errors;
   trial.helper_ = std::move(*helper);
   return trial;
 }
@@ -113,15 +157,34 @@ std::optional<Result<void>> Trial::poll(const Project* project) {
   return verdict;
 }
 
-Result<void> Trial::judge(const Helper::End& end, const Project* project) const {
+/// Why it ended with no report.
+Error Trial::explain(const Helper::End& end) const {
+  // It has named the document that was running.
+  const auto blamed = [&](std::string_view words) {
+    const std::size_t at = end.said.rfind(words);
+    if (at == std::string::npos) return file_.string();
+    const std::size_t start = end.said.rfind('\n', at) + 1;
+    const fs::path name = end.said.substr(start, at - start);
+    const bool is_own = name.filename() == helper_->scratch.filename() || !is_there(name);
+    return (is_own ? file_ : name).string();
+  };
+  constexpr std::string_view overran = ": it ran past the time limit";
+  if (end.signal == SIGXCPU || end.signal == SIGALRM || contains(end.said, overran)) {
+    return {"it was tried apart from the sound, and did not finish in time", blamed(overran), 0,
+            "look for a loop that never ends"};
+  }
+  if (auto room = write_file(helper_->report(), "?"); !room)
+    return {"it cannot be tried, for want of a temporary file: " + room.error().cause,
+            file_.string()};
+  return {"it was tried apart from the sound, and crashed", blamed(": crashed while")};
+}
+
+Result<void> Trial::judge(const Helper::End& end, const Project* project) {
   const std::string report = read_bytes(helper_->report()).value_or("");
   const auto fields = split(report, '\0');
-  if (end.signal == SIGXCPU || end.signal == SIGALRM) {
-    return fail("it was tried apart from the sound, and did not finish in time", file_.string(), 0,
-                "look for a loop that never ends");
-  }
-  if (fields.size() <= first_file)
-    return fail("it was tried apart from the sound, and crashed", file_.string());
+  if (!end.is_good || fields.size() <= first_file) return fail(explain(end));
+  files.assign(fields.begin() + first_file, fields.end() - 1);
+  std::erase(files, helper_->scratch);
 
   // Before any error, which could quote a file that is out of reach.
   for (std::size_t i = first_file; project != nullptr && i + 1 < fields.size(); ++i) {
@@ -131,7 +194,7 @@ Result<void> Trial::judge(const Helper::End& end, const Project* project) const 
     if (const auto patch = read_text(read).and_then(Request::parse))
       ORCHARD_TRY(project->check(patch->file_names(), read.parent_path()));
   }
-  if (fields[cause].empty() || helper_->scratch.empty()) return {};
+  if (fields[cause].empty() || !refuses_errors_) return {};
   const fs::path at = fields[file];
   return fail(std::string(fields[cause]),
               (at.filename() == helper_->scratch.filename() ? file_ : at).string(),

@@ -1,15 +1,15 @@
 #include "cli/studio/workbench.hpp"
 
-#include <unistd.h>
-
 #include <cmath>
 
 #include "cli/studio/group.hpp"
+#include "cli/studio/helper.hpp"
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "engine/part.hpp"
 #include "files/atomic_file.hpp"
+#include "files/leftovers.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
 #include "patch/history.hpp"
@@ -26,14 +26,21 @@ void erase_file(const fs::path& file) {
   fs::remove(file, ignored);
 }
 
+/// A folder that is read-only or full must not keep a saved patch from playing.
+bool can_write_beside(const fs::path& file) {
+  const auto probe = AtomicFile::create(scratch_beside(file));
+  return probe && (*probe)->write(read_bytes(file).value_or(""));
+}
+
 }  // namespace
 
 Workbench::Workbench(Engine& engine, const Project& project, Draft draft)
     : engine_(engine), project_(project), draft_(std::move(draft)) {}
 
 Result<void> Workbench::open(const Values& values) {
+  remove_leftovers(draft_.folder, scratch_kind);
   const bool is_as_saved = !draft_.is_recovered && is_there(draft_.file);
-  if (is_as_saved && access(draft_.folder.c_str(), W_OK) != 0) {
+  if (is_as_saved && !can_write_beside(draft_.file)) {
     ORCHARD_TRY(engine_.load(draft_.file, values));
   } else {
     auto problems = load(draft_.text, values, is_as_saved ? draft_.file : Path());
@@ -51,7 +58,7 @@ Result<void> Workbench::open(const Values& values) {
 Result<std::vector<Error>> Workbench::load(const std::string& text, const Values& values,
                                            const Path& source) {
   // Always the same name, or the engine would take it for another patch and go back to cue 0.
-  const Path scratch = draft_.folder / (".studio-" + std::to_string(getpid()) + ".orchard");
+  const Path scratch = draft_.folder / (own_prefix(scratch_kind) + "open.orchard");
   if (auto written = write_file(scratch, text); !written)
     return fail("cannot write in the patch's folder: " + written.error().cause);
   auto loaded = engine_.load(scratch, values);
@@ -182,6 +189,16 @@ Patch Workbench::top() const {
   Patch patch = parse_patch(draft_.text).value_or(Patch());
   patch.folder = draft_.folder;
   return patch;
+}
+
+std::string Workbench::patch_after(const Command& command, const std::string& inside) const {
+  Patch patch = top();
+  for (const Action& action : command.actions) {
+    if (action.op == Op::undo && can_undo()) return steps_[done_ - 1].before.patch;
+    if (action.op == Op::redo && can_redo()) return steps_[done_].after.patch;
+    if (inside.empty() && !edit(patch, action)) return draft_.text;
+  }
+  return format_patch(patch);
 }
 
 Result<Patch> Workbench::patch_at(const std::string& inside) {
@@ -326,12 +343,6 @@ Result<void> Workbench::revert() {
 
 Result<void> Workbench::save(const Path& file) {
   notice();
-  for (const auto& [path, node] : nodes()) {
-    std::error_code ignored;
-    if (fs::equivalent(node.file, file, ignored))
-      return fail("the node '" + path + "' plays that file", file.string(), 0,
-                  "choose another name");
-  }
   ORCHARD_TRY(engine_.save(file));
   if (file.parent_path() != draft_.folder) {
     // Its paths now start from somewhere else, and those of the earlier steps do not.
@@ -357,8 +368,9 @@ Result<void> Workbench::autosave() {
     messages_.push_back({Level::warning, {"earlier unsaved work is now here", aside.string()}});
   }
   if (wanted.empty()) discard_autosave();
+  if (!wanted.empty()) ORCHARD_TRY(write_file(draft_.autosave(), wanted));
   autosaved_ = wanted;
-  return wanted.empty() ? Result<void>() : write_file(draft_.autosave(), wanted);
+  return {};
 }
 
 void Workbench::discard_autosave() {

@@ -47,6 +47,10 @@ class Workbench : Pinned {
   const Survey& nodes();
   [[nodiscard]] const Draft& draft() const { return draft_; }
   [[nodiscard]] bool is_modified() const { return draft_.text != draft_.saved; }
+
+  /// The top patch as a command would leave it, as far as that is known ahead.
+  [[nodiscard]] std::string patch_after(const Command& command, const std::string& inside) const;
+
   [[nodiscard]] bool can_undo() const { return done_ > 0; }
   [[nodiscard]] bool can_redo() const { return done_ < steps_.size(); }
 
