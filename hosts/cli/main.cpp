@@ -19,6 +19,7 @@ ExitStatus run(const Call& call) {
     }
   }
   name_crashes(options.input);
+  if (options.time_limit_seconds) limit_steps(*options.time_limit_seconds);
   const auto result = call.action(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
