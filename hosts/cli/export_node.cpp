@@ -60,7 +60,7 @@ std::string pin_lines(const Port& port, const std::string& name) {
   return line("trigger", port.is_input());
 }
 
-std::string unreal_source(const fs::path& file, const Info& info) {
+std::string unreal_source(const fs::path& file, const Info& info, bool fast) {
   std::string pins;
   for (const Port& port : info.ports) {
     const std::size_t dot = port.name.find('.');
@@ -77,7 +77,7 @@ namespace Metasound {{
 orchard::unreal::NodeSpec Describe{0}() {{
   using orchard::unreal::PinType;
   return orchard::unreal::named_node({1}, {2}, {3}, {4}, {{
-{5}  }});
+{5}  }}, {6});
 }}
 
 using F{0} = TOrchardNode<Describe{0}>;
@@ -86,7 +86,7 @@ METASOUND_REGISTER_NODE(F{0})
 }}  // namespace Metasound
 )",
       identifier(file), literal(file.stem().string()), literal(file.filename().string()),
-      info.input_channels, info.output_channels, pins);
+      info.input_channels, info.output_channels, pins, fast);
 }
 
 }  // namespace
@@ -100,7 +100,7 @@ Result<void> export_node(const Options& options) {
   fs::create_directories(options.export_folder, error);
   if (error) return fail("cannot make the folder: " + error.message(), options.export_folder);
   const fs::path source = fs::path(options.export_folder) / (identifier(options.input) + ".cpp");
-  ORCHARD_TRY(write_file(source, unreal_source(options.input, (*engine)->info())));
+  ORCHARD_TRY(write_file(source, unreal_source(options.input, (*engine)->info(), options.fast)));
   fmt::print("{}\n", source.string());
   return {};
 }

@@ -346,6 +346,24 @@ TEST(UnrealNode, NamedPinsReachAPatchsTriggers) {
   EXPECT_TRUE(has(rig.log[Severity::warning], "no port 'gone'"));
 }
 
+TEST(UnrealNode, ANodeThatWasExportedFastIs) {
+  const auto play = [](bool fast) {
+    NodeRig rig(unreal::named_node("room", "room.csd", 0, 1, {}, fast));
+    rig.folder.write("room.csd", csd("0dbfs = 1\ngi1 ftgen 1, 0, 4096, 21, 6, 0.1\n"
+                                     "instr 1\na1 ftconv poscil:a(0.5, 440), 1, 64\nout a1\nendin",
+                                     "i1 0 1"));
+    rig.trigger("Play", 0);
+    rig.run(8);
+    return rig.output[0];
+  };
+  const Signal plain = play(false);
+  const Signal fast = play(true);
+  // The fast ftconv rounds to floats.
+  EXPECT_NE(fast, plain);
+  for (std::size_t frame = 0; frame < plain.size(); ++frame)
+    ASSERT_NEAR(fast[frame], plain[frame], 1e-5);
+}
+
 TEST(UnrealNode, TheServiceFreesWhatANodeLeaves) {
   NodeRig rig;
   rig.folder.write("a.csd", steady("0.25"));

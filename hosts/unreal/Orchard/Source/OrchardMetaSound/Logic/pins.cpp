@@ -72,7 +72,7 @@ NodeSpec numbered_node(int channels) {
 }
 
 NodeSpec named_node(const std::string& title, const std::string& file, int input_channels,
-                    int output_channels, const std::vector<NamedPort>& ports) {
+                    int output_channels, const std::vector<NamedPort>& ports, bool fast) {
   std::vector<Pin> pins = first_pins(file, input_channels, output_channels);
   const std::vector<Pin> later = event_pins();
   for (const NamedPort& port : ports) {
@@ -80,7 +80,7 @@ NodeSpec named_node(const std::string& title, const std::string& file, int input
                     port.default_number, "", port.name});
   }
   pins.insert(pins.end(), later.begin(), later.end());
-  return {file, "Exported", title, pins};
+  return {file, "Exported", title, pins, fast};
 }
 
 std::string folded(std::string text) {

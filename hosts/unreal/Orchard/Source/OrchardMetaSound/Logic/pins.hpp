@@ -42,6 +42,7 @@ struct NodeSpec {
   std::string variant;
   std::string title;
   std::vector<Pin> pins;
+  bool fast = false;  ///< as ORCHARD_FAST
 };
 
 /// A document's channel, or a patch's exposed port.
@@ -57,7 +58,7 @@ NodeSpec numbered_node(int channels);
 
 /// The node that `orchard export` writes for `file`.
 NodeSpec named_node(const std::string& title, const std::string& file, int input_channels,
-                    int output_channels, const std::vector<NamedPort>& ports);
+                    int output_channels, const std::vector<NamedPort>& ports, bool fast = false);
 
 /// With ASCII letters in lower case.
 std::string folded(std::string text);

@@ -11,6 +11,7 @@ namespace orchard::unreal {
 struct BlockFormat {
   double sample_rate = 48000;
   int frames = 480;
+  bool fast = false;  ///< from the node's spec
 };
 
 /// An engine with one file loaded, and the port behind each of a node's pins.
