@@ -1,7 +1,6 @@
 #include "csound/opcode_inputs.hpp"
 
 #include "core/errors.hpp"
-#include "core/ports.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -31,12 +30,15 @@ Result<void> OpcodeInputs::prepare(const OpcodeOrder& order, std::vector<Port>& 
   period_ = order.host->settings().period_frames;
   shown_ = std::vector<std::atomic<double>>(types.size());
   inputs_.reserve(types.size());
+  count_ = static_cast<int>(types.size());
   for (std::size_t index = 0; index < types.size(); ++index) {
     Port& port = ports.emplace_back(port_for(types[index], Direction::input, index));
-    Input& input = inputs_.emplace_back(Input{types[index], &port});
+    Input& input = inputs_.emplace_back(Input{.type = types[index], .port = &port});
     port.default_value = order.overload.defaults[index].value_or(0);
     ORCHARD_TRY(preset(input, order, port, order.overload.defaults[index].has_value()));
     if (input.type.is('a')) audio_.push_back(static_cast<int>(index));
+    if (input.type.is('k')) controls_.push_back(static_cast<int>(index));
+    input.is_free = !port.range && port.curve != Curve::integer;
     shown_[index] = input.number;
   }
   return {};
@@ -99,6 +101,14 @@ void OpcodeInputs::furnish(Unit& unit) const {
       unit.inputs[index].reserve(input.body.capacity() + sizeof(double));
     }
   }
+}
+
+void OpcodeInputs::list(HotMemory& hot) const {
+  hot.add_all(audio_);
+  if (controls_.empty()) return;
+  hot.add_all(controls_);
+  hot.add_all(shown_);
+  for (const int index : controls_) hot.add_between(&inputs_[index], &inputs_[index].is_fresh);
 }
 
 bool OpcodeInputs::is_complete() const noexcept {
@@ -194,11 +204,6 @@ void OpcodeInputs::update(Unit& unit, bool is_whole) const noexcept {
     if (held.shape == input.shape && held.body.size() == input.body.size())
       variable.write_cargo({input.shape, input.body, input.count});
   }
-}
-
-void OpcodeInputs::read_audio(Unit& unit, const Block& block, int offset) const noexcept {
-  for (std::size_t channel = 0; channel < audio_.size(); ++channel)
-    std::copy_n(block.inputs[channel] + offset, period_, unit.inputs[audio_[channel]].value);
 }
 
 }  // namespace orchard::csound

@@ -1,9 +1,11 @@
 #pragma once
 
 #include "core/node.hpp"
+#include "core/ports.hpp"
 #include "core/ramp.hpp"
 #include "csound/opcode_node.hpp"
 #include "csound/opcode_unit.hpp"
+#include "dsp/convert.hpp"
 
 namespace orchard::csound {
 
@@ -25,10 +27,29 @@ class OpcodeInputs {
   [[nodiscard]] bool has_all_values() const { return has_all_values_; }
   [[nodiscard]] bool has_start_values() const { return has_start_values_; }
 
+  /// [control]
+  void list(HotMemory& hot) const;
+
   /// Whether every spectrum and array has come.
   [[nodiscard]] bool is_complete() const noexcept;
 
   void take(const Event& event) noexcept;
+
+  /// Takes a step in a control-rate number straight to a running unit, as `take`, `latch` and
+  /// `update` would. False, with nothing done, for any other event. Only while nothing is due.
+  [[nodiscard]] bool pass(const Event& event, Unit& unit) noexcept {
+    if (event.port >= count_ || event.ramp_frames != 0) return false;
+    Input& input = inputs_[event.port];
+    if (!input.type.is('k')) return false;
+    const double value = input.is_free ? event.value : constrain(*input.port, event.value);
+    input.ramp = Ramp(value);
+    input.number = value;
+    // All of them, since some opcodes write to their arguments.
+    for (const int index : controls_) *unit.inputs[index].value = inputs_[index].number;
+    shown_[event.port].store(value, std::memory_order_relaxed);
+    has_changed = true;
+    return true;
+  }
 
   /// Whether `latch` has anything to do.
   [[nodiscard]] bool is_due() const noexcept { return is_due_; }
@@ -42,7 +63,10 @@ class OpcodeInputs {
   /// Gives a running unit what it may be given. With `is_whole`, also what has not changed.
   void update(Unit& unit, bool is_whole) const noexcept;
 
-  void read_audio(Unit& unit, const Block& block, int offset) const noexcept;
+  void read_audio(Unit& unit, const Block& block, int offset) const noexcept {
+    for (std::size_t channel = 0; channel < block.inputs.size(); ++channel)
+      widen_(block.inputs[channel] + offset, unit.inputs[audio_[channel]].value, period_);
+  }
 
   [[nodiscard]] double value(PortId port) const noexcept { return shown_[port]; }
 
@@ -56,6 +80,7 @@ class OpcodeInputs {
  private:
   struct Input {
     Type type;
+    bool is_free = false;  // its port leaves every value as it is
     const Port* port = nullptr;
     Ramp ramp{};
     double number = 0;
@@ -72,7 +97,10 @@ class OpcodeInputs {
 
   std::vector<Input> inputs_;
   std::vector<int> audio_;  // the places of these among the inputs
+  std::vector<int> controls_;
   std::vector<std::atomic<double>> shown_;
+  decltype(dsp::Converter::widen) widen_ = dsp::converter().widen;
+  int count_ = 0;
   int period_ = 0;
   bool is_due_ = false;
   bool has_all_values_ = true;

@@ -40,7 +40,7 @@ class Mailbox {
 
 /// It has two units. A Play starts the one that sounds, on the audio thread, as Csound starts a
 /// note. A changed argument starts the other, on the control thread, and they then change places.
-class OpcodeNode final : public Node {
+class OpcodeNode final : public Node, public ListsHotMemory {
  public:
   explicit OpcodeNode(const OpcodeOrder& order)
       : period_(order.host->settings().period_frames),
@@ -85,6 +85,14 @@ class OpcodeNode final : public Node {
     return is_playing_ ? static_cast<double>(std::max<Frame>(frames, 1)) / rate_ : 0;
   }
 
+  void list(HotMemory& hot) const override {
+    hot.add_between(this, &errors_);
+    hot.add_bytes(&seat_, sizeof seat_);
+    inputs_.list(hot);
+    outputs_->list(hot);
+    unit_->list(hot);
+  }
+
   void process(const Block& block) noexcept override;
   void service(std::vector<Message>& messages) override;
   std::vector<std::vector<float>> probe() { return outputs_->probe(); }
@@ -109,6 +117,10 @@ class OpcodeNode final : public Node {
   void fall_silent(const Place& place) noexcept;
   void perform(const Place& place) noexcept;
   void perform_both(const Place& place) noexcept;
+  void follow_up(bool has_performed, const Place& place) noexcept;
+  void note_release() noexcept;
+  [[nodiscard]] bool is_steady(Frame end) const noexcept;
+  int perform_steadily(const Block& block, int offset, const Event*& next) noexcept;
 
   std::vector<std::shared_ptr<FunctionTable>> tables_;  // before the units, to outlast them
   std::unique_ptr<Unit> unit_;
@@ -313,15 +325,57 @@ void OpcodeNode::fall_silent(const Place& place) noexcept {
 void OpcodeNode::perform(const Place& place) noexcept {
   inputs_.read_audio(*unit_, place.block, place.offset);
   if (is_fading_) return perform_both(place);
-  if (!unit_->perform()) {
+  follow_up(unit_->perform(), place);
+}
+
+void OpcodeNode::follow_up(bool has_performed, const Place& place) noexcept {
+  if (!has_performed) {
     errors_.post(unit_->said());
     return fall_silent(place);
   }
   if (unit_->has_warned() && !std::exchange(has_warned_, true)) warnings_.post(unit_->said());
-  // An opcode may work out its release only once it has its control values.
+  note_release();
+  outputs_->write(*unit_, place);
+}
+
+/// An opcode may work out its release only once it has its control values.
+void OpcodeNode::note_release() noexcept {
   if (stop_at_ == never)
     seat_.release_periods.store(unit_->release_periods(), std::memory_order_relaxed);
-  outputs_->write(*unit_, place);
+}
+
+/// Whether the note only goes on until `end`, unless an event says otherwise.
+bool OpcodeNode::is_steady(Frame end) const noexcept {
+  return is_running_ && !must_start_ && !is_fading_ && !wants_play_ && !wants_release_ &&
+         !wants_stop_ && std::min(start_at_, release_at_) >= end && stop_at_ == never &&
+         !inputs_.is_due() && !inputs_.needs_start &&
+         handover_.load(std::memory_order_relaxed) == Handover::none && outputs_->is_plain() &&
+         unit_->is_plain();
+}
+
+/// Does what `process` would, for as long as that is only to perform. Returns the offset reached.
+int OpcodeNode::perform_steadily(const Block& block, int offset, const Event*& next) noexcept {
+  Unit& unit = *unit_;
+  const Event* const end = std::to_address(block.events.end());
+  const int first = offset;
+  const bool has_performed = unit.perform_while(
+      [&] {
+        if (offset >= block.frames) return false;
+        for (; next != end && next->frame <= block.start + offset; ++next) {
+          if (!inputs_.pass(*next, unit)) return false;
+        }
+        inputs_.read_audio(unit, block, offset);
+        return true;
+      },
+      [&] {
+        outputs_->write_plain(unit, {block, offset});
+        offset += period_;
+      });
+  if (offset > first) note_release();
+  if (has_performed && !unit.has_warned()) return offset;
+  follow_up(has_performed, {block, offset});
+  if (!is_running_) outputs_->write_silence({block, offset});
+  return offset + period_;
 }
 
 void OpcodeNode::perform_both(const Place& place) noexcept {
@@ -344,10 +398,15 @@ void OpcodeNode::perform_both(const Place& place) noexcept {
 }
 
 void OpcodeNode::process(const Block& block) noexcept {
-  auto next = block.events.begin();
+  const Event* next = block.events.data();
+  const Event* const end = std::to_address(block.events.end());
   for (int offset = 0; offset < block.frames; offset += period_) {
+    if (is_steady(block.start + block.frames)) {
+      offset = perform_steadily(block, offset, next);
+      if (offset >= block.frames) break;
+    }
     const Place place{block, offset};
-    for (; next != block.events.end() && next->frame <= place.frame(); ++next) take(*next);
+    for (; next != end && next->frame <= place.frame(); ++next) take(*next);
     if (inputs_.is_due()) {
       inputs_.latch(place.frame());
       if (is_running_) inputs_.update(*unit_, false);
@@ -358,7 +417,7 @@ void OpcodeNode::process(const Block& block) noexcept {
     if (!is_running_) outputs_->write_silence(place);
     if (stop_at_ != never) outputs_->fade_out(place, stop_at_, fade_frames_);
   }
-  for (; next != block.events.end(); ++next) take(*next);
+  for (; next != end; ++next) take(*next);
   if (std::exchange(inputs_.has_overflowed, false)) outputs_->has_overflowed = true;
   outputs_->feed_probes(is_running_ ? unit_.get() : nullptr, block);
 }

@@ -42,6 +42,7 @@ OpcodeOutputs::OpcodeOutputs(const Types& types, int period_frames, std::vector<
   for (const Type type : types) {
     ports.push_back(port_for(type, Direction::output, outputs_.size()));
     outputs_.push_back({type, type.is('a') ? channels_++ : -1});
+    has_plain_types_ = has_plain_types_ && (type.is('a') || type.is_number());
   }
 }
 
@@ -54,34 +55,13 @@ void OpcodeOutputs::show(const Unit& unit) noexcept {
 
 void OpcodeOutputs::write_audio(Output& output, const double* samples,
                                 const Place& place) noexcept {
-  const std::span to(place.block.outputs[output.channel] + place.offset, period_);
-  int faults = 0;
-  for (std::size_t i = 0; i < to.size(); ++i) {
-    to[i] = static_cast<float>(samples[i]);
-    faults += is_finite(to[i]) ? 0 : 1;
-  }
-  if (faults > 0) {
-    std::ranges::replace_if(
-        to, [](float sample) { return !is_finite(sample); }, 0.F);
-    has_muted.store(true, std::memory_order_relaxed);
-  }
+  const std::span to(narrow(output, samples, place), period_);
   if (join_left_ > 0) {
     if (join_left_ == join_frames_) output.step = output.last - to[0];
     for (int i = 0; i < std::min(period_, join_left_); ++i)
       to[i] += output.step * static_cast<float>(join_left_ - i) / static_cast<float>(join_frames_);
   }
   output.last = to.back();
-}
-
-void OpcodeOutputs::write_number(int index, double number, const Place& place) noexcept {
-  if (number == shown_[index].load(std::memory_order_relaxed)) return;
-  if (!std::isfinite(number)) return has_muted.store(true, std::memory_order_relaxed);
-  shown_[index].store(number, std::memory_order_relaxed);
-  const auto& wired = place.block.wired_controls;
-  if (std::ranges::find(wired, first_port_ + index) != wired.end() &&
-      !place.block.sent.push(Event::set(place.frame(), first_port_ + index, number))) {
-    has_overflowed.store(true, std::memory_order_relaxed);
-  }
 }
 
 void OpcodeOutputs::send(int index, const Variable& variable, const Place& place) noexcept {

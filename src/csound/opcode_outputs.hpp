@@ -1,10 +1,12 @@
 #pragma once
 
 #include <atomic>
+#include <cmath>
 #include <memory>
 
 #include "core/node.hpp"
 #include "csound/opcode_unit.hpp"
+#include "dsp/convert.hpp"
 
 namespace orchard::csound {
 
@@ -24,7 +26,31 @@ class OpcodeOutputs {
   /// Shows a unit's numbers before it has performed. [control]
   void show(const Unit& unit) noexcept;
 
+  /// [control]
+  void list(HotMemory& hot) const {
+    hot.add_all(outputs_);
+    hot.add_all(shown_);
+  }
+
   void write(const Unit& unit, const Place& place) noexcept;
+
+  /// Whether there are only numbers and audio, and no join is under way.
+  [[nodiscard]] bool is_plain() const noexcept { return has_plain_types_ && join_left_ == 0; }
+
+  /// As `write`, while `is_plain`.
+  void write_plain(const Unit& unit, const Place& place) noexcept {
+    const Variable* variable = unit.outputs.data();
+    int index = 0;
+    for (Output& output : outputs_) {
+      if (output.channel >= 0) {
+        output.last = narrow(output, variable[index].value, place)[period_ - 1];
+      } else {
+        write_number(index, *variable[index].value, place);
+      }
+      ++index;
+    }
+  }
+
   void write_silence(const Place& place) const noexcept;
 
   /// As `write`, with the audio and controls of `old`, or of silence, giving way over `frames`.
@@ -66,16 +92,35 @@ class OpcodeOutputs {
   struct Probes;
 
   void write_audio(Output& output, const double* samples, const Place& place) noexcept;
-  void write_number(int index, double number, const Place& place) noexcept;
+
+  float* narrow(const Output& output, const double* samples, const Place& place) noexcept {
+    float* to = place.block.outputs[output.channel] + place.offset;
+    if (!narrow_(samples, to, period_)) has_muted.store(true, std::memory_order_relaxed);
+    return to;
+  }
+
+  void write_number(int index, double number, const Place& place) noexcept {
+    if (number == shown_[index].load(std::memory_order_relaxed)) return;
+    if (!std::isfinite(number)) return has_muted.store(true, std::memory_order_relaxed);
+    shown_[index].store(number, std::memory_order_relaxed);
+    for (const PortId port : place.block.wired_controls) {
+      if (port == first_port_ + index &&
+          !place.block.sent.push(Event::set(place.frame(), port, number)))
+        has_overflowed.store(true, std::memory_order_relaxed);
+    }
+  }
+
   void send(int index, const Variable& variable, const Place& place) noexcept;
 
   std::vector<Output> outputs_;
   std::vector<std::atomic<double>> shown_;
+  decltype(dsp::Converter::narrow) narrow_ = dsp::converter().narrow;
   PortId first_port_;
   int period_;
   int channels_ = 0;
   int join_frames_ = 0;
   int join_left_ = 0;
+  bool has_plain_types_ = true;
   bool is_new_ = true;  // nothing has been sent since the opcode started
   std::shared_ptr<Probes> own_probes_;
   std::atomic<Probes*> probes_ = nullptr;

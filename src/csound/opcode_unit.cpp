@@ -88,6 +88,10 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
   line.intype = inputs.empty() ? '\0' : inputs[0].type.letter;
   line.pftype = outputs.empty() ? line.intype : outputs[0].type.letter;
   performs_ = (entry->thread & 3U) != 1 && entry->kopadr != nullptr;
+  is_plain_ = performs_ && guards_.empty() && !formats_text_;
+  function_ = &static_cast<OPDS*>(opcode_)->opadr;
+  periods_ = &head_->note.kcounter;
+  release_periods_ = &head_->note.xtratim;
 
   caller_.keeps_all = leaves_memory_behind(overload.signature->name);
   caller_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
@@ -114,6 +118,23 @@ void Unit::connect(int input, const Variable& source) noexcept {
 void Unit::size_output(int output, int length) {
   output_lengths_.resize(outputs.size());
   output_lengths_[output] = length;
+}
+
+void Unit::list(HotMemory& hot) const {
+  // The rest of a large opcode is mostly arguments that it does not have, or room for samples.
+  constexpr std::size_t most_bytes = 256;
+  hot.add_between(this, &caller_.blocks);
+  hot.add_bytes(opcode_, std::min(opcode_bytes_ - slack_bytes, most_bytes));
+  hot.add_bytes(periods_, 1);
+  hot.add_bytes(&head_->note.ksmps_offset, 1);
+  hot.add_bytes(release_periods_, 1);
+  for (const auto* variables : {&inputs, &outputs}) {
+    hot.add_all(*variables);
+    for (const Variable& variable : *variables) {
+      const int count = variable.type.is('a') ? host_->settings().period_frames : 1;
+      hot.add_bytes(variable.value, std::min(count * sizeof(double), most_bytes));
+    }
+  }
 }
 
 void Unit::lay_out() noexcept {
@@ -225,17 +246,13 @@ bool Unit::init(double seconds) noexcept {
 bool Unit::perform() noexcept {
   if (!performs_) return true;
   if (!guards_.empty() && !is_within_limits()) return false;
-  ++head_->note.kcounter;
-  // Opcodes change their own function.
-  const SUBR function = static_cast<OPDS*>(opcode_)->opadr;
-  if (!formats_text_) return caller_.call(function, csound_, opcode_);
+  ++*periods_;
+  if (!formats_text_) return caller_.call(*function_, csound_, opcode_);
   const ThreadCLocale locale;
-  return caller_.call(function, csound_, opcode_);
+  return caller_.call(*function_, csound_, opcode_);
 }
 
 void Unit::release() noexcept { head_->note.relesing = 1; }
-
-int Unit::release_periods() const noexcept { return std::max(head_->note.xtratim, 0); }
 
 void Unit::end_note() noexcept {
   while (!caller_.cleanups.empty()) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
+#include "core/hot_memory.hpp"
 #include "csound/opcode_host.hpp"
 #include "csound/opcode_variable.hpp"
 
@@ -28,15 +30,37 @@ class Unit : Pinned {
   /// An array output has this length before each `init`. [control]
   void size_output(int output, int length);
 
+  /// [control]
+  void list(HotMemory& hot) const;
+
   /// The host must be locked. It may allocate and read files, as the start of a note may. [any]
   bool init(double seconds) noexcept;
 
   /// Only after an `init` that succeeded. [audio]
   bool perform() noexcept;
 
+  /// Whether `perform_while` can stand in for `perform`. [any]
+  [[nodiscard]] bool is_plain() const noexcept { return is_plain_; }
+
+  /// Goes into Csound once for many periods, which costs a light opcode far less. It performs
+  /// whenever `before` gives true, and then calls `after`. It stops short of `after` if Csound
+  /// fails or warns, and is false if it fails. Neither may own a destructor. [audio]
+  template <typename Before, typename After>
+  bool perform_while(Before before, After after) noexcept {
+    return caller_.run(csound_, [&] {
+      while (before()) {
+        ++*periods_;
+        if ((*function_)(csound_, opcode_) != 0) return -1;
+        if (caller_.has_failed || caller_.has_warned) break;
+        after();
+      }
+      return 0;
+    });
+  }
+
   /// [audio]
   void release() noexcept;
-  [[nodiscard]] int release_periods() const noexcept;
+  [[nodiscard]] int release_periods() const noexcept { return std::max(*release_periods_, 0); }
 
   /// What Csound said in the last `init` or `perform`. [audio]
   [[nodiscard]] std::string_view said() const noexcept { return caller_.said(); }
@@ -58,7 +82,11 @@ class Unit : Pinned {
   Head* head_ = nullptr;
   void* opcode_ = nullptr;
   CSOUND_* csound_;
+  const Caller::Function* function_ = nullptr;  // in the opcode, which may change it
+  std::uint64_t* periods_ = nullptr;            // in the note
+  const int* release_periods_ = nullptr;        // likewise
   bool performs_ = false;
+  bool is_plain_ = false;
   bool formats_text_ = false;
   bool takes_sliding_;
   bool has_run_ = false;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "dsp/convert.hpp"
-
 namespace orchard::csound {
 
 Performance::Performance(std::unique_ptr<Instance> started, const Layout& layout,
@@ -22,22 +20,22 @@ void Performance::write_audio(std::span<const float* const> inputs, int offset, 
                               int frames) const noexcept {
   const Format& format = layout_.format;
   std::size_t next = format.inputs;
-  dsp::interleave(inputs.first(next), offset, frames, format.full_scale,
-                  instance_->input() + phase * next);
+  convert_.interleave(inputs.first(next), offset, frames, format.full_scale,
+                      instance_->input() + phase * next);
   for (const PortId port : layout_.audio_inputs) {
-    dsp::interleave(inputs.subspan(next++, 1), offset, frames, format.full_scale,
-                    channels_[port] + phase);
+    convert_.interleave(inputs.subspan(next++, 1), offset, frames, format.full_scale,
+                        channels_[port] + phase);
   }
 }
 
 bool Performance::read_audio(std::span<float* const> outputs, int offset, int phase,
                              int frames) const noexcept {
   std::size_t next = layout_.format.outputs;
-  bool is_finite = dsp::deinterleave(instance_->output() + phase * next, to_float_,
-                                     outputs.first(next), offset, frames);
+  bool is_finite = convert_.deinterleave(instance_->output() + phase * next, to_float_,
+                                         outputs.first(next), offset, frames);
   for (const PortId port : layout_.audio_outputs) {
-    is_finite &= dsp::deinterleave(channels_[port] + phase, to_float_, outputs.subspan(next++, 1),
-                                   offset, frames);
+    is_finite &= convert_.deinterleave(channels_[port] + phase, to_float_,
+                                       outputs.subspan(next++, 1), offset, frames);
   }
   return is_finite;
 }

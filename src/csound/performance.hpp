@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "csound/layout.hpp"
+#include "dsp/convert.hpp"
 
 namespace orchard::csound {
 
@@ -48,6 +49,7 @@ class Performance : Pinned {
   const Layout& layout_;
   std::uint64_t revision_;
   double to_float_;
+  const dsp::Converter& convert_ = dsp::converter();
   std::vector<double*> channels_;
 };
 

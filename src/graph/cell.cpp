@@ -49,18 +49,18 @@ Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<Po
       inbox(make_box(node->ports(), true, format)),
       outbox(make_box(node->ports(), false, format)),
       controls(node->ports().size()),
+      role(cell_role),
+      plays_through(node->seconds_left().has_value()),
       peaks(count_channels(node->ports(),
                            cell_role == Role::sink ? Direction::input : Direction::output)),
       ports(node->ports()),
       ids(std::move(port_ids)),
       name(std::move(cell_name)),
-      role(cell_role),
       input_channels(count_channels(ports, Direction::input)),
       output_channels(count_channels(ports, Direction::output)),
       sends_events(std::ranges::any_of(
           ports,
           [](const Port& port) { return port.is_output() && port.type >= PortType::trigger; })),
-      plays_through(node->seconds_left().has_value()),
       needs_whole_periods(node->needs_whole_periods()),
       is_always_finite(node->is_always_finite()),
       latency_frames(node->latency_frames()) {
@@ -71,6 +71,9 @@ Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<Po
     first_channel.push_back(next);
     if (port.type == PortType::audio) next += port.channels;
   }
+  hot.add_between(this, &peaks);
+  hot.add_bytes(node.get(), 1);
+  if (const auto* light = dynamic_cast<const ListsHotMemory*>(node.get())) light->list(hot);
 }
 
 PortId Cell::find(std::string_view port_name, PortType type) const noexcept {

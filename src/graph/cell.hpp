@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/hot_memory.hpp"
 #include "core/node.hpp"
 #include "core/ports.hpp"
 #include "graph/format.hpp"
@@ -59,21 +60,22 @@ class Cell : Pinned {
   std::atomic<bool> is_metered = false;
   /// Whether a trigger may be on its way: in the inbox, or as the start of a new cell.
   std::atomic<bool> is_expecting = false;
+  const Role role;
+  const bool plays_through;
   std::vector<std::atomic<float>> peaks;
 
   const std::span<const Port> ports;
   const std::vector<PortId> ids;
   const std::string name;
-  const Role role;
   const int input_channels;
   const int output_channels;
   // Asked once, so that planning a large graph need not visit every node.
   const bool sends_events;
-  const bool plays_through;
   const bool needs_whole_periods;
   const bool is_always_finite;
   const int latency_frames;
   std::vector<int> first_channel;  ///< of each audio port, among the inputs or the outputs
+  HotMemory hot;                   ///< its own, and its node's
 
   /// Its place in the list that the control thread is working through, which saves a look-up.
   int number = 0;

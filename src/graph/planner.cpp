@@ -11,6 +11,7 @@ namespace {
 constexpr int none = -1;
 constexpr int several = -2;
 constexpr int line_floats = 16;
+constexpr std::size_t cells_in_cache = 32;
 
 void note_neighbour(int& known, int neighbour) {
   known = known == none || known == neighbour ? neighbour : several;
@@ -258,6 +259,30 @@ class Planner {
       }
     }
     make_buffers();
+    if (cells_.size() > cells_in_cache) list_hot_memory();
+  }
+
+  void list_hot_memory() {
+    Schedule& schedule = *schedule_;
+    std::vector<const void*>& lines = schedule.all_lines;
+    const auto add_wires = [&](std::span<const Schedule::Feed> feeds) {
+      for (const Schedule::Feed& feed : feeds) feed.wire->list(lines);
+    };
+    std::vector<std::size_t> ends{0};
+    // A sink's wires may be very many, and it reads them in one loop.
+    const std::size_t count = schedule.all_steps.size() - schedule.sinks.size();
+    for (std::size_t next = 1; next < count; ++next) {
+      const Schedule::Step& step = schedule.all_steps[next];
+      lines.insert(lines.end(), step.cell->hot.lines().begin(), step.cell->hot.lines().end());
+      for (const Schedule::Input& input : step.inputs) add_wires(input.feeds);
+      for (const Schedule::Drive& drive : step.drives) {
+        lines.push_back(&step.cell->controls[drive.port].driven_value);
+        add_wires(drive.feeds);
+      }
+      ends.push_back(lines.size());
+    }
+    for (std::size_t i = 0; i + 1 < ends.size(); ++i)
+      schedule.all_steps[i].next_lines = std::span(lines).subspan(ends[i], ends[i + 1] - ends[i]);
   }
 
   void make_buffers() {

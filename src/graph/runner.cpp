@@ -1,5 +1,7 @@
 #include "graph/runner.hpp"
 
+#include <utility>
+
 #include "core/real_time.hpp"
 
 namespace orchard::graph {
@@ -184,6 +186,9 @@ void Runner::run_stage(const Run& run, Schedule::Stage& stage) noexcept {
 }
 
 void Runner::collect() noexcept {
+  bool has_sent = false;
+  for (Schedule::Desk& desk : schedule_->desks) has_sent |= std::exchange(desk.has_sent, false);
+  if (!has_sent) return;
   for (const Schedule::Step* step : schedule_->senders) {
     const Cell& cell = *step->cell;
     if (cell.outbox.empty()) continue;

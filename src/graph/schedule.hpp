@@ -71,7 +71,8 @@ struct Schedule : Pinned {
     std::span<const Drive> drives = {};
     std::span<Wire* const> event_wires = {};
     std::span<const PortId> wired_controls = {};
-    int arrival = 0;  ///< how late its inputs are
+    std::span<const void* const> next_lines = {};  ///< the hot memory of the step that follows
+    int arrival = 0;                               ///< how late its inputs are
     bool is_leaving = false;
   };
   /// A chain of steps that one thread runs, handing on through its own buffers.
@@ -87,6 +88,7 @@ struct Schedule : Pinned {
     std::vector<const float*> inputs;
     std::vector<float*> outputs;
     std::vector<Event> events;  ///< for a step with drives
+    bool has_sent = false;      ///< whether a step of this run may have an event for the host
   };
   struct Route {
     Cell* cell = nullptr;
@@ -121,6 +123,7 @@ struct Schedule : Pinned {
   std::vector<Drive> all_drives;
   std::vector<Wire*> all_event_wires;
   std::vector<PortId> all_wired_controls;
+  std::vector<const void*> all_lines;
   std::vector<float> samples;
   std::vector<std::shared_ptr<Cell>> cells;
   std::vector<std::shared_ptr<Wire>> wires;

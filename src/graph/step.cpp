@@ -58,8 +58,41 @@ void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noe
     }
     if (wired == 0 && !control.driven_value) continue;
     if (value != control.driven_value && std::isfinite(value))
-      events.push_back(Event::set(frame, drive.port, value));
-    control.driven_value = wired > 0 ? std::optional(value) : std::nullopt;
+      events.emplace_back(frame, drive.port, PortType::control, value);
+    control.driven_value = value;
+    if (!(wired > 0)) control.driven_value.reset();
+  }
+}
+
+/// As `drive_period` for every period from `first`, for one control with one plain wire.
+void drive_plainly(const Run& run, const Step& step, Frame first,
+                   std::vector<Event>& events) noexcept {
+  const PortId port = step.drives[0].port;
+  Wire& wire = *step.drives[0].feeds[0].wire;
+  const Frame end = run.start + run.frames;
+  if (first >= end) return;
+  std::optional<double>& driven = step.cell->controls[port].driven_value;
+  double last = driven.value_or(std::numeric_limits<double>::quiet_NaN());
+  for (Frame frame = first; frame < end; frame += run.period_frames) {
+    const double value = wire.value(frame);
+    if (std::exchange(last, value) != value && std::isfinite(value))
+      events.emplace_back(frame, port, PortType::control, value);
+  }
+  driven = last;
+}
+
+/// Merges the inbox's events with the wires' values for every period from `first`.
+void drive_among(const Run& run, const Step& step, Frame first, std::span<const Event> given,
+                 std::vector<Event>& events) noexcept {
+  auto next = given.begin();
+  for (Frame frame = first;; frame += run.period_frames) {
+    for (; next != given.end() && next->frame <= frame; ++next) {
+      const auto drive = std::ranges::find(step.drives, next->port, &Schedule::Drive::port);
+      if (drive != step.drives.end()) step.cell->controls[next->port].set_value = next->value;
+      if (drive == step.drives.end() || share(*drive, frame) == 0) events.push_back(*next);
+    }
+    if (frame >= run.start + run.frames) return;
+    drive_period(step, frame, events);
   }
 }
 
@@ -72,18 +105,19 @@ std::span<const Event> drive_controls(const Run& run, const Step& step, Desk& de
     }
   }
   desk.events.clear();
-  const Frame end = run.start + run.frames;
   const Frame period = run.period_frames;
-  auto next = given.begin();
-  for (Frame frame = (run.start + period - 1) / period * period;; frame += period) {
-    for (; next != given.end() && next->frame <= frame; ++next) {
-      const auto drive = std::ranges::find(step.drives, next->port, &Schedule::Drive::port);
-      if (drive != step.drives.end()) step.cell->controls[next->port].set_value = next->value;
-      if (drive == step.drives.end() || share(*drive, frame) == 0) desk.events.push_back(*next);
-    }
-    if (frame >= end) return desk.events;
-    drive_period(step, frame, desk.events);
+  const Frame first = (run.start + period - 1) / period * period;
+  const auto feeds = step.drives[0].feeds;
+  if (given.empty() && step.drives.size() == 1 && feeds.size() == 1 &&
+      feeds[0].wire->is_plain(first)) {
+    drive_plainly(run, step, first, desk.events);
+  } else {
+    drive_among(run, step, first, given, desk.events);
   }
+  for (const Schedule::Drive& drive : step.drives) {
+    for (const Schedule::Feed& feed : drive.feeds) feed.wire->keep_values();
+  }
+  return desk.events;
 }
 
 void meter(Cell& cell, std::size_t channel, const float* samples, int frames) noexcept {
@@ -133,6 +167,9 @@ void process(const Run& run, const Step& step, Desk& desk, std::span<const Event
 }  // namespace
 
 void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
+#ifdef __GNUC__
+  for (const void* line : step.next_lines) __builtin_prefetch(line);
+#endif
   Cell& cell = *step.cell;
   cell.outbox.clear();
   bool is_quiet = true;
@@ -157,6 +194,8 @@ void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
     if (run.is_timed) cell.cost.store(0, std::memory_order_relaxed);
   } else {
     process(run, step, desk, events);
+    for (const Event& event : cell.outbox.events())
+      desk.has_sent |= event.type != PortType::control;
   }
   cell.inbox.drop_before(run.start + run.frames);
   if (cell.plays_through) cell.is_expecting.store(!cell.inbox.empty(), std::memory_order_release);

@@ -80,15 +80,20 @@ void Wire::gather_values(const float* samples, Frame start, int frames) noexcept
   values_read_ = 0;
   if (is_severed_) return;
   if (from.type == PortType::control) {
-    for (const Event& event : link.from.cell->outbox.events()) {
-      if (event.port != link.from.port || values_.push(event, event.frame + delay, 0)) continue;
-      (void)values_.replace_value(0, event.value);
-    }
+    fresh_ = link.from.cell->outbox.events();
+    if (delay > 0) keep_values();
     return;
   }
   // The samples that, once delayed, fall on the start of a period.
   for (auto i = (period_ - (start + delay) % period_) % period_; i < frames; i += period_) {
     (void)values_.push(Event::set(start + i + delay, 0, samples != nullptr ? samples[i] : 0));
+  }
+}
+
+void Wire::keep(std::span<const Event> sent) noexcept {
+  for (const Event& event : sent) {
+    if (event.port != link.from.port || values_.push(event, event.frame + delay, 0)) continue;
+    (void)values_.replace_value(0, event.value);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "core/ramp.hpp"
@@ -75,11 +76,28 @@ class Wire : Pinned {
     const auto values = values_.events();
     for (; values_read_ < values.size() && values[values_read_].frame <= frame; ++values_read_)
       value_ = values[values_read_].value;
+    for (; !fresh_.empty() && fresh_.front().frame <= frame; fresh_ = fresh_.subspan(1)) {
+      if (fresh_.front().port == link.from.port) value_ = fresh_.front().value;
+    }
     return value_;
+  }
+
+  /// After a run's last `value`: keeps those that are for a later period.
+  void keep_values() noexcept {
+    if (!fresh_.empty()) keep(std::exchange(fresh_, {}));
   }
 
   /// For a wire of events: moves a run's to the far inbox. False if some found no room.
   bool carry_events(Frame start, int frames) noexcept;
+
+  /// Appends the cache lines that it uses while it is plain. [control]
+  void list(std::vector<const void*>& lines) const {
+    if (to.type == PortType::audio) {
+      lines.insert(lines.end(), {&plain_from_, lanes_.data()});
+    } else {
+      lines.insert(lines.end(), {&link, &plain_from_, &values_, &value_});
+    }
+  }
 
   /// What the planner needs of an end, kept here so that it need not visit the ports.
   struct Shape {
@@ -105,6 +123,8 @@ class Wire : Pinned {
   };
   static constexpr Frame never = std::numeric_limits<Frame>::max();
 
+  void keep(std::span<const Event> sent) noexcept;
+
   Frame plain_from_ = never;
   std::vector<Lane> lanes_;
   bool is_severed_ = false;
@@ -114,6 +134,7 @@ class Wire : Pinned {
   Frame closed_ = never;
   int period_;
   EventBuffer values_;
+  std::span<const Event> fresh_;  // with no delay, values are read where their sender left them
   std::size_t values_read_ = 0;
   double value_ = 0;
   unsigned midi_channels_ = 0;  // a bit for each that has carried a note
