@@ -1,31 +1,18 @@
-// What threads gain, what idle nodes cost, and how cost grows with the size of a graph.
+// What threads gain, what idle nodes cost, and how the cost of an edit grows with the size of a
+// graph.
 #include <fmt/core.h>
 
-#include <utility>
+#include <cmath>
 
 #include "core/audio_buffer.hpp"
+#include "core/float_mode.hpp"
 #include "stock.hpp"
+#include "workloads.hpp"
 
 namespace orchard::bench {
 namespace {
 
 constexpr int block_frames = 256;
-
-/// `branches` chains of `length` nodes of one kind, from the input to the output.
-std::string chains(int branches, int length, const std::string& node) {
-  std::string nodes;
-  std::string wires;
-  for (int branch = 0; branch < branches; ++branch) {
-    std::string last = "input";
-    for (int i = 0; i < length; ++i) {
-      const std::string name = fmt::format("n{}-{}", branch, i);
-      nodes += fmt::format(R"("{}": {},)", name, node);
-      wires += fmt::format(R"(["{}.out", "{}.in"],)", std::exchange(last, name), name);
-    }
-    wires += fmt::format(R"(["{}.out", "output.in"],)", last);
-  }
-  return fmt::format(R"({{"orchard": 1, "nodes": {{{}}}, "connections": [{}]}})", nodes, wires);
-}
 
 /// An engine with noise at its input, or with nothing.
 class Bed {
@@ -33,10 +20,7 @@ class Bed {
   Bed(const std::string& patch, int threads, bool has_sound = true)
       : engine_(engine_for("bench.orchard", patch,
                            {.block_multiple = block_frames, .threads = threads})),
-        input_(has_sound ? 2 : 0, block_frames) {
-    for (float* channel : input_.channels()) {
-      for (int i = 0; i < block_frames; ++i) channel[i] = static_cast<float>(i * 7919 % 101) / 1000;
-    }
+        input_(noise(has_sound ? 2 : 0, block_frames)) {
     process(32);
     if ((output_[0][9] != 0) != has_sound)
       throw std::runtime_error("the graph did not do the work that is timed");
@@ -65,6 +49,8 @@ class Bed {
     return seconds;
   }
 
+  [[nodiscard]] float first_sample() const { return output_[0][0]; }
+
  private:
   std::unique_ptr<Engine> engine_;
   bool is_wired_ = false;
@@ -72,31 +58,62 @@ class Bed {
   AudioBuffer output_{2, block_frames};
 };
 
-double two_threads_against_one(const std::string& patch, int blocks, int rounds) {
+/// Csound's command passes -j to its library, as this does.
+void heavy_branches(Report& report) {
+  constexpr int branches = 16;
+  constexpr int blocks = 40;
+  const std::string ladder = "instr 1\naout moogladder inch(1), 1500, 0.5\nouts aout, aout\nendin";
+  const auto folder = must(PrivateFolder::create());
+  const std::string path = (folder->path() / "ladder.csd").string();
+  must(write_file(path, document(ladder, "i1 0 z")));
+  const std::string patch = chains(branches, 1, R"({"type": "csd", "file": ")" + path + "\"}");
   const Bed one(patch, 1);
   const Bed two(patch, 2);
-  const auto times = median_seconds({one.processing(blocks), two.processing(blocks)}, rounds);
-  return times[1] / times[0];
+  std::string score;
+  for (int i = 0; i < branches; ++i) score += "i1 0 z\n";
+  const StockCsound stock_one(document(ladder, score));
+  const StockCsound stock_two(document(ladder, score), "-j2");
+  const AudioBuffer input = noise(1, 32);
+  const auto performing = [&](const StockCsound& csound) -> Trial {
+    for (int i = 0; i < 32; ++i) csoundGetSpin(csound.get())[2 * i] = input[0][i];
+    return [&csound] {
+      const FlushDenormals float_mode;
+      return seconds_of([&] { csound.perform(blocks * block_frames / 32); });
+    };
+  };
+  const auto times = median_seconds({one.processing(blocks), two.processing(blocks),
+                                     performing(stock_one), performing(stock_two)},
+                                    41);
+  for (const StockCsound* csound : {&stock_one, &stock_two}) {
+    if (!(std::abs(csoundGetSpout(csound->get())[0] - two.first_sample()) < 1e-5))
+      throw std::runtime_error("the patch and Csound do not sound the same");
+  }
+  report.table("Speed on 16 `moogladder` branches");
+  report.at_least("Two threads, against one", times[0] / times[1], 1.7);
+  report.headline("Two threads", "one thread");
+  report.note("Two threads, against `csound -j 2`", times[3] / times[1]);
+  report.headline("Two threads", "`csound -j 2`");
+  report.note("`csound -j 2`, against Csound on one thread", times[2] / times[3]);
+}
+
+void light_branches(Report& report) {
+  const std::string patch = chains(4, 2, R"({"type": "gain"})");
+  const Bed one(patch, 1);
+  const Bed two(patch, 2);
+  const auto times = median_seconds({one.processing(2000), two.processing(2000)}, 201);
+  report.table("Time on 4 branches of 2 gains");
+  report.at_most("Two threads, against one", times[1] / times[0], 1.05);
 }
 
 }  // namespace
 
+void threads(Report& report) {
+  heavy_branches(report);
+  light_branches(report);
+}
+
 void graph(Report& report) {
-  const auto folder = must(PrivateFolder::create());
-  const std::string ladder = (folder->path() / "ladder.csd").string();
-  must(write_file(
-      ladder,
-      document("instr 1\naout moogladder inch(1), 1500, 0.5\nouts aout, aout\nendin", "i1 0 z")));
   const std::string filter = R"({"type": "filter"})";
-
-  report.table("Two threads against one");
-  report.at_least("speed on 16 heavy branches (a moogladder document each)",
-                  1 / two_threads_against_one(
-                          chains(16, 1, R"({"type": "csd", "file": ")" + ladder + "\"}"), 40, 41),
-                  1.7);
-  report.at_most("time on a light graph (4 branches of 2 gains)",
-                 two_threads_against_one(chains(4, 2, R"({"type": "gain"})"), 2000, 201), 1.05);
-
   // Ten graphs of 1,000 fill the caches as one of 10,000 does, so they differ only in size.
   std::vector<Bed> tenths;
   tenths.reserve(10);
@@ -113,18 +130,16 @@ void graph(Report& report) {
     small.edit();
     return small.edit();
   };
-  const auto times = median_seconds({small.processing(4), large.processing(4), edit_tenths,
-                                     [&] { return large.edit(); }, idle.processing(4), edit_again},
+  const auto times = median_seconds({small.processing(4), idle.processing(4), edit_tenths,
+                                     [&] { return large.edit(); }, edit_again},
                                     21);
-  report.table(
-      fmt::format("10,000 filters against 1,000, for each node (an edit of 10,000 takes {:.1f} ms)",
-                  times[3] * 1e3));
+  report.table("Time of an edit for each node, 10,000 filters against 1,000");
   // Exactly linear is 1. Anything quadratic would give 10.
-  report.at_most("processing", times[1] / times[0] / 10, 1.5);
-  report.at_most("editing, with neither graph in cache", times[3] / times[2], 1.5);
-  report.note("editing, with the small graph still in cache", times[3] / times[5] / 10);
-  report.table("1,000 filters with no sound to work on, against the same with sound");
-  report.note("processing", times[4] / times[0]);
+  report.at_most("With neither graph in the cache", times[3] / times[2], 1.5);
+  report.note("With the small graph still in the cache", times[3] / times[4] / 10);
+  report.amount("The whole edit of 10,000", times[3] * 1e3, "ms");
+  report.table("Time of 1,000 filters");
+  report.note("With no sound to work on, against with sound", times[1] / times[0]);
 }
 
 }  // namespace orchard::bench

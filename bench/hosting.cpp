@@ -87,12 +87,12 @@ void steady_cost(Report& report) {
       median_seconds({[&] { return seconds_of([&] { bare.perform(blocks * periods_in_block); }); },
                       hosted(*engine, block_frames), hosted(*engine, 32), by_name(named)},
                      401);
-  report.table(fmt::format("Hosting, against a bare csoundPerformKsmps loop ({:.0f} ns a period)",
+  report.table(fmt::format("Time, against a bare `csoundPerformKsmps` loop ({:.0f} ns a period)",
                            times[0] * 1e9 / (blocks * periods_in_block)));
-  report.at_most("the node, 8 controls in and 4 out, all changing every block", times[1] / times[0],
-                 1.08);
-  report.note("the node, inputs changing every period", times[2] / times[0]);
-  report.note("channels by name every period, no audio copied", times[3] / times[0]);
+  report.at_most("The node, with every input changing every block", times[1] / times[0], 1.08);
+  report.headline("Hosting a document", "bare libcsound");
+  report.note("The node, with every input changing every period", times[2] / times[0]);
+  report.note("Csound's channels by name every period, with no audio copied", times[3] / times[0]);
 }
 
 void first_block(Report& report) {
@@ -114,10 +114,8 @@ void first_block(Report& report) {
     return seconds;
   };
   const auto times = median_seconds({in_block, with_spare}, 51);
-  report.table(
-      fmt::format("A block with a Play and a first vco2 note, against compiling in it ({:.1f} ms)",
-                  times[0] * 1e3));
-  report.at_most("the node", times[1] / times[0], 0.1);
+  report.table(fmt::format("Time, against compiling in the block ({:.1f} ms)", times[0] * 1e3));
+  report.at_most("A block with a Play and a first `vco2` note", times[1] / times[0], 0.1);
 }
 
 }  // namespace

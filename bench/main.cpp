@@ -16,13 +16,17 @@ struct Group {
 
 int run(std::vector<std::string> wanted) {
   const std::vector<Group> groups{
-      {"hosting", hosting},  //
-      {"plugin", plugin},    //
-      {"synth", synth},      //
-      {"mesh", mesh},        //
-      {"opcodes", opcodes},  //
-      {"voices", voices},    //
-      {"graph", graph},      //
+      {"fast", fast},          //
+      {"hosting", hosting},    //
+      {"plugin", plugin},      //
+      {"synth", synth},        //
+      {"mesh", mesh},          //
+      {"opcodes", opcodes},    //
+      {"voices", voices},      //
+      {"threads", threads},    //
+      {"dropouts", dropouts},  //
+      {"size", size},          //
+      {"graph", graph},        //
   };
   std::string json_path;
   if (wanted.size() >= 2 && wanted[0] == "--json") {

@@ -33,5 +33,9 @@ void voices(Report& report);
 void plugin(Report& report);
 void opcodes(Report& report);
 void mesh(Report& report);
+void threads(Report& report);
+void dropouts(Report& report);
+void size(Report& report);
+void fast(Report& report);
 
 }  // namespace orchard::bench

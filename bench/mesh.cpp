@@ -91,11 +91,11 @@ void mesh(Report& report) {
     error += std::pow(theirs - steady.sample(i), 2);
   }
   if (!(error < 1e-6 * signal)) throw std::runtime_error("the two meshes make different sounds");
-  report.table(
-      fmt::format("A 5 by 5 mesh with 1000 filters, speed against Csound's ({:.1f} us a period)",
-                  times[0] * 1e6 / periods));
-  report.at_least("the mesh reverb", times[0] / times[1], 8);
-  report.at_least("the mesh reverb, with every delay drifting", times[0] / times[2], 8);
+  report.table(fmt::format("Speed, against the same in Csound ({:.0f} µs a period)",
+                           times[0] * 1e6 / periods));
+  report.at_least("The mesh reverb", times[0] / times[1], 8);
+  report.headline("Mesh reverb", "the same in Csound");
+  report.at_least("The same, with every delay drifting", times[0] / times[2], 8);
 }
 
 }  // namespace orchard::bench

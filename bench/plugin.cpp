@@ -63,14 +63,14 @@ void plugin(Report& report) {
   Running theirs("/usr/lib/ladspa/csladspa64.so");
   Running ours((binary_folder() / "../lib/orchard/csladspa64.so").string());
 
-  report.table("csLADSPA's gain example at ksmps 32: its time against that of our stand-in");
-  for (const int frames : {256, 64, 1024}) {
+  report.table("Speed, against csLADSPA");
+  for (const int frames : {64, 256, 1024}) {
     const auto times =
-        median_seconds({theirs.in_blocks_of(frames), ours.in_blocks_of(frames)}, 401);
-    const std::string row = fmt::format("blocks of {} (it takes {:.0f} ns a period)", frames,
-                                        times[0] * 1e9 * 32 / frames_in_trial);
-    if (frames == 256) report.at_least(row, times[0] / times[1], 1.25);
-    if (frames != 256) report.note(row, times[0] / times[1]);
+        median_seconds({theirs.in_blocks_of(frames), ours.in_blocks_of(frames)}, 1001);
+    report.at_least(fmt::format("In blocks of {} (it takes {:.0f} ns a period)", frames,
+                                times[0] * 1e9 * 32 / frames_in_trial),
+                    times[0] / times[1], 1.25);
+    if (frames < 1024) report.headline(fmt::format("Plugin, in blocks of {}", frames), "csLADSPA");
   }
 }
 

@@ -23,7 +23,7 @@ class Report {
   /// Adds a figure that is no ratio.
   void amount(const std::string& what, double figure, const std::string& unit);
 
-  /// Puts the last row, which has a target, in the summary too.
+  /// Puts the last row in the summary too.
   void headline(const std::string& work, const std::string& against);
 
   [[nodiscard]] bool has_missed() const;

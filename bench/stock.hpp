@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/audio_buffer.hpp"
 #include "core/pinned.hpp"
 #include "files/atomic_file.hpp"
 #include "files/private_folder.hpp"
@@ -22,12 +23,13 @@ inline std::string document(const std::string& orchestra, const std::string& sco
 /// A document started on Csound's own API, with nothing of Orchard's.
 class StockCsound : Pinned {
  public:
-  explicit StockCsound(const std::string& text) {
+  explicit StockCsound(const std::string& text, const char* more_option = nullptr) {
     csoundInitialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT);
     csound_ = csoundCreate(nullptr);
     csoundSetMessageCallback(csound_, [](CSOUND*, int, const char*, va_list) {});
     csoundSetHostImplementedAudioIO(csound_, 1, 0);
     for (const char* option : {"-n", "-d", "-m0"}) csoundSetOption(csound_, option);
+    if (more_option != nullptr) csoundSetOption(csound_, more_option);
     if (csoundCompileCsdText(csound_, text.c_str()) != 0 || csoundStart(csound_) != 0) {
       throw std::runtime_error("Csound refuses a benchmark's document");
     }
@@ -43,6 +45,15 @@ class StockCsound : Pinned {
  private:
   CSOUND* csound_;
 };
+
+/// Quiet, and the same in every control period.
+inline AudioBuffer noise(int channels, int frames) {
+  AudioBuffer buffer(channels, frames);
+  for (float* channel : buffer.channels()) {
+    for (int i = 0; i < frames; ++i) channel[i] = static_cast<float>(i % 32 * 7919 % 101) / 1000;
+  }
+  return buffer;
+}
 
 /// A real-time engine that has loaded `text` as a file called `name`.
 inline std::unique_ptr<Engine> engine_for(const std::string& name, const std::string& text,

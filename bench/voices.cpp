@@ -2,84 +2,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
-#include <cmath>
 #include <thread>
 
-#include "orchard/orchard.h"
-#include "stock.hpp"
+#include "game.hpp"
 
 namespace orchard::bench {
 namespace {
 
 constexpr int voice_count = 256;
-constexpr int block_frames = 256;
+constexpr int block_frames = Game::block_frames;
 constexpr int blocks = 30;
-constexpr double block_seconds = block_frames / 48000.;
-constexpr const char* source = "asound poscil 0.002, 200 + chnget:i(\"pitch\") + p4\n";
-
-void ok(orchard_status status) {
-  if (status != ORCHARD_OK) throw std::runtime_error(orchard_last_error());
-}
-
-class Game : Pinned {
- public:
-  Game(const std::string& seconds, int limit, std::uint32_t flags) {
-    auto config = ORCHARD_INIT(orchard_config);
-    config.layout = "binaural";
-    config.flags = flags;
-    ok(orchard_create(&config, &engine_));
-    const std::string text =
-        document(fmt::format("instr 1\n{}out asound\nendin", source), "i1 0 " + seconds + " 0");
-    ok(orchard_add_file(engine_, "voice.csd", text.data(), text.size()));
-    const orchard_pool_config pool{sizeof pool, limit, 0, "pool", "voice.csd"};
-    ok(orchard_add_pool(engine_, &pool, &pool_));
-    ok(orchard_find_port(engine_, "pool.pitch", &pitch_));
-    ok(orchard_find_port(engine_, "pool.voices", &count_));
-  }
-  ~Game() { orchard_destroy(engine_); }
-
-  void spawn() {
-    const orchard_vector position = place(voices_.size());
-    const orchard_start_value pitch{pitch_, 7. * static_cast<double>(voices_.size())};
-    const orchard_spawn_config config{sizeof config, 0, &position, &pitch, 1};
-    ok(orchard_spawn(engine_, pool_, &config, &voices_.emplace_back()));
-  }
-
-  /// Every voice moves before every block.
-  void move() {
-    for (std::size_t i = 0; i < voices_.size(); ++i)
-      ok(orchard_voice_move(engine_, voices_[i], place(i)));
-  }
-
-  void process() {
-    ok(orchard_process_interleaved(engine_, nullptr, 0, out_.data(), 2, block_frames));
-    seconds_ += static_cast<float>(block_seconds);
-  }
-
-  void expect_voices(double least) const {
-    double count = 0;
-    ok(orchard_get(engine_, count_, &count));
-    if (count < least || out_[0] == 0)
-      throw std::runtime_error(fmt::format("only {} voices are sounding", count));
-  }
-
- private:
-  /// Each circles the listener on a path that is off centre, so its distance changes too.
-  [[nodiscard]] orchard_vector place(std::size_t voice) const {
-    const float angle = seconds_ + static_cast<float>(voice);
-    return {2 + 5 * std::sin(angle), 1, 5 * std::cos(angle)};
-  }
-
-  orchard_engine engine_ = 0;
-  orchard_pool pool_ = 0;
-  orchard_port pitch_ = 0;
-  orchard_port count_ = 0;
-  std::vector<orchard_voice> voices_;
-  std::array<float, 2 * block_frames> out_{};
-  float seconds_ = 0;
-};
+constexpr double block_seconds = Game::block_seconds;
 
 std::string hrtfmove2() {
   std::string score;
@@ -88,14 +22,18 @@ std::string hrtfmove2() {
 {0}aleft, aright hrtfmove2 asound, p4 + 57 * timeinsts(), 10, "{1}left.dat", "{1}right.dat", 4, 9, sr
 outs aleft, aright
 endin)",
-                              source, "/usr/share/csound/hrtf/hrtf-48000-"),
+                              Game::source, "/usr/share/csound/hrtf/hrtf-48000-"),
                   score);
 }
 
-void compare(Report& report) {
+/// Returns the seconds that it took to make each voice.
+double compare(Report& report) {
   const StockCsound csound(hrtfmove2());
+  const auto began = std::chrono::steady_clock::now();
   Game game("3600", voice_count, 0);
   for (int i = 0; i < voice_count; ++i) game.spawn();
+  game.process();
+  const std::chrono::duration<double> making = std::chrono::steady_clock::now() - began;
   const auto times = median_seconds(
       {[&] { return seconds_of([&] { csound.perform(blocks * block_frames / 32); }); },
        [&] {
@@ -109,13 +47,15 @@ void compare(Report& report) {
       21);
   game.expect_voices(voice_count);
   if (csoundGetSpout(csound.get())[0] == 0) throw std::runtime_error("hrtfmove2 is silent");
-  report.table(fmt::format("256 moving binaural voices, cost against hrtfmove2 ({:.0f}% of a core)",
+  report.table(fmt::format("Speed, against `hrtfmove2` ({:.0f}% of a core)",
                            100 * times[0] / (blocks * block_seconds)));
-  report.at_most("a pool of voices", times[1] / times[0], 0.2);
+  report.at_least("256 moving binaural voices", times[0] / times[1], 5);
+  report.headline("256 binaural voices", "`hrtfmove2`");
+  return making.count() / voice_count;
 }
 
 /// In real time, with the engine's own thread making new voices meanwhile.
-void spawn_steadily(Report& report) {
+void spawn_steadily(Report& report, double making) {
   Game game("0.5", 64, ORCHARD_OWN_THREAD);
   std::vector<double> times;
   const auto start = std::chrono::steady_clock::now();
@@ -127,17 +67,18 @@ void spawn_steadily(Report& report) {
   }
   game.expect_voices(48);
   std::ranges::sort(times);
-  report.table("100 spawns a second of half a second each, as a share of a block's time");
-  report.note("the median block", times[times.size() / 2] / block_seconds);
-  report.note("the worst block", times.back() / block_seconds);
-  report.note("the worst block against the median", times.back() / times[times.size() / 2]);
+  report.table("With 100 spawns a second");
+  report.amount("The median block, as a share of its length",
+                100 * times[times.size() / 2] / block_seconds, "%");
+  report.amount("The worst block", 100 * times.back() / block_seconds, "%");
+  report.amount("Making one voice, on the control thread", making * 1e3, "ms");
 }
 
 }  // namespace
 
 void voices(Report& report) {
-  compare(report);
-  spawn_steadily(report);
+  const double making = compare(report);
+  spawn_steadily(report, making);
 }
 
 }  // namespace orchard::bench
