@@ -91,18 +91,23 @@ void Edge::process_late(std::span<const float* const> inputs, std::span<float* c
   const auto computed = at_most(output_.channels(), outputs.size());
   for (int done = 0; done < frames;) {
     const int count = std::min(frames - done, run_frames_ - input_frames_);
-    for (std::size_t channel = 0; channel < waiting.size(); ++channel) {
+    const int whole = (input_frames_ + count) / period_ * period_;
+    // Most hosts bring whole periods without promising to, and those need not wait.
+    const bool is_direct = input_frames_ == 0 && whole == count;
+    for (std::size_t channel = 0; channel < waiting.size() && !is_direct; ++channel) {
       std::copy_n(inputs[channel] + done, count, waiting[channel] + input_frames_);
     }
     input_frames_ += count;
 
-    const int whole = input_frames_ / period_ * period_;
     if (whole > 0) {
-      move_to_front(computed, output_first_, output_last_);
-      output_last_ -= std::exchange(output_first_, 0);
+      if (output_last_ + whole > run_frames_ + period_) {
+        move_to_front(computed, output_first_, output_last_);
+        output_last_ -= std::exchange(output_first_, 0);
+      }
+      const auto source = (is_direct ? inputs : input_.view()).first(waiting.size());
       for (int at = 0; at < whole;) {
         const int run = runner_.next_run(whole - at);
-        runner_.run(at_most(input_.view(), inputs.size()), at, computed, output_last_ + at, run);
+        runner_.run(source, is_direct ? done + at : at, computed, output_last_ + at, run);
         at += run;
       }
       output_last_ += whole;
