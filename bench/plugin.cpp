@@ -66,7 +66,7 @@ void plugin(Report& report) {
   report.table("Speed, against csLADSPA");
   for (const int frames : {64, 256, 1024}) {
     const auto times =
-        median_seconds({theirs.in_blocks_of(frames), ours.in_blocks_of(frames)}, 1001);
+        median_seconds({theirs.in_blocks_of(frames), ours.in_blocks_of(frames)}, 401);
     report.at_least(fmt::format("In blocks of {} (it takes {:.0f} ns a period)", frames,
                                 times[0] * 1e9 * 32 / frames_in_trial),
                     times[0] / times[1], 1.25);

@@ -118,12 +118,13 @@ Scsynth::Scsynth(const std::vector<Saw>& saws, const std::vector<double>& hertz,
     : folder_(must(PrivateFolder::create())),
       period_frames_(period_frames),
       definition_(bundle(0, message("/d_recv", "b", padded(sized(supersaw(saws)))))) {
-  unsigned id = 1000;
-  for (const double pitch : hertz) {
-    // At the head of the root group, with parameter 0 set.
-    notes_ += bundle(0, message("/s_new", "siiiif",
-                                word("supersaw") + big_endian<4>(id++) + big_endian<4>(0) +
-                                    big_endian<4>(0) + big_endian<4>(0) + real(pitch)));
+  for (unsigned i = 0; i < hertz.size(); ++i) {
+    // At the head of the root group, with parameter 0 set. Its saws have no phase to set, so the
+    // notes start a period apart, lest the octaves add up in phase.
+    notes_ += bundle(i * period_frames / 48000.,
+                     message("/s_new", "siiiif",
+                             word("supersaw") + big_endian<4>(1000 + i) + big_endian<4>(0) +
+                                 big_endian<4>(0) + big_endian<4>(0) + real(hertz[i])));
   }
 }
 

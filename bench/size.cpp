@@ -79,7 +79,7 @@ Running run_stock(const std::string& text, int instances) {
 Running run_pool(int count) {
   const auto game = std::make_shared<Game>("3600", count, 0);
   for (int i = 0; i < count; ++i) game->spawn();
-  game->process();
+  for (int block = 0; block < 2; ++block) game->process();
   game->expect_voices(count);
   return [=] {
     game->move();

@@ -120,6 +120,9 @@ class Native {
 /// All sides must make a sound of the same power.
 void check_work(const StockCsound& csound, const Scsynth& scsynth, Native& native) {
   constexpr int count = 10 * periods;
+  // Past the envelope's decay.
+  csound.perform(periods);
+  for (int i = 0; i < periods; ++i) native.perform();
   double theirs = 0;
   double ours = 0;
   for (int i = 0; i < count; ++i) {
@@ -169,8 +172,8 @@ void synth(Report& report) {
     trials.push_back(each_period([&] { steady.perform(); }, target));
     trials.push_back(each_period([&] { moving.modulate(detune); }, target));
   }
-  const auto times = median_seconds(trials, 31);
   check_work(csound, scsynth, steady);
+  const auto times = median_seconds(trials, 21);
 
   report.table("Speed of 64 notes of 7 saws");
   report.note(fmt::format("Against Csound's `vco2` ({:.0f} µs a period)", times[0] * 1e6 / periods),
