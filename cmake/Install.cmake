@@ -32,6 +32,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION sound)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
+      ${PROJECT_SOURCE_DIR}/cmake/deb/prerm ${PROJECT_SOURCE_DIR}/cmake/deb/triggers)
   # Csound is loaded at run time, so no tool would find it; the public headers use tl::expected.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libcsound64-6.0 (>= 1:6.18), libexpected-dev")
   if(TARGET orchard_python)

@@ -51,6 +51,14 @@ TEST_F(Opcodes, ATableAndBoundArgumentsGiveTheClosedForm) {
   }
 }
 
+TEST_F(Opcodes, AnOutputsSizeIsTheLengthOfAnArrayThatTheOpcodeFills) {
+  const auto window = make("shiftin", "k[]", "a", {0.5});
+  must(window->size_output(0, 20));
+  must(window->init());
+  run(*window, 1);
+  EXPECT_EQ(run(*window, 1), std::vector(20, 0.5));
+}
+
 TEST_F(Opcodes, OverloadsAreResolvedAndOptionalArgumentsFilledIn) {
   using Types = std::vector<std::string>;
   EXPECT_EQ(must(factory.make("moogladder"))->input_types(), (Types{"a", "k", "k", "i"}));

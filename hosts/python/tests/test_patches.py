@@ -202,6 +202,16 @@ def test_misuse_is_refused_and_changes_nothing(steady, kind, words, misuse):
     same(patch.render(), np.full((4800, 1), 0.25))
 
 
+def test_an_exposed_name_reaches_its_port_until_it_is_withdrawn():
+    patch = orchard.Patch(support.LIBRARY / "wind.csd")
+    patch.expose("force", "main.speed")
+    patch["force"] = 0.75
+    assert patch["main.speed"] == 0.75
+    patch.expose("force", None)
+    with pytest.raises(orchard.Error, match="force"):
+        patch.set("force", 0.5)
+
+
 def test_printing_reaches_stdout_once(tmp_path, capsys):
     orchard.render(csd(tmp_path / "a.csd", 'instr 1\nprints "héllo\\n"\nendin', "i1 0 0.01"))
     assert capsys.readouterr().out == "héllo\n"
