@@ -29,6 +29,7 @@ LOUDEST_MIX = 16
 ROUGHEST_TONE = 0.01  # a crossfade gives a tenth of this, and a step of -50 dBFS gives as much
 MOST_GROWTH_MB = 4
 PAUSE_SECONDS = 0.25
+REST_SECONDS = 20
 BROWSER_SECONDS = 120
 
 SOURCES = ["noise", "synth", "fm4", "wind", "explosion", "bomb"]
@@ -154,6 +155,14 @@ class Performer:
     def save(self):
         self.page.do("save")
 
+    def rest(self):
+        """Goes back to the nodes that it began with, so that memory is compared like with like."""
+        self.page.do("batch", commands=[{"op": "remove", "node": node}
+                                        for node in self.page.patch["nodes"] if node[-1].isdigit()])
+        self.save()
+        for _ in range(30):
+            self.page.next("meters")
+
 
 def usage(pid, seconds):
     process = Path(f"/proc/{pid}")
@@ -164,9 +173,9 @@ def usage(pid, seconds):
 
 def judge_usage(samples):
     """Medians of the second sixth, when all is warm and undo is full, and of the last sixth."""
-    sixth = len(samples) // 6
+    sixth = max(1, len(samples) // 6)
     early, late = (Usage(*map(statistics.median, zip(*part)))
-                   for part in (samples[sixth:2 * sixth], samples[-sixth:]))
+                   for part in (samples[:2 * sixth][-sixth:], samples[-sixth:]))
     faults = [f"{name} rose from {getattr(early, name):g} to {getattr(late, name):g}"
               for name, most in (("megabytes", MOST_GROWTH_MB), ("threads", 4), ("files", 4))
               if getattr(late, name) - getattr(early, name) > most]
@@ -214,9 +223,12 @@ def perform(studio, seconds, seed, has_browser):
     page.do("record", file="soak.wav")
     start, next_browser = time.monotonic(), BROWSER_SECONDS / 4
     with contextlib.ExitStack() as open_browser:
-        while (now := time.monotonic() - start) < seconds or len(samples) < len(performer.weights):
+        while ((now := time.monotonic() - start) < seconds
+               or "save" not in performer.counts):
+            if now >= len(samples) * REST_SECONDS:
+                performer.rest()
+                samples.append(usage(studio.process.pid, now))
             performer.move()
-            samples.append(usage(studio.process.pid, now))
             if has_browser and now > next_browser:
                 open_browser.enter_context(browser(studio))
                 next_browser += BROWSER_SECONDS

@@ -1,6 +1,9 @@
 #include "cli/studio/hub.hpp"
 
 #include <array>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "cli/signals.hpp"
 #include "core/errors.hpp"
@@ -13,6 +16,7 @@ using namespace std::chrono_literals;
 
 constexpr auto tick = 50ms;
 constexpr auto longest_turn = 20ms;
+constexpr int ticks_before_trim = 20;
 constexpr int max_lines_in_tick = 20;
 constexpr std::size_t max_jobs = 24;
 constexpr std::size_t max_presence_bytes = 4096;
@@ -30,6 +34,13 @@ void follow_notes(PortId port, std::string_view bytes,
     note_offs.erase(off);
     if (kind != 0x80 && bytes[i + 2] != 0) note_offs.insert(off);
   }
+}
+
+/// The C library keeps what removed nodes have freed, so the process would only ever grow.
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace
@@ -55,6 +66,7 @@ Result<void> Hub::run() {
 
     next_tick = Clock::now() + tick;
     lines_this_tick_ = 0;
+    if (++quiet_ticks_ == ticks_before_trim) return_free_memory();
     send_meters();
     for (auto guest = guests_.begin(); guest != guests_.end();) {
       const bool has_left = !guest->second.is_held && guest->second.page->is_finished();
@@ -219,6 +231,7 @@ void Hub::tell_pages(const Message& message) {
 void Hub::publish() {
   Workbench& bench = desk_.bench();
   if (std::exchange(bench.has_changed, false)) {
+    quiet_ticks_ = 0;
     if (auto saved = bench.autosave(); !saved)
       log({Level::warning, {"cannot autosave: " + saved.error().cause}});
     desk_.sound().find_ports();

@@ -60,6 +60,7 @@ class Hub : Pinned {
   std::map<std::string, std::string> shown_;  // each node as the pages have it
   std::map<std::filesystem::path, std::pair<std::string, Error>> failures_;  // with a version
   int lines_this_tick_ = 0;
+  std::int64_t quiet_ticks_ = 0;  // since the last change
 };
 
 }  // namespace orchard::cli
