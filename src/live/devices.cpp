@@ -108,7 +108,7 @@ std::vector<std::string> Devices::poll() {
       if (is_jack) midi_->rejoin_jack();
       news.push_back(name + " is back");
     } else if (!taken && std::exchange(last_refusal_, taken.error().cause) != taken.error().cause) {
-      news.push_back(name + " is there again, but cannot be used: " + last_refusal_);
+      news.push_back(name + " cannot be used yet: " + last_refusal_);
     }
     midi_->follow(news);
   } else {

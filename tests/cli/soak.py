@@ -55,8 +55,9 @@ def write_project(folder):
         "i 1 0 0.4")
     (folder / "soak.orchard").write_text(json.dumps({
         "orchard": 1, "channels": {"in": 0, "out": 4},
-        "nodes": {name: {"type": "csd", "file": f"{name}.csd"} for name in ("pilot", "tone", "live")}
-        | {"pool": {"type": "voices", "file": "blip.csd", "limit": 4}, "keys": {"type": "synth"}},
+        "nodes": {"pool": {"type": "voices", "file": "blip.csd", "limit": 4},
+                  "keys": {"type": "synth"}}
+        | {name: {"type": "csd", "file": f"{name}.csd"} for name in ("pilot", "tone", "live")},
         "connections": [["pilot.out:0", f"output.in:{PILOT}"], ["tone.out:0", f"output.in:{TONE}"],
                         ["live.out:0", "output.in:0"], ["pool.out:0", "output.in:0"],
                         ["keys.out:0", "output.in:1"]]}))
@@ -266,7 +267,8 @@ def soak(folder, seconds, seed, has_browser=False):
     for sample in samples:
         by_minute[sample.seconds // 60].append(sample.megabytes)
     return {"seed": seed, "moves": counts, "sound": sound, **used,
-            "megabytes by minute": [round(statistics.median(each), 1) for each in by_minute.values()],
+            "megabytes by minute": [round(statistics.median(one), 1)
+                                    for one in by_minute.values()],
             "warnings": collections.Counter(log["cause"][:60] for log in logs
                                             if log["level"] == "warning")}, faults, growth
 

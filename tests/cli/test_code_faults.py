@@ -51,7 +51,8 @@ def test_the_time_limit_is_for_one_period_and_not_for_the_render_or_a_block(tmp_
 
 
 @pytest.mark.parametrize("orchestra", [
-    "instr 1\nendin\ninstr 2\nrewindscore\nendin", "instr 1\nschedule 1, 60, 61\nendin\ninstr 2\nendin"])
+    "instr 1\nendin\ninstr 2\nrewindscore\nendin",
+    "instr 1\nschedule 1, 60, 61\nendin\ninstr 2\nendin"])
 def test_a_score_that_plays_on_for_ever_is_ended_unless_seconds_are_given(tmp_path, orchestra):
     source = csd(tmp_path / "a.csd", orchestra, "i1 0 61\ni2 60 1", "ksmps = 1000\n0dbfs = 1")
     flags = "render", source, "-o", tmp_path / "a.wav", "--rate", 1000
@@ -187,7 +188,8 @@ def test_live_code_with_many_names_outgrows_the_small_tables_that_it_starts_with
     names = range(300)
     code = ("".join(f"gi{n} = {n}\n" for n in names) + "instr 2\n"
             + "".join(f"i{n} = gi{n} + {n}.5\n" for n in names) + "isum = 0\n"
-            + "".join(f"isum += i{n}\n" for n in names) + "out a(isum / 1e5)\nendin\nschedule 2, 0, 1")
+            + "".join(f"isum += i{n}\n" for n in names)
+            + "out a(isum / 1e5)\nendin\nschedule 2, 0, 1")
     sound = render(tmp_path, csd(tmp_path / "a.csd", "instr 1\nendin", "f0 0.1"), "--events",
                    events(tmp_path / "e.jsonl", {"op": "compile", "node": "main", "text": code}))
     assert sound[-1, 0] == pytest.approx(sum(2 * n + 0.5 for n in names) / 1e5)

@@ -45,7 +45,8 @@ def test_play_carries_on_and_its_recording_has_no_gap(tmp_path, jack, number, bl
         waits_for(log, "has gone", 2)
         interrupt(child)
     recorded = read(tmp_path / "r.wav")[0][:-512, 0]
-    assert np.allclose(recorded, 0.2 * np.sin(2 * np.pi * np.arange(len(recorded)) / 100), atol=1e-4)
+    expected = 0.2 * np.sin(2 * np.pi * np.arange(len(recorded)) / 100)
+    assert np.allclose(recorded, expected, atol=1e-4)
 
 
 def test_input_goes_through_after_the_server_changes_its_block_size(tmp_path, jack):
@@ -60,8 +61,8 @@ def test_input_goes_through_after_the_server_changes_its_block_size(tmp_path, ja
 
 def test_midi_ports_come_back_and_a_keyboard_that_goes_leaves_no_note(tmp_path, jack):
     log = tmp_path / "log"
-    source = csd(tmp_path / "a.csd", SYNTH + "\ninstr 2\nmidion 1, 60 + int(times:k() * 4) % 2, 99\nendin",
-                 "i2 0 z")
+    trill = "\ninstr 2\nmidion 1, 60 + int(times:k() * 4) % 2, 99\nendin"
+    source = csd(tmp_path / "a.csd", SYNTH + trill, "i2 0 z")
     with keyboard(tmp_path, 69) as keys, running(tmp_path / "dump", "jack_midi_dump") as dump:
         wait_for(lambda: {"keys:out", "midi-monitor:input"} <= set(run("jack_lsp").stdout.split()))
         with playing(tmp_path, source, "--audio", "jack", "--midi-in", "keys:out",

@@ -36,7 +36,8 @@ def lock(disk):
 
 
 def effect(path, name):
-    return csd(path, f'chn_k "{name}", 1\ninstr 1\nout inch(1) * chnget:k("{name}")\nendin', "i1 0 z")
+    return csd(path, f'chn_k "{name}", 1\ninstr 1\nout inch(1) * chnget:k("{name}")\nendin',
+               "i1 0 z")
 
 
 @in_private_mounts
@@ -44,9 +45,11 @@ def test_a_full_or_read_only_disk_leaves_every_older_output_whole(tmp_path):
     disk = small_disk(tmp_path / "disk", "1g")
     source = effect(tmp_path / "a.csd", "old")
     commands = [["render", source, "--seconds", 3, "-i", write(tmp_path / "in.wav", noise(150000)),
-                 "--set", "old=1", "-o", disk / f"a.{kind}"] for kind in ("wav", "flac", "aiff", "ogg")]
+                 "--set", "old=1", "-o", disk / f"a.{kind}"]
+                for kind in ("wav", "flac", "aiff", "ogg")]
     commands += [["export", source, "--format", kind, "-o", disk] for kind in FORMATS + ["unreal"]]
-    commands += [["render", source, "--seconds", 1, "-o", tmp_path / "b.wav", "--plot", disk / "a.png"]]
+    commands += [["render", source, "--seconds", 1, "-o", tmp_path / "b.wav",
+                  "--plot", disk / "a.png"]]
     for command in commands:
         succeed(orchard(*command))
     succeed(run("mount", "-o", f"remount,size={shutil.disk_usage(disk).used + 4096}", disk))
@@ -127,7 +130,7 @@ def can_trace():
 
 
 @pytest.mark.parametrize("kind", ["lv2", "vst3", "clap"])
-def test_a_kill_at_any_step_of_an_export_leaves_the_old_plugin_or_the_new(tmp_path, can_trace, kind):
+def test_a_kill_at_any_step_of_an_export_leaves_one_whole_plugin(tmp_path, can_trace, kind):
     def plugin():
         return {path: data for path, data in contents(out).items() if path.parts[0] == f"a.{kind}"}
     out = tmp_path / "out"
@@ -182,14 +185,17 @@ def test_a_studio_that_is_killed_in_a_trial_is_cleaned_up_after(studio):  # noqa
     page = play_tone(studio)
     old = contents(studio.folder)
     stuck = tone(studio.outside / "a.csd", 440, "while 1 == 1 do\nod").read_text()
-    page.socket.send(json.dumps({"op": "write", "file": "tone.csd", "text": stuck, "overwrite": True}))
-    wait_for(lambda: list(studio.folder.glob(".studio-*")) and list(studio.outside.glob("orchard-*")))
+    page.socket.send(json.dumps({"op": "write", "file": "tone.csd", "text": stuck,
+                                 "overwrite": True}))
+    wait_for(lambda: list(studio.folder.glob(".studio-*"))
+             and list(studio.outside.glob("orchard-*")))
     studio.kill()
     studio.start("tone.csd")
     assert contents(studio.folder) == old and not list(studio.outside.glob("orchard-*"))
 
 
-@pytest.mark.parametrize("name", ["in.wav", "./sub/../in.wav", "soft.wav", "hard.wav", "here/in.wav"])
+@pytest.mark.parametrize("name", ["in.wav", "./sub/../in.wav", "soft.wav", "hard.wav",
+                                  "here/in.wav"])
 def test_no_name_for_an_input_can_be_the_output(tmp_path, name):
     sample = write(tmp_path / "in.wav", noise(4800))
     (tmp_path / "sub").mkdir()
@@ -199,11 +205,13 @@ def test_no_name_for_an_input_can_be_the_output(tmp_path, name):
     old = sample.read_bytes()
     csd(tmp_path / "a.csd", HISS, "i1 0 0.1")
     csd(tmp_path / "table.csd", HISS, 'f1 0 0 1 "in.wav" 0 0 0\ni1 0 0.1')
-    csd(tmp_path / "stream.csd", 'instr 1\nout diskin2:a(sprintf("%s.wav", "in"))\nendin', "i1 1 0.1")
+    csd(tmp_path / "stream.csd", 'instr 1\nout diskin2:a(sprintf("%s.wav", "in"))\nendin',
+        "i1 1 0.1")
     events(tmp_path / "e.jsonl", {"at": 0.05, "op": "add", "node": "p", "type": "player",
                                   "file": "in.wav"})
     for command in (["render", "a.csd", "-i", "in.wav", "-o"], ["render", "table.csd", "-o"],
-                    ["render", "stream.csd", "-o"], ["render", "a.csd", "--events", "e.jsonl", "-o"],
+                    ["render", "stream.csd", "-o"],
+                    ["render", "a.csd", "--events", "e.jsonl", "-o"],
                     ["play", "a.csd", "--audio", "none", "-i", "in.wav", "--record"]):
         done = orchard(*command, name, cwd=tmp_path)
         assert done.returncode == 1 and "would replace one of the inputs" in done.stderr, command
