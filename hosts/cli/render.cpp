@@ -54,6 +54,8 @@ class Render {
       plot_ = std::move(*plot);
     }
     ORCHARD_TRY(compute(**writer));
+    if (reader_ && reader_->is_cut_short())
+      terminal_.warn({"it was cut short, so its end is missing", options_.sound_input});
     // A line that --seconds has cut off is still refused if it is wrong.
     ORCHARD_TRY(timeline_.feed(*engine_, never));
     ORCHARD_TRY(spare_the_inputs(options_, *engine_, options_.output, "output"));

@@ -1,11 +1,13 @@
 #include "cli/timeline.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/midi_file.hpp"
 #include "files/text.hpp"
+#include "files/typing.hpp"
 #include "patch/command.hpp"
 
 namespace orchard::cli {
@@ -17,16 +19,30 @@ tl::unexpected<Error> at_line(const Error& error, const std::string& file, int l
               file, line, error.hint);
 }
 
+bool holds_command(std::string_view row) {
+  for (row = trim(row); const auto odd = find_lookalike(row); row = trim(row))
+    row.remove_prefix(odd->typed.size());
+  const bool is_block_comment = row.starts_with("/*") && row.find("*/", 2) == row.size() - 2;
+  return !row.empty() && !starts_with_any(row, {"#", "//"}) && !is_block_comment;
+}
+
 }  // namespace
 
 Result<void> Timeline::read_events() {
   auto text = read_text(options_->events);
   ORCHARD_TRY(text);
+  const auto rows = split(*text, '\n');
+  if (std::cmp_greater(std::ranges::count_if(rows, holds_command), max_file_events))
+    return fail("it has more than " + std::to_string(max_file_events) + " events",
+                options_->events);
   int line = 0;
-  for (const std::string_view row : split(*text, '\n')) {
+  for (const std::string_view row : rows) {
     ++line;
-    if (trim(row).empty() || starts_with_any(trim(row), {"#", "//"})) continue;
+    if (!holds_command(row)) continue;
     auto command = parse_command(row);
+    if (!command && (trim(row).starts_with('[') || trim(row) == "{"))
+      command.error().hint =
+          "put each command whole on a line of its own, with no list around them";
     if (!command) return at_line(command.error(), options_->events, line);
     entries_.push_back({command->at_seconds, std::string(row), line});
     capacity_ += static_cast<int>(command->actions.size() + row.size() / 64);

@@ -64,6 +64,7 @@ struct Context : Pinned {
   /// By channel name; set only while the orchestra's header runs.
   const Values* start_values = nullptr;
   int tables_to_make = 0;
+  std::size_t max_text_bytes = 0;
   std::jmp_buf* escape = nullptr;
 
   // Csound's own functions, where ours stand in front of them.
@@ -71,6 +72,7 @@ struct Context : Pinned {
   decltype(CSOUND::FileOpen2) open_file = nullptr;
   decltype(CSOUND::FindInputFile) find_file = nullptr;
   decltype(CSOUND::ldmemfile2withCB) load_file = nullptr;
+  decltype(CSOUND::ReAlloc) resize = nullptr;
   decltype(CSOUND::hfgens) make_table = nullptr;
 };
 

@@ -6,6 +6,7 @@
 #include "csound/cabbage.hpp"
 #include "csound/syntax.hpp"
 #include "csound/trust.hpp"
+#include "files/typing.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -133,7 +134,12 @@ int syntax_error_line(std::string_view report, const Source& source) {
 
 Error diagnose_syntax(std::string_view report, std::string_view log, const Document& document,
                       bool allow_system) {
-  const int line = syntax_error_line(report, document.orchestra);
+  int line = syntax_error_line(report, document.orchestra);
+  // Csound reads the 0 of this as a number, and reports no line of use.
+  for (const char* spelling : {"\n0dBFS", "\n0DBFS", "\n0dBfs"}) {
+    const int before = document.orchestra.find_line(spelling);
+    if (before > 0 && contains(first_line(report), "INTEGER_TOKEN")) line = before + 1;
+  }
   const std::string_view head = first_line(report);
   std::string cause(head.substr(0, head.find("  (token")));
   if (const auto macro = between(log, "Undefined macro: '", "'"); !macro.empty()) {
@@ -175,8 +181,7 @@ Error diagnose_meaning(std::string_view report, const Document& document) {
     if (keys.empty() && !statement.empty()) keys = {statement.front()};
   }
   const int line = line_number(report);
-  return at(foreign_place(report, line).value_or(locate(document.orchestra, line, keys)), cause,
-            contains(cause, "'Odbfs'") ? "0dbfs starts with a zero, not the letter O" : "");
+  return at(foreign_place(report, line).value_or(locate(document.orchestra, line, keys)), cause);
 }
 
 /// For failures that come with no line: Csound's last words, placed by a file that they name.
@@ -188,13 +193,7 @@ Error diagnose_last_words(std::string_view log, const Source& source) {
   return at(source.place(line), last.empty() ? "Csound stopped with an error" : last);
 }
 
-}  // namespace
-
-Place locate(const Source& source, int line, const std::vector<std::string>& keys) {
-  return source.place(nearest_line(source, line, keys));
-}
-
-Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system) {
+Error diagnose(std::string_view log, const Document& document, bool allow_system) {
   if (const auto start = std::min(log.find("INIT ERROR"), log.find("PERF ERROR")); start != npos) {
     return diagnose_run(log, start, document);
   }
@@ -207,10 +206,42 @@ Error diagnose_orchestra(std::string_view log, const Document& document, bool al
   return diagnose_last_words(log, document.orchestra);
 }
 
+/// A slip of the hand in a line that Csound has refused, or nothing.
+const char* slip_in(std::string_view line) {
+  std::string code;
+  while (!line.empty()) {
+    const std::size_t quoted = quoted_length(line, false);
+    code += quoted > 0 ? ' ' : line[0];
+    line.remove_prefix(std::max<std::size_t>(quoted, 1));
+  }
+  for (const std::string& name : names_in(code)) {
+    if (name != "0dbfs" && is_one_of(to_lower(name), {"odbfs", "0dbfs"})) return zero_dbfs_hint;
+  }
+  // Commas between arguments may be tight too, but then no comma in the line is loose.
+  const bool is_lone = std::ranges::count(code, ',') == 1;
+  return has_decimal_comma(code) && (is_lone || contains(code, ", ")) ? decimal_comma_hint
+                                                                      : nullptr;
+}
+
+}  // namespace
+
+Place locate(const Source& source, int line, const std::vector<std::string>& keys) {
+  return source.place(nearest_line(source, line, keys));
+}
+
+Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system) {
+  Error error = diagnose(log, document, allow_system);
+  if (contains(error.cause, refusal_cause)) return error;
+  if (const char* slip = slip_in(document.orchestra.line_at({error.file, error.line})))
+    error.hint = slip;
+  return error;
+}
+
 Error diagnose_score(std::string_view log, const Document& document) {
   Error error = diagnose_last_words(log, document.score);
   if (const auto reason = between(log, "score error:", "\n"); !reason.empty())
     error.cause = trim(reason);
+  if (error.cause.starts_with("error: ")) error.cause.erase(0, 7);
   if (error.line == 0) {
     error.cause.insert(0, "in the score: ");
     error.line = document.score.place(1).line;

@@ -98,10 +98,8 @@ class Reader {
 
   Result<void> add_panel(const Section& section) {
     Panel& panel = document_->panel;
-    if (section.kind == SectionKind::widgets) {
-      panel.add_widgets(section.body, place(section));
-      return {};
-    }
+    if (section.kind == SectionKind::widgets)
+      return panel.add_widgets(section.body, place(section));
     panel.is_instrument = panel.is_instrument || section.kind == SectionKind::instrument_tags;
     // A file may say the same for csLADSPA and for csVST.
     return panel.has_tags ? Result<void>() : panel.add_tags(section.body, place(section));

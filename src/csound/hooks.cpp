@@ -11,7 +11,6 @@
 #include "core/activity.hpp"
 #include "core/strings.hpp"
 #include "csound/trust.hpp"
-#include "files/text.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -84,17 +83,6 @@ int refuse_at_performance(CSOUND* csound, void* opcode) {
                            csound->GetOpcodeName(opcode), refusal_cause);
 }
 
-/// Whether Csound would hand this file's score to a program. Like the opcode, it reads the file.
-bool has_score_program(const char* path) {
-  const auto text = read_bytes(path);
-  if (!text) return false;
-  for (auto at = text->find("<CsScore"); at != std::string::npos;
-       at = text->find("<CsScore", at + 1)) {
-    if ((*text)[at + 8] != '>') return true;
-  }
-  return false;
-}
-
 /// For opcodes whose first input is a path.
 int init_with_path(CSOUND* csound, void* opcode) {
   const Context& context = Context::of(csound);
@@ -108,8 +96,8 @@ int init_with_path(CSOUND* csound, void* opcode) {
     if (contains(name, "://")) return refuse(csound, name);
     // A file that is not beside the document could be any on Csound's search path.
     if (std::string_view(text.oentry->opname) == "compilecsd" &&
-        (resolved[0] != '/' || has_score_program(resolved))) {
-      return refuse(csound, "compilecsd of a file that is missing or has <CsScore bin=...>");
+        (resolved[0] != '/' || !is_plain_csd(resolved))) {
+      return refuse(csound, "compilecsd of a file that is missing, or has a score program or embedded files,");
     }
   }
   if (resolved == name) return context.call_wrapped(opcode);

@@ -2,6 +2,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/diagnosis.hpp"
+#include "csound/expansion_limit.hpp"
 #include "csound/instance.hpp"
 #include "csound/trust.hpp"
 #include "csound/visit.hpp"
@@ -53,6 +54,7 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
   remarks.clear();
   context.console.forget();
 
+  const ExpansionLimit limit(context, max_orchestra_bytes);
   TREE* root = nullptr;
   const bool parsed = survives(context, [&] {
     root = library()->parse_orchestra(csound, code.orchestra.text().c_str());

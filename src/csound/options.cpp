@@ -6,7 +6,9 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "csound/syntax.hpp"
 #include "csound/trust.hpp"
+#include "files/typing.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -30,9 +32,8 @@ std::vector<Word> split_words(std::string_view text, int line) {
       if (length == std::string_view::npos) break;
       line += static_cast<int>(std::ranges::count(rest.substr(0, length), '\n'));
       i += rest.starts_with("/*") ? length + 1 : length - 1;
-    } else if (rest[0] == '\n' || (!quoted && (is_space(rest[0]) || rest.starts_with("\u00A0")))) {
+    } else if (rest[0] == '\n' || (!quoted && is_space(rest[0]))) {
       line += rest[0] == '\n' ? 1 : 0;
-      i += is_space(rest[0]) ? 0 : 1;
       in_word = quoted = false;
     } else {
       if (!std::exchange(in_word, true)) found.push_back({{}, line});
@@ -44,6 +45,28 @@ std::vector<Word> split_words(std::string_view text, int line) {
     }
   }
   return found;
+}
+
+/// Web pages turn the two dashes of a long option into one long dash.
+std::string straighten_options(std::string_view text) {
+  std::string plain(text);
+  for (const std::string_view dash : {"\u2013", "\u2014"}) {
+    for (auto at = plain.find(dash); at != std::string::npos; at = plain.find(dash, at + 1)) {
+      // The shorter one also stands for a single dash.
+      const bool is_long =
+          dash == "\u2014" ||
+          starts_with_any(std::string_view(plain).substr(at + dash.size()),
+                          {"omacro:", "smacro:", "env:", "sample-", "control-", "ksmps", "nchnls",
+                           "0dbfs", "midi", "strset", "limiter", "tempo", "opcode-"});
+      if (is_long && (at == 0 || is_space(plain[at - 1]))) plain.replace(at, dash.size(), " --");
+    }
+  }
+  return straighten(plain, true);
+}
+
+std::string with_slashes(std::string path) {
+  std::ranges::replace(path, '\\', '/');
+  return path;
 }
 
 /// Short flags that take a value, with their long names where we care about them.
@@ -82,14 +105,16 @@ class Filter {
       const auto number = parse_number(value);
       if (!number || *number < 0) {
         return fail(flag + " needs a number of 0 or more, not '" + value + "'", place.file,
-                    place.line);
+                    place.line, has_decimal_comma(value) ? decimal_comma_hint : "");
       }
       // A tempo of 0 only asks for score.srt to be written.
       if (name != "tempo" || *number > 0) options.flags.push_back(flag + "=" + value);
+    } else if (to_lower(name) == "odbfs") {
+      return fail("there is no option " + flag, place.file, place.line, zero_dbfs_hint);
     } else if (name.starts_with("env:")) {
       add_environment(flag, value);
     } else if (name == "midifile" && !value.empty()) {
-      options.flags.push_back(flag + "=" + value);
+      options.flags.push_back(flag + "=" + with_slashes(value));
     } else if (starts_with_any(name, {"omacro:", "smacro:", "strset"}) ||
                is_one_of(name, {"sample-accurate", "aft-zero", "limiter", "terminate-on-midi",
                                 "+raw_controller_mode", "+mute_tracks"})) {
@@ -116,7 +141,8 @@ class Filter {
     std::string resolved = value;
     if (contains(flag, "DIR")) {
       resolved.clear();
-      for (const std::string_view entry : split(value, ';')) {
+      const std::string folders = with_slashes(value);
+      for (const std::string_view entry : split(folders, ';')) {
         resolved += (resolved.empty() ? "" : ";") + (folder_ / entry).string();
         if (contains(flag, "INCDIR")) options.include_folders.push_back(folder_ / entry);
       }
@@ -133,7 +159,7 @@ class Filter {
 Result<Options> parse_options(std::string_view text, const Place& start,
                               const std::filesystem::path& folder, bool allow_system) {
   Filter filter(folder, allow_system);
-  const std::vector<Word> found = split_words(text, start.line);
+  const std::vector<Word> found = split_words(straighten_options(text), start.line);
   for (auto word = found.begin(); word != found.end(); ++word) {
     const std::string flag = word->text;
     const Place place{start.file, word->line};

@@ -27,8 +27,11 @@ struct Panel {
   Result<void> add_tags(std::string_view body, Place place);
 
   /// Reads the body of <Cabbage>. What it cannot honour becomes a warning.
-  void add_widgets(std::string_view body, Place place);
+  Result<void> add_widgets(std::string_view body, Place place);
   void add_widget(std::string_view type, std::string_view identifiers, const Place& place);
+
+  /// Fails if it has grown past its limit.
+  [[nodiscard]] Result<void> check_size(const Place& place) const;
 
   struct Widget {
     std::string type;

@@ -5,6 +5,7 @@
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "csound/panel.hpp"
+#include "files/typing.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -13,7 +14,7 @@ Result<double> number_in(std::string_view text, std::string_view key, double min
   const auto number = parse_number(trim(text));
   if (number && *number >= min && *number <= max) return *number;
   return fail("'" + std::string(trim(text)) + "' is no number that " + std::string(key) + " takes",
-              {}, 0, contains(text, ",") ? "write the decimal mark as a point" : "");
+              {}, 0, contains(text, ",") ? decimal_comma_hint : "");
 }
 
 Result<double> any_number(std::string_view text, std::string_view key) {
@@ -128,6 +129,7 @@ Result<void> Panel::add_tags(std::string_view body, Place place) {
       warnings.push_back({"this line is no plugin tag, and is ignored", place.file, place.line});
     }
     if (!read) return fail(read.error().cause, place.file, place.line, read.error().hint);
+    ORCHARD_TRY(check_size(place));
   }
   return check_last();
 }

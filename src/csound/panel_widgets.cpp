@@ -2,6 +2,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "csound/panel.hpp"
@@ -211,7 +213,7 @@ class WidgetReader {
     } else if (is_one_of(type_, {"combobox", "optionbutton", "listbox"})) {
       read_menu(channel);
     } else if (is_one_of(type_, {"vmeter", "hmeter"})) {
-      for (int meter = 0; at("channel", meter); ++meter) {
+      for (int meter = 0; meter < max_copies && at("channel", meter); ++meter) {
         add({text("channel", meter), PortType::control, Direction::output, 0, 0, Range{0, 1}});
       }
     } else if (type_ == "texteditor" ||
@@ -239,10 +241,11 @@ void Panel::add_widget(std::string_view type, std::string_view identifiers, cons
   WidgetReader(*this, type, identifiers, place).read();
 }
 
-void Panel::add_widgets(std::string_view body, Place place) {
+Result<void> Panel::add_widgets(std::string_view body, Place place) {
   has_widgets = true;
   Macros macros;
   std::string joined;
+  std::size_t bytes = 0;
   const std::string text = without_comments(straighten(body, true));
   --place.line;
   for (const std::string_view row : split(text, '\n')) {
@@ -253,6 +256,13 @@ void Panel::add_widgets(std::string_view body, Place place) {
       continue;
     }
     const std::string line = expand(std::exchange(joined, {}), macros);
+    // Each widget takes room, however short its line.
+    bytes += line.empty() ? 0 : line.size() + sizeof(Widget);
+    if (bytes > max_panel_bytes) {
+      return fail("with their macros written out, the widgets are larger than " +
+                      in_mebibytes(max_panel_bytes),
+                  place.file, place.line);
+    }
     if (line.starts_with("#define")) {
       const std::string_view rest = trim(std::string_view(line).substr(7));
       std::string_view value = trim(rest.substr(first_word(rest).size()));
@@ -265,6 +275,7 @@ void Panel::add_widgets(std::string_view body, Place place) {
         std::string_view(line).substr(std::min(line.find_first_not_of("{} \t"), line.size()));
     const std::string_view type = first_word(rest);
     if (!type.empty()) add_widget(type, rest.substr(type.size()), place);
+    ORCHARD_TRY(check_size(place));
   }
 
   // Eight sliders may all read "Level", with only their places to tell them apart.
@@ -277,6 +288,13 @@ void Panel::add_widgets(std::string_view body, Place place) {
        {std::pair("HOST_BPM", 120), std::pair("TIME_SIG_NUM", 4), std::pair("TIME_SIG_DENOM", 4)}) {
     controls.push_back({{name, PortType::control, Direction::input, 0, 1.0 * value}, false});
   }
+  return {};
+}
+
+Result<void> Panel::check_size(const Place& place) const {
+  if (controls.size() + warnings.size() <= max_panel_controls) return {};
+  return fail("it has more than " + std::to_string(max_panel_controls) + " controls", place.file,
+              place.line);
 }
 
 }  // namespace orchard::csound

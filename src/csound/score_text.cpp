@@ -6,6 +6,7 @@
 
 #include "core/strings.hpp"
 #include "csound/syntax.hpp"
+#include "files/typing.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -28,6 +29,8 @@ const char* line_fault(std::string_view line) noexcept {
     } else if (const auto number = parse_number(field)) {
       if (fields == 1 && *number < 0) return "the score line's start time is negative";
       deletes_table = deletes_table || (statement == 'f' && fields == 0 && *number < 0);
+    } else if (has_decimal_comma(field)) {
+      return "a number in the score line has a comma: write the decimal mark as a point";
     } else if (field != ".") {
       return "the fields of a live score line are numbers or quoted strings";
     }

@@ -17,7 +17,7 @@ struct Place {
 };
 
 /// Replaces what word processors and web pages put for plain characters, outside strings and
-/// comments, where Csound would refuse them. [control]
+/// comments, where Csound would refuse them. Lines keep their numbers. [control]
 std::string straighten(std::string_view code, bool is_score);
 
 /// An orchestra or a score with its `#include` files written in. Every performance compiles this
@@ -40,6 +40,9 @@ class Source {
 
   /// Where a line of `text`, counted from 1, came from. Line 0 gives the file alone.
   [[nodiscard]] Place place(int line) const;
+
+  /// The text of the line that came from there, or nothing.
+  [[nodiscard]] std::string_view line_at(const Place& place) const;
 
   /// The first line of `text` that holds `part`, or 0.
   [[nodiscard]] int find_line(std::string_view part) const;

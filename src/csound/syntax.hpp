@@ -5,6 +5,9 @@
 
 namespace orchard::csound {
 
+inline constexpr const char* zero_dbfs_hint =
+    "0dbfs starts with a zero, not the letter O, and is in lower case";
+
 /// The length of the comment or string that starts `code`, or 0 if none does. Scores have no
 /// `{{ }}` strings, and use braces for loops.
 constexpr std::size_t quoted_length(std::string_view code, bool is_score) {

@@ -1,8 +1,10 @@
 #include "engine/assembler.hpp"
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
+#include "engine/census.hpp"
 #include "engine/performer_parts.hpp"
 #include "patch/patch_file.hpp"
 
@@ -14,8 +16,6 @@ using graph::Cell;
 using graph::End;
 using Member = Assembly::Member;
 
-constexpr std::size_t max_depth = 32;
-constexpr std::size_t max_members = 100000;
 constexpr std::size_t max_located_problems = 20;
 
 csound::CsdNode* document_of(const Part& part) {
@@ -54,6 +54,7 @@ class Assembler {
     const Scope top{
         cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false,
         format_.settings.fast};
+    ORCHARD_TRY(check_size(top.file, plan_.rereads ? nullptr : &old_, workshop_.registry));
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
@@ -106,7 +107,7 @@ class Assembler {
     });
   }
 
-  // NOLINTNEXTLINE(misc-no-recursion): to a depth of max_depth
+  // NOLINTNEXTLINE(misc-no-recursion): to a depth of max_patch_depth
   Result<void> add_nodes(const Scope& scope) {
     for (const auto& node : scope.file.patch.nodes()) {
       Values values = node->set;
@@ -144,9 +145,9 @@ class Assembler {
 
   Result<Member*> add_member(const Scope& scope, const std::string& name, const Recipe& recipe,
                              const Extras& extras, Values values, bool starts, bool is_fresh) {
-    if (assembly_.members.size() >= max_members) {
-      return fail("it comes to more than 100000 nodes", plan_.top.name);
-    }
+    // Only if a file has grown since it was counted.
+    if (assembly_.members.size() > 2 * max_nodes)
+      return fail("it comes to more than " + std::to_string(max_nodes) + " nodes", plan_.top.name);
     const std::string path = scope.prefix + name;
     const auto found = old_.members.find(path);
     const Member* old =
@@ -257,11 +258,12 @@ class Assembler {
       std::error_code ignored;
       return fs::equivalent(open, file.name, ignored);
     };
-    if (std::ranges::any_of(open_, is_open) || open_.size() >= max_depth) {
+    if (std::ranges::any_of(open_, is_open) || open_.size() >= max_patch_depth) {
       std::string chain;
       for (const fs::path& open : open_) chain += open.filename().string() + " -> ";
-      return fail((open_.size() >= max_depth ? "patches are nested more than 32 deep: "
-                                             : "a patch includes itself: ") +
+      return fail((open_.size() >= max_patch_depth ? "patches are nested more than " +
+                                                         std::to_string(max_patch_depth) + " deep: "
+                                                   : "a patch includes itself: ") +
                       chain + fs::path(file.name).filename().string(),
                   outer.file.name, find_json_line(outer.file.text, {name}));
     }
@@ -311,6 +313,8 @@ class Assembler {
 
   Result<void> wrap_document() {
     const csound::Layout& layout = document_of(*assembly_.members.at("main").part)->layout();
+    if (layout.format.sample_rate > max_sample_rate)
+      return fail("sr is above " + std::to_string(std::llround(max_sample_rate)), plan_.top.name);
     Patch& patch = plan_.top.patch;
     patch.inputs = layout.reads_input ? layout.format.inputs : 0;
     patch.outputs = layout.format.outputs;

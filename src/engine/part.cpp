@@ -152,7 +152,7 @@ Stamp::Stamp(fs::path file) : path(std::move(file)) {
 }
 
 Result<PatchFile> read_patch_file(const fs::path& path) {
-  auto text = read_text(path);
+  auto text = read_text(path, max_json_bytes);
   ORCHARD_TRY(text);
   auto patch = parse_patch(*text);
   if (!patch) patch.error().file = path.string();

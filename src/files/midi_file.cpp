@@ -63,6 +63,8 @@ Result<void> read_track(Cursor track, std::vector<Entry>& entries, MidiFile& fil
   std::int64_t tick = 0;
   std::uint8_t running_status = 0;
   while (!track.at_end()) {
+    if (entries.size() >= max_file_events)
+      return fail("it has more than " + std::to_string(max_file_events) + " events");
     tick += track.variable();
     const auto first = static_cast<std::uint8_t>(track.fixed(1));
     if (first == 0xFF) {
@@ -70,7 +72,8 @@ Result<void> read_track(Cursor track, std::vector<Entry>& entries, MidiFile& fil
       const std::string_view data = track.take(track.variable());
       if (kind == 0x2F) break;
       if (kind == 0x51) entries.push_back({tick, {}, Cursor(data).fixed(3)});
-      if (kind == 0x03 && name.empty()) name = trim(data.substr(0, data.find('\0')));
+      if (kind == 0x03 && name.empty())
+        name = decode_text(trim(data.substr(0, data.find('\0')))).value_or("");
       if (kind == 0x01 && contains(data, "LilyPond ")) file.is_from_lilypond = true;
     } else if (first == 0xF0 || first == 0xF7) {
       track.take(track.variable());
@@ -113,7 +116,9 @@ void apply_tempo(std::vector<Entry> entries, std::uint32_t division, MidiFile& f
   }
 }
 
-Result<MidiFile> parse(std::string_view bytes) {
+}  // namespace
+
+Result<MidiFile> parse_midi_file(std::string_view bytes) {
   // Windows' .rmi files wrap the same data in a RIFF header.
   if (bytes.starts_with("RIFF")) bytes.remove_prefix(std::min<std::size_t>(20, bytes.size()));
   Cursor file(bytes);
@@ -141,12 +146,10 @@ Result<MidiFile> parse(std::string_view bytes) {
   return result;
 }
 
-}  // namespace
-
 Result<MidiFile> read_midi_file(const std::filesystem::path& path) {
   auto bytes = read_bytes(path);
   ORCHARD_TRY(bytes);
-  auto file = parse(*bytes);
+  auto file = parse_midi_file(*bytes);
   if (!file) file.error().file = path.string();
   return file;
 }

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "orchard/error.hpp"
@@ -31,6 +32,7 @@ struct MidiFile {
 };
 
 /// Reads a standard MIDI file of type 0 or 1 through its tempo map. [control]
+Result<MidiFile> parse_midi_file(std::string_view bytes);
 Result<MidiFile> read_midi_file(const std::filesystem::path& path);
 
 }  // namespace orchard

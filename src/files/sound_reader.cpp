@@ -4,14 +4,26 @@
 #include <soxr.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/errors.hpp"
+#include "core/strings.hpp"
 
 namespace orchard {
 namespace {
 
 constexpr std::size_t chunk_frames = 1024;
+
+/// libsndfile takes what there is, and mentions the rest only in its log.
+bool lacks_its_end(SNDFILE* file) {
+  std::array<char, 4096> log{};
+  sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
+  return std::ranges::any_of(split(log.data(), '\n'), [](std::string_view line) {
+    return contains(line, "File ended unexpectedly") ||
+           (starts_with_any(trim(line), {"data :", "SSND :"}) && contains(line, "(should be"));
+  });
+}
 
 }  // namespace
 
@@ -22,7 +34,14 @@ Result<std::unique_ptr<SoundReader>> SoundReader::open(const std::filesystem::pa
   reader->path_ = path;
   reader->file_ = sf_open(path.string().c_str(), SFM_READ, &info);
   if (reader->file_ == nullptr) {
+    std::error_code ignored;
+    if (std::filesystem::file_size(path, ignored) == 0) return fail("it is empty", path.string());
     return fail(std::string("cannot read it as a sound: ") + sf_strerror(nullptr), path.string());
+  }
+  // What comes through a pipe cannot know its length.
+  if (info.seekable != 0) {
+    reader->is_cut_short_ = lacks_its_end(reader->file_);
+    reader->unread_frames_ = info.frames == SF_COUNT_MAX ? 0 : info.frames;
   }
   reader->channels_ = info.channels;
   reader->sample_rate_ = sample_rate > 0 ? sample_rate : info.samplerate;
@@ -54,6 +73,8 @@ SoundReader::~SoundReader() {
 std::size_t SoundReader::read_file(float* interleaved, std::size_t frames) {
   const auto count =
       static_cast<std::size_t>(sf_readf_float(file_, interleaved, static_cast<sf_count_t>(frames)));
+  unread_frames_ -= static_cast<std::int64_t>(count);
+  is_cut_short_ = is_cut_short_ || (count < frames && unread_frames_ > 0);
   // One NaN would spread through the resampler's whole window.
   std::replace_if(
       interleaved, interleaved + count * channels_, [](float x) { return !std::isfinite(x); }, 0.F);

@@ -28,6 +28,9 @@ class SoundReader : Pinned {
   /// What the header promises, at `sample_rate`. A file that was cut short gives fewer.
   [[nodiscard]] std::int64_t expected_frames() const { return expected_frames_; }
 
+  /// Whether the file ends before its sound does. Some formats show that only when read to the end.
+  [[nodiscard]] bool is_cut_short() const { return is_cut_short_; }
+
   /// Fills one buffer for each channel, with silence after the end. Returns the frames before it.
   Result<int> read(std::span<float* const> channels, int frames);
 
@@ -41,6 +44,8 @@ class SoundReader : Pinned {
   int channels_ = 0;
   double sample_rate_ = 0;
   std::int64_t expected_frames_ = 0;
+  std::int64_t unread_frames_ = 0;  // of those in the header; 0 if it does not say
+  bool is_cut_short_ = false;
   std::vector<float> unresampled_;
   std::vector<float> interleaved_;
 };

@@ -28,6 +28,12 @@ std::size_t utf8_length(std::string_view bytes) {
   if (lead < 0xC2 || lead > 0xF4) return 0;
   const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
   if (bytes.size() < length) return 0;
+  // Overlong forms, surrogates and codes past the last show in the second byte.
+  const auto second = static_cast<unsigned char>(bytes[1]);
+  if ((lead == 0xE0 && second < 0xA0) || (lead == 0xED && second > 0x9F) ||
+      (lead == 0xF0 && second < 0x90) || (lead == 0xF4 && second > 0x8F)) {
+    return 0;
+  }
   const auto continues = [](char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; };
   return std::all_of(bytes.begin() + 1, bytes.begin() + length, continues) ? length : 0;
 }
@@ -39,7 +45,9 @@ std::string from_utf8_or_1252(std::string_view bytes) {
   std::string text;
   text.reserve(bytes.size());
   while (!bytes.empty()) {
-    const std::size_t length = utf8_length(bytes);
+    const auto ascii = static_cast<std::size_t>(
+        std::ranges::find_if(bytes, [](unsigned char c) { return c >= 0x80; }) - bytes.begin());
+    const std::size_t length = ascii > 0 ? ascii : utf8_length(bytes);
     if (length > 0) {
       text += bytes.substr(0, length);
     } else {
@@ -87,48 +95,57 @@ std::string to_utf8(std::string_view bytes) {
 
 }  // namespace
 
-Result<std::string> read_bytes(const std::filesystem::path& path) {
+Result<std::string> read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   const auto failure = [&] {
     return fail("cannot read it: " + system_cause(errno), path.string());
   };
   const auto close = [](std::FILE* file) { (void)std::fclose(file); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.string().c_str(), "rb"));
   if (!file) return failure();
+  const auto too_large = [&] {
+    return fail("it is larger than " + in_mebibytes(max_bytes), path.string());
+  };
   std::string bytes;
+  // A pipe or a device has no size, and is read up to the limit.
+  std::error_code unknown;
+  if (const auto size = std::filesystem::file_size(path, unknown); !unknown) {
+    if (size > max_bytes) return too_large();
+    bytes.reserve(size);
+  }
   std::array<char, 16384> chunk{};
   while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
+    if (bytes.size() + count > max_bytes) return too_large();
     bytes.append(chunk.data(), count);
-    if (bytes.size() > max_file_bytes) return fail("it is larger than 256 MiB", path.string());
   }
   if (std::ferror(file.get()) != 0) return failure();
   return bytes;
 }
 
 Result<std::string> decode_text(std::string_view bytes) {
-  const std::string decoded = to_utf8(bytes);
-  std::string_view rest = decoded;
-  while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
+  std::string text = to_utf8(bytes);
+  std::string_view rest = text;
   // Old editors pad the end with zeros or Ctrl-Z.
   while (rest.ends_with('\0') || rest.ends_with('\x1A')) rest.remove_suffix(1);
   // CsoundQt saves a stray zero for some empty widgets; binary data has many.
   if (std::ranges::count(rest, '\0') > 1 + std::ssize(rest) / 1000)
     return fail("it is not a text file");
+  while (rest.starts_with("\xEF\xBB\xBF")) rest.remove_prefix(3);
+  if (rest.starts_with("{\\rtf")) return fail("it is rich text", {}, 0, "save it as plain text");
 
-  std::string text;
-  text.reserve(rest.size());
+  std::size_t size = 0;
+  std::size_t lines = 0;
   for (std::size_t i = 0; i < rest.size(); ++i) {
-    if (rest[i] == '\0') continue;
-    if (rest[i] != '\r') {
-      text += rest[i];
-    } else if (!rest.substr(i + 1).starts_with('\n')) {
-      text += '\n';
-    }
+    if (rest[i] == '\0' || (rest[i] == '\r' && rest.substr(i + 1).starts_with('\n'))) continue;
+    text[size] = rest[i] == '\r' ? '\n' : rest[i];
+    if (text[size++] == '\n' && ++lines > max_text_lines)
+      return fail("it has more than " + std::to_string(max_text_lines) + " lines");
   }
+  text.resize(size);
   return text;
 }
 
-Result<std::string> read_text(const std::filesystem::path& path) {
-  const auto bytes = read_bytes(path);
+Result<std::string> read_text(const std::filesystem::path& path, std::size_t max_bytes) {
+  const auto bytes = read_bytes(path, max_bytes);
   if (!bytes) return fail(bytes.error());
   auto text = decode_text(*bytes);
   if (!text) text.error().file = path.string();

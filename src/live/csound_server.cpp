@@ -11,22 +11,13 @@
 #include "csound/score_sorter.hpp"
 #include "csound/score_text.hpp"
 #include "files/text.hpp"
+#include "live/csound_message.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {
 namespace {
 
-constexpr std::size_t max_code_bytes = 1 << 20;
-constexpr std::size_t max_open_braces = 16;
 constexpr std::size_t max_questions = 1024;
-
-/// Where the brace is that ends the code. A pair of them ends only a string.
-std::size_t closing_brace(std::string_view text) {
-  const std::size_t last = text.rfind('}');
-  if (last == std::string_view::npos) return last;
-  const std::size_t run = last + 1 - (text.find_last_not_of('}', last) + 1);
-  return run % 2 == 1 ? last : std::string_view::npos;
-}
 
 class CsoundServer final : public Remote {
  public:
@@ -43,26 +34,25 @@ class CsoundServer final : public Remote {
   };
 
   Result<void> take(std::string_view bytes, const Peer& sender) override {
-    // Clients written in C send the zero that ends a string.
-    const std::string_view text = bytes.substr(0, bytes.find('\0'));
-    if (text.empty()) return fail("a message is empty");
-    if (starts_with_any(text, {"!!close!!", "##close##"})) {
+    using Kind = CsoundMessage::Kind;
+    auto message = read_csound_message(bytes);
+    ORCHARD_TRY(message);
+    if (message->kind == Kind::close) {
       end_ = 0;
       return {};
     }
     ORCHARD_TRY(find_document());
-    switch (text[0]) {
-      case '&':
-        return take_lines(text.substr(1));
-      case '$':
-        return take_score(text.substr(1));
-      case '@':
-      case '%':
-        return set_channel(text);
-      case ':':
-        return ask(text, sender);
+    switch (message->kind) {
+      case Kind::lines:
+        return take_lines(message->text);
+      case Kind::score:
+        return take_score(message->text);
+      case Kind::channel:
+        return set_channel(message->text);
+      case Kind::question:
+        return ask(message->text, {sender.host, message->answer_port});
       default:
-        return take_code(text, sender);
+        return take_code(message->text, sender);
     }
   }
 
@@ -164,21 +154,17 @@ class CsoundServer final : public Remote {
     return send(Event::set(0, port->first, *number));
   }
 
-  /// The address in the question is not used: the answer goes to the host that asked.
-  Result<void> ask(std::string_view line, const Peer& sender) {
-    const auto fields = words(line.substr(std::min<std::size_t>(2, line.size())));
-    const double number = fields.size() == 3 ? parse_number(fields[2]).value_or(0) : 0;
-    if (!starts_with_any(line, {":@", ":%"}) || number < 1 || number > 65535)
-      return fail("a question is :@ or :% and a channel, an address and a port");
-    const Question question{std::string(fields[0]) + "::", {sender.host, static_cast<int>(number)}};
-    const auto port = find_port(fields[0], line[1]);
-    if (port && line[1] == '@') {
+  /// `channel` starts with its sign.
+  Result<void> ask(std::string_view channel, const Peer& asker) {
+    const Question question{std::string(channel.substr(1)) + "::", asker};
+    const auto port = find_port(channel.substr(1), channel[0]);
+    if (port && channel[0] == '@') {
       answer(question.asker, fmt::format("{}{:f}", question.start, latest(port->first)));
     } else if (const auto* text =
                    port ? std::get_if<std::string>(on_its_way(port->first)) : nullptr) {
       answer(question.asker, question.start + *text);
     } else {
-      ORCHARD_TRY(compile(node_, std::string(line.substr(0, 2)).append(fields[0]), 0));
+      ORCHARD_TRY(compile(node_, ":" + std::string(channel), 0));
       if (questions_.size() == max_questions) questions_.pop_front();
       questions_.push_back(question);
     }
@@ -191,26 +177,15 @@ class CsoundServer final : public Remote {
 
   /// Pieces are joined by host, since a program such as nc sends each from a new port.
   Result<void> take_code(std::string_view text, const Peer& sender) {
-    if (text.starts_with('{') && !text.starts_with("{{")) {
-      if (unfinished_.erase(sender.host) > 0) drop({"code in braces was never closed"});
-      if (unfinished_.size() >= max_open_braces) unfinished_.clear();
-      unfinished_[sender.host] = {};
-      text.remove_prefix(1);
-    }
-    const auto open = unfinished_.find(sender.host);
-    if (open == unfinished_.end()) return compile(node_, text, 0);
-
-    const std::size_t end = closing_brace(text);
-    if (open->second.size() <= max_code_bytes) open->second += text.substr(0, end);
-    if (end == std::string_view::npos) return {};
-    const std::string code = std::move(unfinished_.extract(open).mapped());
-    if (code.size() > max_code_bytes) return fail("code in braces may come to 1 MiB at most");
-    return compile(node_, code, 0);
+    if (joiner_.abandons(text, sender.host)) drop({"code in braces was never closed"});
+    auto code = joiner_.add(text, sender.host);
+    ORCHARD_TRY(code);
+    return *code ? compile(node_, **code, 0) : Result<void>();
   }
 
   std::filesystem::path folder_;
   std::string node_ = "main";
-  std::map<std::string, std::string> unfinished_;  // by host
+  CodeJoiner joiner_;
   std::deque<Question> questions_;
   Frame end_ = std::numeric_limits<Frame>::max();
 };

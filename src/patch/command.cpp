@@ -1,6 +1,7 @@
 #include "patch/command.hpp"
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "patch/json.hpp"
 #include "patch/performing.hpp"
@@ -223,6 +224,8 @@ Result<void> read_actions(const Json& object, bool is_inner, Command& command) {
   if (op != "batch") {
     if (is_inner && is_one_of(op, {"undo", "redo", "compile"}))
       return fail(op + " cannot be part of a batch");
+    if (command.actions.size() >= max_batch_commands)
+      return fail("a batch holds " + std::to_string(max_batch_commands) + " commands at most");
     auto action = read_action(op, object);
     ORCHARD_TRY(action);
     command.actions.push_back(std::move(*action));

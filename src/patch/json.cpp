@@ -3,12 +3,12 @@
 #include <set>
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
+#include "files/typing.hpp"
 
 namespace orchard {
 namespace {
-
-constexpr int max_depth = 100;
 
 /// The length of the string or comment that starts `text`, or 0.
 std::size_t quoted_length(std::string_view text) {
@@ -20,22 +20,72 @@ std::size_t quoted_length(std::string_view text) {
   return std::min(end + 1, text.size());
 }
 
-/// Turns trailing commas and no-break spaces into spaces, keeping every line where it is.
-Result<std::string> relax(std::string_view given) {
-  std::string text(given);
-  std::size_t comma = std::string::npos;
-  int depth = 0;
-  for (std::size_t at = 0; at < text.size();) {
-    const std::string_view rest = std::string_view(text).substr(at);
-    if (rest.starts_with("\u00A0")) text[at] = text[at + 1] = ' ';
-    const bool closes = rest[0] == '}' || rest[0] == ']';
-    depth += closes ? -1 : rest[0] == '{' || rest[0] == '[' ? 1 : 0;
-    if (depth > max_depth) return fail("it is nested more than 100 deep");
-    if (closes && comma != std::string::npos) text[comma] = ' ';
-    if (!is_space(rest[0]) && rest[0] != '/') comma = rest[0] == ',' ? at : std::string::npos;
-    at += std::max<std::size_t>(1, quoted_length(rest));
+bool starts_with_escape(std::string_view text) {
+  if (text.size() > 1 && contains("\"\\/bfnrt", text.substr(1, 1))) return true;
+  const auto is_hex = [](char c) { return is_digit(c) || (lower(c) >= 'a' && lower(c) <= 'f'); };
+  return text.size() > 5 && text[1] == 'u' && std::ranges::all_of(text.substr(2, 4), is_hex);
+}
+
+/// A backslash that starts no escape stands for itself, as in a path from Windows.
+void append_string(std::string& text, std::string_view quoted) {
+  for (auto at = quoted.find('\\'); at != std::string_view::npos; at = quoted.find('\\')) {
+    const bool escapes = starts_with_escape(quoted.substr(at));
+    const std::size_t length = at + (escapes ? 2 : 1);
+    text.append(quoted.substr(0, length)).append(escapes ? "" : "\\");
+    quoted.remove_prefix(length);
   }
+  text += quoted;
+}
+
+/// Makes strict JSON, but for its comments, of what people type. Every line stays where it is.
+Result<std::string> relax(std::string_view rest) {
+  if (rest.size() > max_json_bytes)
+    return fail("it is larger than " + in_mebibytes(max_json_bytes));
+  std::string text;
+  text.reserve(rest.size());
+  std::size_t comma = std::string::npos;
+  std::size_t depth = 0;
+  std::size_t values = 0;
+  while (!rest.empty()) {
+    const auto curly = find_curly_string(rest);
+    const auto odd = find_lookalike(rest);
+    const std::size_t length = curly ? curly->first
+                               : odd ? odd->typed.size()
+                                     : std::max<std::size_t>(1, quoted_length(rest));
+    const std::string_view piece = curly ? std::string_view(curly->second)
+                                   : odd ? odd->meant
+                                         : rest.substr(0, length);
+    rest.remove_prefix(length);
+    if (piece.empty()) continue;
+
+    const char first = piece[0];
+    const bool opens = first == '{' || first == '[';
+    const bool closes = first == '}' || first == ']';
+    if (opens && ++depth > max_json_depth)
+      return fail("it is nested more than " + std::to_string(max_json_depth) + " deep");
+    if ((opens || first == ',') && ++values > max_json_values)
+      return fail("it has more than " + std::to_string(max_json_values) + " values");
+    if (closes && depth > 0) --depth;
+    if (closes && comma != std::string::npos) text[comma] = ' ';
+    if (!is_space(first) && first != '/') comma = first == ',' ? text.size() : std::string::npos;
+    if (first == '"') {
+      append_string(text, piece);
+    } else {
+      text += piece;
+    }
+  }
+  // A line that was copied out of a list still has its comma.
+  if (comma != std::string::npos) text[comma] = ' ';
   return text;
+}
+
+/// For the token that ends at `end`, where the library gave up.
+const char* hint_for(std::string_view text, std::size_t end) {
+  const std::string_view before = text.substr(0, end);
+  const std::size_t start = before.find_last_not_of("0123456789,");
+  if (has_decimal_comma(before.substr(start + 1))) return decimal_comma_hint;
+  const std::string_view last = text.substr(before.empty() ? 0 : before.size() - 1);
+  return starts_with_any(last, {"'", "\u2018", "\u2019"}) ? "put strings in double quotes" : "";
 }
 
 int line_at(std::string_view text, std::size_t at) {
@@ -74,19 +124,18 @@ class RepeatFinder final : public nlohmann::json_sax<Json> {
 Result<Json> parse_json(std::string_view text) {
   auto plain = relax(text);
   ORCHARD_TRY(plain);
-  const auto refuse = [&](const Json::exception& error, int line) {
+  const auto refuse = [&](const Json::exception& error, int line, const char* hint) {
     std::string_view what = error.what();
     what.remove_prefix(what.find(line > 0 ? ": " : "] ") + 2);
-    return fail("this is not JSON: " + std::string(what), {}, line,
-                contains(text, "\u201C") ? "use straight quotes" : "");
+    return fail("this is not JSON: " + std::string(what), {}, line, hint);
   };
   Json json;
   try {
     json = Json::parse(*plain, nullptr, true, true);
   } catch (const Json::parse_error& error) {
-    return refuse(error, line_at(*plain, error.byte - 1));
+    return refuse(error, line_at(*plain, error.byte - 1), hint_for(*plain, error.byte));
   } catch (const Json::exception& error) {
-    return refuse(error, 0);
+    return refuse(error, 0, "");
   }
   RepeatFinder finder;
   if (Json::sax_parse(*plain, &finder, Json::input_format_t::json, true, true)) return json;

@@ -10,8 +10,8 @@ namespace orchard {
 
 using Json = nlohmann::json;
 
-/// Takes comments, trailing commas and no-break spaces, and refuses a key that appears twice.
-/// An error has its line but no file.
+/// Takes comments, trailing commas, lone backslashes and a web page's spaces and quotes, and
+/// refuses a key that appears twice. An error has its line but no file.
 Result<Json> parse_json(std::string_view text);
 
 /// A number, true or false, or a string.

@@ -1,6 +1,7 @@
 #include "patch/patch.hpp"
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 
 namespace orchard {
@@ -9,6 +10,8 @@ namespace {
 bool is_edge(std::string_view name) { return name == "input" || name == "output"; }
 
 Result<void> check_name(const std::string& name, const std::string& of) {
+  if (name.size() > max_name_bytes)
+    return fail("the name of " + of + " has " + std::to_string(max_name_bytes) + " bytes at most");
   if (name.empty() || contains(name, ".")) {
     return fail("'" + name + "' cannot name " + of + ": a name is not empty and has no dot");
   }
@@ -60,6 +63,8 @@ Result<void> Patch::add(NodeSpec node) {
   ORCHARD_TRY(check_name(node.name, "a node"));
   if (is_edge(node.name)) return fail("'" + node.name + "' is the name of the patch's own edge");
   if (find(node.name) != nullptr) return fail("there is a node '" + node.name + "' already");
+  if (nodes().size() >= max_nodes)
+    return fail("it comes to more than " + std::to_string(max_nodes) + " nodes");
   Nodes& all = own(nodes_);
   const auto at = place(node.name);
   all.insert(at, std::make_shared<const NodeSpec>(std::move(node)));

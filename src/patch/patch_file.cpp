@@ -5,6 +5,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "patch/json.hpp"
 #include "patch/opcode_spec.hpp"
 
@@ -34,7 +35,7 @@ class Parser {
     }
     if (version != patch_format_version)
       return at({"orchard"}, {"\"orchard\" must be a format number"});
-    if (!root->value("nodes", Json()).is_object())
+    if (!root->contains("nodes") || !(*root)["nodes"].is_object())
       return at({"nodes"}, {"it needs an object \"nodes\""});
 
     ORCHARD_TRY(read_nodes((*root)["nodes"]));
@@ -191,9 +192,18 @@ std::string format_node(const NodeSpec& node) {
   return on_one_line(fields);
 }
 
-fs::path as_path(std::string file) {
+/// JSON reads the `\t` of `sounds\tom.wav` as a tab, which hardly any file has in its name.
+fs::path as_path(const fs::path& folder, std::string file) {
   std::ranges::replace(file, '\\', '/');
-  return file;
+  constexpr std::string_view escaped = "\b\f\n\r\t";
+  if (file.find_first_of(escaped) == std::string::npos || is_there(folder / file)) return file;
+  std::string meant;
+  for (const char letter : file) {
+    const std::size_t which = escaped.find(letter);
+    if (which != std::string_view::npos) meant += '/';
+    meant += which != std::string_view::npos ? "bfnrt"[which] : letter;
+  }
+  return meant;
 }
 
 }  // namespace
@@ -237,15 +247,15 @@ Result<void> save_patch(Patch patch, const fs::path& path) {
   const fs::path from = real(patch.folder);
   const fs::path to = real(path.parent_path());
   const auto move = [&](std::string& file) {
-    if (file.empty() || as_path(file).is_absolute()) return;
-    file = (from / as_path(file)).lexically_normal().lexically_proximate(to).generic_string();
+    if (file.empty() || as_path(from, file).is_absolute()) return;
+    file = (from / as_path(from, file)).lexically_normal().lexically_proximate(to).generic_string();
   };
   for (const auto& node : from != to ? patch.nodes() : Patch::Nodes()) {
     NodeSpec moved = *node;
     move(moved.file);
     if (trim(moved.type) == "opcode") {
       visit_file_names(moved, [&](std::string& text) {
-        if (fs::is_regular_file(from / as_path(text), ignored)) move(text);
+        if (fs::is_regular_file(from / as_path(from, text), ignored)) move(text);
       });
     }
     patch.replace(std::move(moved));
@@ -276,7 +286,7 @@ std::optional<std::vector<std::vector<double>>> parse_rows(const std::string& js
 }
 
 fs::path file_of(const NodeSpec& node, const Patch& patch) {
-  return patch.folder / as_path(node.file);
+  return patch.folder / as_path(patch.folder, node.file);
 }
 
 }  // namespace orchard

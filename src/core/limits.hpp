@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+// How much input is taken. docs/limits.md lists these, with those of single devices and servers.
+namespace orchard {
+
+inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
+
+inline constexpr std::size_t max_file_bytes = 256 * mebibyte;
+inline constexpr std::size_t max_text_lines = 8000000;
+/// In a MIDI file or a file of commands.
+inline constexpr std::size_t max_file_events = 2000000;
+
+inline constexpr std::size_t max_sections = 4096;
+inline constexpr std::size_t max_includes = 10000;
+inline constexpr std::size_t max_include_depth = 100;
+/// With includes, macros and loops written out.
+inline constexpr std::size_t max_orchestra_bytes = 16 * mebibyte;
+inline constexpr std::size_t max_score_bytes = 128 * mebibyte;
+inline constexpr std::size_t max_panel_bytes = 16 * mebibyte;
+inline constexpr std::size_t max_panel_controls = 16384;
+inline constexpr double max_sample_rate = 1536000;
+
+inline constexpr std::size_t max_json_bytes = 32 * mebibyte;
+inline constexpr std::size_t max_json_depth = 100;
+inline constexpr std::size_t max_json_values = 4000000;
+inline constexpr std::size_t max_name_bytes = 256;
+inline constexpr std::size_t max_batch_commands = 250000;
+
+/// With every inner patch and every voice of a pool counted.
+inline constexpr std::size_t max_nodes = 100000;
+inline constexpr std::size_t max_wires = 1000000;
+inline constexpr std::size_t max_documents = 2048;
+inline constexpr std::size_t max_inner_patch_bytes = 128 * mebibyte;
+inline constexpr std::size_t max_patch_depth = 32;
+
+/// As "16 MiB". [control]
+inline std::string in_mebibytes(std::size_t bytes) {
+  return std::to_string(bytes / mebibyte) + " MiB";
+}
+
+}  // namespace orchard
