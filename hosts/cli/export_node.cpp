@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "cli/commands.hpp"
+#include "cli/output.hpp"
 #include "core/errors.hpp"
 #include "core/hash.hpp"
 #include "files/atomic_file.hpp"
@@ -100,6 +101,7 @@ Result<void> export_node(const Options& options) {
   fs::create_directories(options.export_folder, error);
   if (error) return fail("cannot make the folder: " + error.message(), options.export_folder);
   const fs::path source = fs::path(options.export_folder) / (identifier(options.input) + ".cpp");
+  ORCHARD_TRY(spare_the_inputs(options, **engine, source.string(), "export"));
   ORCHARD_TRY(write_file(source, unreal_source(options.input, (*engine)->info(), options.fast)));
   fmt::print("{}\n", source.string());
   return {};

@@ -30,7 +30,7 @@ struct JunctionReverb {
   static std::size_t memory_size(double rate, double depth) noexcept;
 
   /// `memory` is silent. [any]
-  JunctionReverb(double rate, double depth, std::span<double> memory) noexcept;
+  JunctionReverb(double sample_rate, double wander, std::span<double> memory) noexcept;
 
   /// Of the low-pass filter in each line. [audio]
   void set_cutoff(double hertz) noexcept;
@@ -40,7 +40,7 @@ struct JunctionReverb {
            double feedback) noexcept;
 
   /// Gives a line its next length to head for. [audio]
-  void turn(std::size_t line) noexcept;
+  void turn(std::size_t index) noexcept;
 
   double rate;
   double depth;

@@ -37,7 +37,7 @@ HWY_NOINLINE double settle_half_turn(const double* now, const double* before) {
 void measure_bins(const VocoderShape& shape, const double* spectrum, double* past, float* frame) {
   const Wide tag;
   const Narrow narrow;
-  const std::ptrdiff_t lanes = static_cast<std::ptrdiff_t>(hn::Lanes(tag));
+  const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(tag));
   const std::ptrdiff_t bins = shape.size / 2 + 1;
   for (std::ptrdiff_t bin = 0; bin < bins; bin += lanes) {
     auto re = hn::Zero(tag);
@@ -82,7 +82,7 @@ void measure_bins(const VocoderShape& shape, const double* spectrum, double* pas
 void advance_bins(const VocoderShape& shape, const float* frame, double* turns, double* spectrum) {
   const Wide tag;
   const Narrow narrow;
-  const std::ptrdiff_t lanes = static_cast<std::ptrdiff_t>(hn::Lanes(tag));
+  const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(tag));
   const std::ptrdiff_t bins = shape.size / 2 + 1;
   const auto turns_per_hz = hn::Set(tag, 1 / (2 * pi * shape.hz_per_radian));
   for (std::ptrdiff_t bin = 0; bin < bins; bin += lanes) {

@@ -15,10 +15,10 @@ struct FastCase {
   /// Sets `a1`, and any of `a2` to `a4`. It has `asaw`, `anoise` and `amix` at about half of full
   /// scale, and `kramp` and `aramp`, which rise from 0 to 1 through the note.
   std::string code;
-  std::string header = "";
+  std::string header = {};
   std::string score = "i1 0 0.25";
-  std::string options = "";
-  std::string first_line = "";
+  std::string options = {};
+  std::string first_line = {};
 };
 
 inline constexpr int channels = 4;
