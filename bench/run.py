@@ -94,7 +94,8 @@ def publish(tables: list[Table], build: Path, page: Path) -> None:
     parts = {name: "\n".join(map(table_text, group)) for name, group in groups.items()}
     headlines = [row for table in tables for row in table.rows if row.work]
     parts |= {"summary": summary(headlines), "machine": machine(build)}
-    drawn = {"summary": ("Speed against each other program", charts.speeds(headlines)),
+    speeds = [row for row in headlines if all(row not in t.rows for t in groups["dropouts"])]
+    drawn = {"summary": ("The ratios above, as speeds", charts.speeds(speeds)),
              "dropouts": ("The slowest blocks", charts.blocks(groups["dropouts"][0]))}
     if "fast" in groups:
         drawn["fast"] = ("Speed of each fast opcode", charts.ratios(groups["fast"][0]))
