@@ -61,6 +61,9 @@ Running run_patch(const std::string& patch) {
       engine_for("bench.orchard", patch, {.block_multiple = block_frames});
   const auto input = std::make_shared<AudioBuffer>(noise(2, block_frames));
   const auto output = std::make_shared<AudioBuffer>(2, block_frames);
+  // A document's spare is made once it has started.
+  engine->process(input->view(), output->channels(), block_frames);
+  engine->pump();
   return [=] {
     engine->process(input->view(), output->channels(), block_frames);
     if ((*output)[0][9] == 0) throw std::runtime_error("a patch is silent");
@@ -69,7 +72,8 @@ Running run_patch(const std::string& patch) {
 
 Running run_stock(const std::string& text, int instances) {
   const auto all = std::make_shared<std::vector<std::optional<StockCsound>>>(instances);
-  for (auto& csound : *all) csound.emplace(text);
+  // Notes are made in the first period.
+  for (auto& csound : *all) csound.emplace(text).perform(1);
   return [=] {
     const FlushDenormals float_mode;
     for (const auto& csound : *all) csound->perform(block_frames / 32);
