@@ -133,10 +133,10 @@ def own_server_only(monkeypatch):
 
 
 @contextlib.contextmanager
-def jack_server(folder, rate=44100, block=512):
+def jack_server(folder, rate=44100, block=512, waits=True):
     # In its synchronous mode the server waits for a slow client, so no block is lost.
     with running(folder / "jackd.log", "jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-r",
-                 "-S", "-t", 2000, "-d", "dummy", "-r", rate, "-p", block) as server:
+                 *["-S"] * waits, "-t", 2000, "-d", "dummy", "-r", rate, "-p", block) as server:
         wait_for(lambda: "system:playback_1" in run("jack_lsp").stdout)
         yield server
 

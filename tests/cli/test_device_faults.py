@@ -49,8 +49,10 @@ def test_play_carries_on_and_its_recording_has_no_gap(tmp_path, jack, number, bl
     assert np.allclose(recorded, expected, atol=1e-4)
 
 
-def test_input_goes_through_after_the_server_changes_its_block_size(tmp_path, jack):
-    with playing(tmp_path, csd(tmp_path / "a.csd", THROUGH, "i1 0 z"), "--audio", "jack") as child:
+def test_input_goes_through_after_the_server_changes_its_block_size(tmp_path):
+    source = csd(tmp_path / "a.csd", THROUGH, "i1 0 z")
+    # RtAudio drops out of the graph, and a server that waits would stall on that.
+    with jack_server(tmp_path, waits=False), playing(tmp_path, source, "--audio", "jack") as child:
         run("jack_bufsize", 1024)
         waits_for(tmp_path / "log", "is back")
         with running(tmp_path / "metro.log", "jack_metro", "-b", 600, "-f", 900, "-D", 90):
@@ -68,7 +70,7 @@ def test_midi_ports_come_back_and_a_keyboard_that_goes_leaves_no_note(tmp_path, 
         with playing(tmp_path, source, "--audio", "jack", "--midi-in", "keys:out",
                      "--midi-out", "midi-monitor") as child:
             hears(tmp_path, 440)
-            keys.kill()
+            keys.terminate()
             waits_for(log, "the MIDI port 'keys:out' has gone")
             wait_for(lambda: not heard(tmp_path).any())
             with keyboard(tmp_path, 81) as keys:
