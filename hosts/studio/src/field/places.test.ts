@@ -8,7 +8,7 @@ function chain(count: number): Patch {
   return {
     orchard: 1,
     channels: { in: 0, out: 2 },
-    nodes: Object.fromEntries(names.toReversed().map((name) => [name, { type: "gain" }])),
+    nodes: Object.fromEntries([...names].reverse().map((name) => [name, { type: "gain" }])),
     connections: names.map((name, i) => [`${name}.out`, `${names[i + 1] ?? "output"}.in`]),
   };
 }
