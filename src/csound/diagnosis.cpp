@@ -232,6 +232,16 @@ Place locate(const Source& source, int line, const std::vector<std::string>& key
 Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system) {
   Error error = diagnose(log, document, allow_system);
   if (contains(error.cause, refusal_cause)) return error;
+  if (trim(document.orchestra.text()).empty()) error.cause = "the orchestra is empty";
+  // What Csound makes of `k1 = 0,5`, with no line.
+  if (error.line == 0 && contains(error.cause, "more In arguments than Out")) {
+    const auto lines = split(document.orchestra.text(), '\n');
+    const auto found = std::ranges::find_if(lines, [](std::string_view line) {
+      return contains(line, "=") && std::ranges::count(line, ',') == 1 && slip_in(line) != nullptr;
+    });
+    const int line = found != lines.end() ? static_cast<int>(found - lines.begin()) + 1 : 0;
+    error = at(document.orchestra.place(line), error.cause);
+  }
   if (const char* slip = slip_in(document.orchestra.line_at({error.file, error.line})))
     error.hint = slip;
   return error;

@@ -12,6 +12,7 @@
 #include "csound/cabbage.hpp"
 #include "csound/channels.hpp"
 #include "csound/diagnosis.hpp"
+#include "csound/expansion_limit.hpp"
 #include "csound/fast_opcodes.hpp"
 #include "csound/hooks.hpp"
 #include "csound/native_opcodes.hpp"
@@ -99,6 +100,7 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   }
 
   context.console.forget();
+  const ExpansionLimit limit(context, max_orchestra_bytes);
   if (library()->compile_orchestra(csound, document.orchestra.text().c_str()) != 0) {
     return fail(failure());
   }
@@ -133,6 +135,7 @@ Result<void> Instance::read_score(const Survey& survey) {
   CSOUND* csound = context.csound;
   const std::string& score = context.document->score.text();
   context.console.forget();
+  const ExpansionLimit limit(context, max_score_bytes);
   if (!survives(context, [&] { return library()->read_score(csound, score.c_str()); })) {
     return fail(diagnose_score(context.console.recent(), *context.document));
   }

@@ -176,8 +176,7 @@ class Source::Expander {
       fs::path path = folder / name;
       if (search_.files != nullptr) search_.files->push_back(path);
       if (!is_there(path) || fs::is_directory(path, ignored)) continue;
-      const auto same = [&](const fs::path& open) { return fs::equivalent(open, path, ignored); };
-      if (std::ranges::any_of(open_, same)) break;
+      if (std::ranges::count(open_, fs::canonical(path, ignored)) > 0) break;
       return path;
     }
     return {};
@@ -203,7 +202,7 @@ class Source::Expander {
       return refuse("includes are nested more than " + std::to_string(max_include_depth) + " deep");
     auto text = read_text(*path, max_bytes());
     ORCHARD_TRY(text);
-    open_.push_back(*path);
+    open_.push_back(fs::canonical(*path, ignored));
     append("\n");
     ORCHARD_TRY(add(*text, {path->string(), 1}));
     append("\n");

@@ -20,9 +20,20 @@ bool lacks_its_end(SNDFILE* file) {
   std::array<char, 4096> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
   return std::ranges::any_of(split(log.data(), '\n'), [](std::string_view line) {
-    return contains(line, "File ended unexpectedly") ||
-           (starts_with_any(trim(line), {"data :", "SSND :"}) && contains(line, "(should be"));
+    return starts_with_any(trim(line), {"data :", "SSND :"}) && contains(line, "(should be");
   });
+}
+
+/// For an Ogg or FLAC file whose writer never finished, and so never stated its length.
+sf_count_t count_frames(const std::filesystem::path& path) {
+  SF_INFO info{};
+  SNDFILE* file = sf_open(path.string().c_str(), SFM_READ, &info);
+  if (file == nullptr) return SF_COUNT_MAX;
+  std::vector<float> chunk(chunk_frames * info.channels);
+  sf_count_t frames = 0;
+  while (const sf_count_t count = sf_readf_float(file, chunk.data(), chunk_frames)) frames += count;
+  sf_close(file);
+  return frames;
 }
 
 }  // namespace
@@ -40,8 +51,11 @@ Result<std::unique_ptr<SoundReader>> SoundReader::open(const std::filesystem::pa
   }
   // What comes through a pipe cannot know its length.
   if (info.seekable != 0) {
-    reader->is_cut_short_ = lacks_its_end(reader->file_);
-    reader->unread_frames_ = info.frames == SF_COUNT_MAX ? 0 : info.frames;
+    reader->is_cut_short_ =
+        lacks_its_end(reader->file_) ||
+        (info.frames == SF_COUNT_MAX && (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_OGG);
+    if (info.frames == SF_COUNT_MAX) info.frames = count_frames(path);
+    reader->unread_frames_ = info.frames;
   }
   reader->channels_ = info.channels;
   reader->sample_rate_ = sample_rate > 0 ? sample_rate : info.samplerate;

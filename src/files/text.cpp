@@ -158,7 +158,8 @@ Result<std::string> decode_base64(std::string_view text) {
   unsigned bits = 0;
   unsigned count = 0;
   for (const char letter : text) {
-    if (is_space(letter) || letter == '=') continue;
+    // The two bytes of a no-break space, which a web page leaves in the margins.
+    if (is_space(letter) || letter == '=' || letter == '\xC2' || letter == '\xA0') continue;
     const std::size_t value = alphabet.find(letter);
     if (value == std::string_view::npos) return fail("it is not valid base64");
     bits = bits << 6U | static_cast<unsigned>(value);
