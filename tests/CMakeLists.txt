@@ -28,6 +28,7 @@ target_link_libraries(orchard_live_tests PRIVATE orchard_live)
 target_link_libraries(orchard_tests PRIVATE orchard_live PkgConfig::hwy PkgConfig::sndfile)
 add_subdirectory(plugin)
 add_subdirectory(unreal)
+add_subdirectory(fuzz)
 
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
 find_program(ORCHARD_PYTHON python3 HINTS /usr/bin REQUIRED)
@@ -39,5 +40,6 @@ foreach(script ${scripts})
 endforeach()
 # A real-time server needs the processors to itself.
 set_tests_properties(cli.test_play cli.test_plugin_hosts cli.test_osc cli.test_udp
-                     cli.test_cues_and_map cli.test_studio PROPERTIES RUN_SERIAL ON)
+                     cli.test_cues_and_map cli.test_studio cli.test_device_faults
+                     PROPERTIES RUN_SERIAL ON)
 add_subdirectory(docs)
