@@ -11,7 +11,6 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "core/system.hpp"
-#include "files/text.hpp"
 
 namespace orchard::cli {
 namespace {
@@ -31,12 +30,15 @@ constexpr const char* headers =
     "Referrer-Policy: no-referrer\r\n"
     "X-Content-Type-Options: nosniff\r\n";
 
-int respond(mg_connection* connection, int status, std::string_view body,
-            const char* type = "text/plain") {
+void send_head(mg_connection* connection, int status, const char* type, std::uintmax_t size) {
   const std::string head =
       fmt::format("HTTP/1.1 {} {}\r\n{}Content-Type: {}\r\nContent-Length: {}\r\n\r\n", status,
-                  mg_get_response_code_text(connection, status), headers, type, body.size());
+                  mg_get_response_code_text(connection, status), headers, type, size);
   mg_write(connection, head.data(), head.size());
+}
+
+int respond(mg_connection* connection, int status, std::string_view body) {
+  send_head(connection, status, "text/plain", body.size());
   mg_write(connection, body.data(), body.size());
   return status;
 }
@@ -169,8 +171,13 @@ int Web::answer(mg_connection* connection) {
   if (!is_asset && !is_one_of(path, {"/", "/index.html", "/field.html"}))
     return respond(connection, 404, "There is no such page.\n");
   const fs::path file = folder_ / (path == "/" ? "index.html" : path.substr(1));
-  const auto bytes = read_bytes(file);
-  if (bytes) return respond(connection, 200, *bytes, mg_get_builtin_mime_type(file.c_str()));
+  // In pieces: each thread's allocator would keep the room for a whole script.
+  std::error_code error;
+  if (const auto size = fs::file_size(file, error); !error) {
+    send_head(connection, 200, mg_get_builtin_mime_type(file.c_str()), size);
+    mg_send_file_body(connection, file.c_str());
+    return 200;
+  }
   return respond(connection, 404,
                  has_pages() ? "There is no such file.\n" : "This Orchard has no studio page.\n");
 }
