@@ -97,7 +97,9 @@ int init_with_path(CSOUND* csound, void* opcode) {
     // A file that is not beside the document could be any on Csound's search path.
     if (std::string_view(text.oentry->opname) == "compilecsd" &&
         (resolved[0] != '/' || !is_plain_csd(resolved))) {
-      return refuse(csound, "compilecsd of a file that is missing, or has a score program or embedded files,");
+      return refuse(
+          csound,
+          "compilecsd of a file that is missing, or has a score program or embedded files,");
     }
   }
   if (resolved == name) return context.call_wrapped(opcode);
