@@ -40,7 +40,8 @@ namespace orchard::unreal {
 enum class PinType { number };
 struct Pin { const char* name; PinType type; bool is_input; double value; };
 using NodeSpec = int;
-inline int named_node(const char*, const char* file, int, int, std::initializer_list<Pin> pins) {
+inline int named_node(const char*, const char* file, int, int, std::initializer_list<Pin> pins,
+                      bool) {
   for (const Pin& pin : pins) std::printf("%s|", pin.name);
   return std::printf("%s", file) < 0;
 }

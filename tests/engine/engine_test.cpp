@@ -53,7 +53,8 @@ TEST(Engine, EventsThatDoNotSuitTheirPortAreRefused) {
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i \"open 0 1")), "not closed"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "{ code }")), "starts with i"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0")), "too few"));
-  EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0 0,5")), "numbers"));
+  EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0 0,5")), "decimal mark"));
+  EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0 long")), "numbers"));
 }
 
 TEST(Engine, OnTheAudioThreadTheyAreDroppedAndReported) {
