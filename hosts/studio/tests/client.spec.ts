@@ -87,7 +87,8 @@ test("a browser is refused with no token, or from another origin", async ({ page
     await page.goto(`http://127.0.0.1:${(other.address() as AddressInfo).port}/`);
     expect(await connects(socketAddress(studio.url))).toBe(false);
   } finally {
-    other.close().closeAllConnections();
+    other.close();
+    other.closeAllConnections();
   }
 });
 
