@@ -1,6 +1,7 @@
 #include "live/audio_device.hpp"
 
 #include <RtAudio.h>
+#include <pthread.h>
 
 #include <chrono>
 #include <cmath>
@@ -113,21 +114,29 @@ class CardDevice final : public AudioDevice {
     return is_racing_;
   }
 
+  // JACK ends its thread by cancelling it wherever it is, and in the engine that would abort. It is
+  // only a flag of the thread's. No destructor may restore it, since that is where it then ends.
   static int on_block(void* output, void* input, unsigned frames, double /*time*/,
                       RtAudioStreamStatus status, void* state) {
-    auto& self = *static_cast<CardDevice*>(state);
-    if (self.races(frames)) return 0;
-    if (status != 0) self.dropouts_.fetch_add(1, std::memory_order_relaxed);
-    for (std::size_t channel = 0; channel < self.inputs_.size(); ++channel) {
-      self.inputs_[channel] = static_cast<const float*>(input) + channel * frames;
-    }
-    for (std::size_t channel = 0; channel < self.outputs_.size(); ++channel) {
-      self.outputs_[channel] = static_cast<float*>(output) + channel * frames;
-    }
-    ++self.turns_;
-    self.process_(self.inputs_, self.outputs_, static_cast<int>(frames));
-    ++self.turns_;
+    int was = 0;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &was);
+    static_cast<CardDevice*>(state)->compute(static_cast<const float*>(input),
+                                             static_cast<float*>(output), frames, status != 0);
+    pthread_setcancelstate(was, nullptr);
     return 0;
+  }
+
+  [[gnu::noinline]] void compute(const float* input, float* output, unsigned frames,
+                                 bool has_dropped) noexcept {
+    if (races(frames)) return;
+    if (has_dropped) dropouts_.fetch_add(1, std::memory_order_relaxed);
+    for (std::size_t channel = 0; channel < inputs_.size(); ++channel)
+      inputs_[channel] = input + channel * frames;
+    for (std::size_t channel = 0; channel < outputs_.size(); ++channel)
+      outputs_[channel] = output + channel * frames;
+    ++turns_;
+    process_(inputs_, outputs_, static_cast<int>(frames));
+    ++turns_;
   }
 
   Process process_;

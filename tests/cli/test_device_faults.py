@@ -49,6 +49,17 @@ def test_play_carries_on_and_its_recording_has_no_gap(tmp_path, jack, number, bl
     assert np.allclose(recorded, expected, atol=1e-4)
 
 
+def test_the_server_may_go_in_the_middle_of_a_block(tmp_path, jack):
+    """It takes longer than real time, so JACK's thread is inside it when that is cancelled."""
+    slow = "instr 1\nkturn = 0\nwhile kturn < 200000 do\nkturn += 1\nod\nout a(0.1)\nendin"
+    with playing(tmp_path, csd(tmp_path / "a.csd", slow, "i1 0 z"), "--audio", "jack") as child:
+        jack.kill()
+        jack.wait()
+        wait_for(lambda: child.poll() is not None or "has gone" in (tmp_path / "log").read_text())
+        assert child.poll() is None, (tmp_path / "log").read_text()
+        interrupt(child)
+
+
 def test_input_goes_through_after_the_server_changes_its_block_size(tmp_path):
     source = csd(tmp_path / "a.csd", THROUGH, "i1 0 z")
     # RtAudio drops out of the graph, and a server that waits would stall on that.
