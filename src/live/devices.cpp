@@ -23,11 +23,13 @@ Result<std::unique_ptr<Devices>> Devices::open(Order order) {
   self->device_ = device ? std::move(*device) : AudioDevice::open_clock(own.format);
   own.format = self->device_->format();
 
-  const bool is_jack = own.device.system == "jack";
-  auto midi = MidiDevice::open(own.midi_source, own.midi_destination, is_jack, own.waits);
+  using Jack = MidiDevice::Jack;
+  const Jack jack = own.device.system != "jack" ? Jack::unused
+                    : self->is_away_            ? Jack::gone
+                                                : Jack::in_use;
+  auto midi = MidiDevice::open(own.midi_source, own.midi_destination, jack, own.waits);
   ORCHARD_TRY(midi);
   self->midi_ = std::move(*midi);
-  if (self->is_away_ && is_jack) self->midi_->leave_jack();
   return self;
 }
 

@@ -27,9 +27,10 @@ std::vector<RtMidi::Api> systems() {
 }
 
 template <typename Client>
-std::vector<Peer> peers() {
+std::vector<Peer> peers(bool asks_jack = true) {
   std::vector<Peer> found;
   for (const RtMidi::Api api : systems()) {
+    if (api == RtMidi::UNIX_JACK && !asks_jack) continue;
     try {
       Client client(api, "orchard-probe");
       for (unsigned index = 0; index < client.getPortCount(); ++index) {
@@ -70,10 +71,11 @@ std::unique_ptr<Client> make_client(const std::string& own_name, bool is_on_jack
   return nullptr;
 }
 
+/// RtMidi leaks a buffer whenever it asks a JACK server that is not there.
 template <typename Client>
-Result<void> connect(auto& end, bool waits) {
+Result<void> connect(auto& end, bool waits, bool asks_jack) {
   std::vector<std::string> names;
-  for (const Peer& peer : end.wanted.empty() ? std::vector<Peer>() : peers<Client>()) {
+  for (const Peer& peer : end.wanted.empty() ? std::vector<Peer>() : peers<Client>(asks_jack)) {
     names.push_back(peer.name);
     if (!matches(peer.name, end.wanted)) continue;
     try {
@@ -88,7 +90,7 @@ Result<void> connect(auto& end, bool waits) {
   }
   if (!end.wanted.empty() && !waits)
     return fail("there is no MIDI port '" + end.wanted + "'", {}, 0, suggest(end.wanted, names));
-  end.client = make_client<Client>(end.own_name, end.is_on_jack);
+  if (asks_jack) end.client = make_client<Client>(end.own_name, end.is_on_jack);
   return {};
 }
 
@@ -125,15 +127,15 @@ std::vector<std::string> list_midi_destinations() { return peer_names<RtMidiOut>
 MidiDevice::MidiDevice() : input_{"midi-in"}, output_{"midi-out"} {}
 
 Result<std::unique_ptr<MidiDevice>> MidiDevice::open(const std::string& source,
-                                                     const std::string& destination,
-                                                     bool prefer_jack, bool waits) {
+                                                     const std::string& destination, Jack jack,
+                                                     bool waits) {
   const QuietStderr quiet;
   std::unique_ptr<MidiDevice> device(new MidiDevice);
   device->input_.wanted = source;
   device->output_.wanted = destination;
-  device->input_.is_on_jack = device->output_.is_on_jack = prefer_jack;
-  ORCHARD_TRY(connect<RtMidiOut>(device->output_, waits));
-  ORCHARD_TRY(connect<RtMidiIn>(device->input_, waits));
+  device->input_.is_on_jack = device->output_.is_on_jack = jack != Jack::unused;
+  ORCHARD_TRY(connect<RtMidiOut>(device->output_, waits, jack != Jack::gone));
+  ORCHARD_TRY(connect<RtMidiIn>(device->input_, waits, jack != Jack::gone));
   device->listen();
   // RtMidi may block or allocate as it sends, and the control thread may be compiling.
   device->sends_ = device->output_.client || device->output_.is_on_jack;

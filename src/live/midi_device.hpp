@@ -34,11 +34,13 @@ class MidiDevice : Pinned {
     std::uint8_t size;
   };
 
+  enum class Jack { unused, in_use, gone };
+
   /// Each of `source` and `destination` is all or part of a full name. An empty one gives a port
-  /// that other programs can connect to, on JACK if `prefer_jack`, or none if there is no MIDI
+  /// that other programs can connect to, on JACK if the sound is, or none if there is no MIDI
   /// system. If it `waits`, a name that is not there yet is no failure. [control]
   static Result<std::unique_ptr<MidiDevice>> open(const std::string& source,
-                                                  const std::string& destination, bool prefer_jack,
+                                                  const std::string& destination, Jack jack,
                                                   bool waits = false);
 
   /// Lets go of a named port that has gone, and takes it again once it is back. Adds a line to
