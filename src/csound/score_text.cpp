@@ -23,7 +23,8 @@ const char* line_fault(std::string_view line) noexcept {
     length = std::min(length, line.size());
     const std::string_view field = line.substr(0, length);
     if (field[0] == '"') {
-      if (length < 2 || !field.ends_with('"') || field.ends_with("\\\"")) {
+      // A backslash does not carry a string over the end of a line, as it does in an orchestra.
+      if (length < 2 || !field.ends_with('"') || field.ends_with("\\\"") || contains(field, "\n")) {
         return "a string in the score line is not closed";
       }
     } else if (const auto number = parse_number(field)) {

@@ -51,6 +51,8 @@ TEST(Engine, EventsThatDoNotSuitTheirPortAreRefused) {
   EXPECT_TRUE(has(reason(Event::trigger(0, 999)), "no such port"));
   EXPECT_TRUE(has(reason(Event::midi(0, rig.port("midi"), cut_short)), "whole MIDI"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i \"open 0 1")), "not closed"));
+  EXPECT_TRUE(
+      has(reason(Event::score(0, rig.port("score"), "i 1 0 1 \"a\\\ne 0 \"")), "not closed"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "{ code }")), "starts with i"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0")), "too few"));
   EXPECT_TRUE(has(reason(Event::score(0, rig.port("score"), "i 1 0 0,5")), "decimal mark"));
