@@ -1,6 +1,5 @@
 #include "cli/studio/hub.hpp"
 
-#include <algorithm>
 #include <array>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -17,9 +16,7 @@ using namespace std::chrono_literals;
 
 constexpr auto tick = 50ms;
 constexpr auto longest_turn = 20ms;
-// After an edit: once what it removed has faded, and again once its voices and spares have settled.
-// If the first waited, new nodes would lie on used pages, and all their spare room be resident.
-constexpr std::array<std::int64_t, 2> ticks_before_trim{2, 20};
+constexpr int ticks_before_trim = 20;
 constexpr int max_lines_in_tick = 20;
 constexpr std::size_t max_jobs = 24;
 constexpr std::size_t max_presence_bytes = 4096;
@@ -69,7 +66,7 @@ Result<void> Hub::run() {
 
     next_tick = Clock::now() + tick;
     lines_this_tick_ = 0;
-    if (std::ranges::count(ticks_before_trim, ++quiet_ticks_) > 0) return_free_memory();
+    if (++quiet_ticks_ == ticks_before_trim) return_free_memory();
     send_meters();
     for (auto guest = guests_.begin(); guest != guests_.end();) {
       const bool has_left = !guest->second.is_held && guest->second.page->is_finished();
