@@ -37,9 +37,9 @@ class Loader {
   }
 
   /// Answers the request, pumps, and frees. [control]
-  void service(const Host& host, const std::vector<Pin>& pins, BlockFormat format) {
+  void service(const Host& host, const std::vector<Pin>& pins, BlockFormat format, bool fast) {
     if (state_.load(std::memory_order_acquire) == State::requested) {
-      auto sound = Sound::load(host, pins, file_, format);
+      auto sound = Sound::load(host, pins, file_, format, fast);
       answer_ = sound.get();
       if (sound) sounds_.push_back(std::move(sound));
       state_.store(State::answered, std::memory_order_release);

@@ -21,10 +21,11 @@ bool push_within(std::vector<Item>& items, const Item& item) {
 
 }  // namespace
 
-Player::Player(const Api& api, std::vector<Pin> pins, BlockFormat format)
+Player::Player(const Api& api, std::vector<Pin> pins, BlockFormat format, bool fast)
     : api_(api),
       pins_(std::move(pins)),
       format_(format),
+      fast_(fast),
       file_pin_(pin_of(Role::file)),
       loader_(2 * max_text_bytes),
       slots_(pins_.size()) {
@@ -270,7 +271,7 @@ void Player::reset() {
 }
 
 void Player::service(const Host& host) {
-  loader_.service(host, pins_, format_);
+  loader_.service(host, pins_, format_, fast_);
   if (const int lost = lost_events_.exchange(0); lost > 0) {
     host.log(Severity::warning,
              std::to_string(lost) + " events were dropped: they were malformed, or too many");

@@ -18,7 +18,7 @@ class Player {
   };
 
   /// [control]
-  Player(const Api& api, std::vector<Pin> pins, BlockFormat format);
+  Player(const Api& api, std::vector<Pin> pins, BlockFormat format, bool fast);
 
   /// [audio]
   void set_number(int pin, float value) { slots_[pin].number = value; }
@@ -82,6 +82,7 @@ class Player {
   const Api api_;
   const std::vector<Pin> pins_;
   const BlockFormat format_;
+  const bool fast_;
   const int file_pin_;
   Loader loader_;
   std::atomic<int> lost_events_ = 0;

@@ -23,8 +23,7 @@ class Service {
 
   /// Allocates, but never waits for a load. On any thread.
   std::shared_ptr<Player> add(const NodeSpec& spec, BlockFormat format) {
-    format.fast = spec.fast;
-    auto player = std::make_shared<Player>(host_.api, spec.pins, format);
+    auto player = std::make_shared<Player>(host_.api, spec.pins, format, spec.fast);
     const std::scoped_lock lock(mutex_);
     added_.push_back(player);
     wake_.notify_one();

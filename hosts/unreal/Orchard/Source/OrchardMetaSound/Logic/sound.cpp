@@ -100,7 +100,7 @@ std::ptrdiff_t count_audio(const std::vector<Pin>& pins, bool is_input) {
 }  // namespace
 
 std::unique_ptr<Sound> Sound::load(const Host& host, const std::vector<Pin>& pins,
-                                   const std::string& file, BlockFormat format) {
+                                   const std::string& file, BlockFormat format, bool fast) {
   const Api& api = host.api;
   const auto refuse = [&](const std::string& cause) {
     host.log(Severity::error, "cannot play '" + file + "': " + cause);
@@ -119,7 +119,7 @@ std::unique_ptr<Sound> Sound::load(const Host& host, const std::vector<Pin>& pin
   auto config = ORCHARD_INIT(orchard_config);
   config.flags = ORCHARD_NO_AUTOPLAY;
   if (count_audio(pins, true) > 0) config.flags |= ORCHARD_HAS_INPUT;
-  if (format.fast) config.flags |= ORCHARD_FAST;
+  if (fast) config.flags |= ORCHARD_FAST;
   config.sample_rate = format.sample_rate;
   config.block_multiple = sound->is_patch ? 1 : format.frames;  // a patch starts inside a block
   auto info = ORCHARD_INIT(orchard_info);

@@ -11,7 +11,6 @@ namespace orchard::unreal {
 struct BlockFormat {
   double sample_rate = 48000;
   int frames = 480;
-  bool fast = false;  ///< from the node's spec
 };
 
 /// An engine with one file loaded, and the port behind each of a node's pins.
@@ -19,7 +18,7 @@ class Sound {
  public:
   /// Null if it fails, and the log says why. [control]
   static std::unique_ptr<Sound> load(const Host& host, const std::vector<Pin>& pins,
-                                     const std::string& file, BlockFormat format);
+                                     const std::string& file, BlockFormat format, bool fast);
 
   explicit Sound(const Api& api) : api_(api) {}
   Sound(const Sound&) = delete;
