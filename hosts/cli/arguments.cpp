@@ -5,6 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/usage.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 
 namespace orchard::cli {
@@ -47,7 +48,8 @@ CLI::Option* add_input(CLI::App& command, Options& options) {
                                                      "Set a control or a string before the start")
       ->type_name("PORT=VALUE")
       ->allow_extra_args(false);
-  limit_to(command.add_option("--rate", options.sample_rate, "Sample rate"), "HZ", 1000, 1536000);
+  limit_to(command.add_option("--rate", options.sample_rate, "Sample rate"), "HZ", min_sample_rate,
+           max_sample_rate);
   command.add_flag("--allow-system", options.allow_system,
                    "Let the document run commands, load native code and open sockets");
   command.add_flag("--fast", options.fast, "Swap in faster versions of Csound's costliest opcodes");

@@ -8,6 +8,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 
 namespace orchard::cli {
 
@@ -56,7 +57,7 @@ Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal
 }
 
 Result<void> check_plot_name(const fs::path& path) {
-  if (to_lower(path.extension().string()) == ".png") return {};
+  if (has_extension(path, ".png")) return {};
   return fail("a plot is a PNG picture", path.string(), 0, "end its name with .png");
 }
 

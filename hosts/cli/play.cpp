@@ -81,9 +81,7 @@ class Play {
     auto trial = Engine::create({.allow_system = options_.allow_system});
     ORCHARD_TRY(trial);
     auto loaded = (*trial)->load(options_.input, options_.values);
-    std::error_code ignored;
-    if (!loaded && !(options_.watch && std::filesystem::exists(options_.input, ignored)))
-      return loaded;
+    if (!loaded && !(options_.watch && is_there(options_.input))) return loaded;
     const Info info = loaded ? (*trial)->info() : Info{48000, 0, 0, 0, 2, {}, {}};
     trial->reset();
     channels_ = info.output_channels;

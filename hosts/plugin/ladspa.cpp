@@ -7,6 +7,7 @@
 
 #include "core/strings.hpp"
 #include "core/system.hpp"
+#include "files/paths.hpp"
 #include "plugin/describe.hpp"
 #include "plugin/port_plugin.hpp"
 #include "plugin/product.hpp"
@@ -137,7 +138,7 @@ std::vector<std::string> find_documents() {
     for (fs::directory_iterator file(folder, error); !error && file != fs::directory_iterator();
          file.increment(error)) {
       std::error_code ignored;
-      if (to_lower(file->path().extension().string()) == ".csd" && file->is_regular_file(ignored) &&
+      if (has_extension(file->path(), ".csd") && file->is_regular_file(ignored) &&
           seen.insert(fs::canonical(file->path(), ignored)).second) {
         paths.push_back(std::string(folder) + '/' + file->path().filename().string());
       }

@@ -21,7 +21,8 @@ inline constexpr std::size_t max_orchestra_bytes = 16 * mebibyte;
 inline constexpr std::size_t max_score_bytes = 128 * mebibyte;
 inline constexpr std::size_t max_panel_bytes = 16 * mebibyte;
 inline constexpr std::size_t max_panel_controls = 16384;
-inline constexpr double max_sample_rate = 1536000;
+inline constexpr int min_sample_rate = 1000;
+inline constexpr int max_sample_rate = 1536000;
 
 inline constexpr std::size_t max_json_bytes = 32 * mebibyte;
 inline constexpr std::size_t max_json_depth = 100;
@@ -35,6 +36,15 @@ inline constexpr std::size_t max_wires = 1000000;
 inline constexpr std::size_t max_documents = 2048;
 inline constexpr std::size_t max_inner_patch_bytes = 128 * mebibyte;
 inline constexpr std::size_t max_patch_depth = 32;
+inline constexpr int max_voices = 1024;
+inline constexpr int default_voices = 16;
+
+/// Empty if the rate is allowed. [control]
+inline std::string sample_rate_fault(double rate) {
+  if (rate >= min_sample_rate && rate <= max_sample_rate) return {};
+  return "the sample rate must be from " + std::to_string(min_sample_rate) + " to " +
+         std::to_string(max_sample_rate) + " Hz";
+}
 
 /// As "16 MiB". [control]
 inline std::string in_mebibytes(std::size_t bytes) {

@@ -40,16 +40,9 @@ Values by_channel_name(const Values& values) {
 
 }  // namespace
 
-Result<std::unique_ptr<CsdNode>> CsdNode::load(const std::filesystem::path& path,
-                                               const Settings& settings, const Values& values,
-                                               std::vector<std::filesystem::path>& files,
-                                               Shelf* shelf) {
-  auto document = shelf != nullptr && shelf->contains(path)
-                      ? shelf->at(path)
-                      : read_document(path, settings.allow_system, files);
-  ORCHARD_TRY(document);
-  if (shelf != nullptr) shelf->emplace(path, *document);
-  auto loaded = Program::load(std::move(*document), settings, by_channel_name(values));
+Result<std::unique_ptr<CsdNode>> CsdNode::load(std::shared_ptr<const Document> document,
+                                               const Settings& settings, const Values& values) {
+  auto loaded = Program::load(std::move(document), settings, by_channel_name(values));
   ORCHARD_TRY(loaded);
   return std::unique_ptr<CsdNode>(new CsdNode(std::move(*loaded), values));
 }

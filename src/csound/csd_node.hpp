@@ -10,7 +10,6 @@
 #include "csound/live_code.hpp"
 #include "csound/outputs.hpp"
 #include "csound/score_text.hpp"
-#include "csound/shelf.hpp"
 #include "csound/tables.hpp"
 
 namespace orchard::csound {
@@ -23,13 +22,9 @@ namespace orchard::csound {
 class CsdNode final : public Node {
  public:
   /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
-  /// `values` are set before anything runs; those that fit no input are left out. `files` gains
-  /// every path that the result depends on, even on failure. A document on `shelf` is not read
-  /// again, and one that is read goes there. [control]
-  static Result<std::unique_ptr<CsdNode>> load(const std::filesystem::path& path,
-                                               const Settings& settings, const Values& values,
-                                               std::vector<std::filesystem::path>& files,
-                                               Shelf* shelf = nullptr);
+  /// `values` are set before anything runs; those that fit no input are left out. [control]
+  static Result<std::unique_ptr<CsdNode>> load(std::shared_ptr<const Document> document,
+                                               const Settings& settings, const Values& values);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return layout_.ports; }
   [[nodiscard]] int latency_frames() const noexcept override {

@@ -6,6 +6,7 @@
 #include "csound/sections.hpp"
 #include "csound/trust.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "files/text.hpp"
 
 namespace orchard::csound {
@@ -34,19 +35,16 @@ class Reader {
 
  private:
   fs::path sibling(const char* extension, const char* capitals) {
-    std::error_code ignored;
     const fs::path other = fs::path(path_).replace_extension(capitals);
-    files_.push_back(fs::exists(other, ignored) ? other
-                                                : fs::path(path_).replace_extension(extension));
+    files_.push_back(is_there(other) ? other : fs::path(path_).replace_extension(extension));
     return files_.back();
   }
 
   Result<void> read_pair() {
     const fs::path orchestra = sibling(".orc", ".ORC");
     const fs::path score = sibling(".sco", ".SCO");
-    std::error_code ignored;
     auto orchestra_text = read_text(orchestra);
-    auto score_text = fs::exists(score, ignored) ? read_text(score) : std::string();
+    auto score_text = is_there(score) ? read_text(score) : std::string();
     ORCHARD_TRY(orchestra_text);
     ORCHARD_TRY(score_text);
     ORCHARD_TRY(expand(document_->orchestra, *orchestra_text, {orchestra.string(), 1}));
@@ -144,15 +142,14 @@ class Reader {
   }
 
   Result<void> unpack(const Section& section) {
-    std::string given = section.attribute("filename");
-    std::ranges::replace(given, '\\', '/');
+    std::string given = with_slashes(section.attribute("filename"));
     if (section.kind == SectionKind::coded_sample) given.insert(0, "soundin.");
     if (section.kind == SectionKind::coded_midi) {
       given = "embedded.mid";
       document_->options.flags.push_back("--midifile=" + given);
     }
     const fs::path name = fs::path(given).lexically_normal();
-    if (!name.has_filename() || name.has_root_path() || *name.begin() == "..") {
+    if (!stays_inside(name)) {
       return fail("an embedded file needs a name inside the document's folder, not '" + given + "'",
                   document_->name, section.line);
     }
@@ -168,7 +165,7 @@ class Reader {
   Result<void> gather_plugins() {
     for (const fs::path& plugin : document_->options.plugins) {
       std::error_code error;
-      if (!fs::exists(plugin, error)) {
+      if (!is_there(plugin)) {
         return fail("there is no opcode library at " + plugin.string(), document_->name);
       }
       fs::path folder = plugin;

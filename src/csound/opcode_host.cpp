@@ -15,6 +15,7 @@
 
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
+#include "core/limits.hpp"
 #include "core/locale.hpp"
 #include "core/strings.hpp"
 #include "csound/ahead.hpp"
@@ -85,8 +86,8 @@ OpcodeHost::~OpcodeHost() {
 }
 
 Result<std::shared_ptr<OpcodeHost>> OpcodeHost::create(const OpcodeSettings& settings) {
-  if (!(settings.sample_rate >= 1000 && settings.sample_rate <= 1536000))
-    return fail("the sample rate must be from 1000 to 1536000 Hz");
+  if (const auto fault = sample_rate_fault(settings.sample_rate); !fault.empty())
+    return fail(fault);
   if (settings.period_frames < 1 || settings.period_frames > 8192)
     return fail("an opcode's period must be from 1 to 8192 frames");
   if (!library()) return fail(library().error());

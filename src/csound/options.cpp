@@ -8,6 +8,7 @@
 #include "core/strings.hpp"
 #include "csound/syntax.hpp"
 #include "csound/trust.hpp"
+#include "files/paths.hpp"
 #include "files/typing.hpp"
 
 namespace orchard::csound {
@@ -62,11 +63,6 @@ std::string straighten_options(std::string_view text) {
     }
   }
   return straighten(plain, true);
-}
-
-std::string with_slashes(std::string path) {
-  std::ranges::replace(path, '\\', '/');
-  return path;
 }
 
 /// Short flags that take a value, with their long names where we care about them.

@@ -26,9 +26,7 @@ std::optional<std::string> included_name(std::string_view code) {
   const std::string_view rest = trim(code.substr(8, code.find('\n') - 8));
   const std::size_t end = rest.empty() ? std::string_view::npos : rest.find(rest[0], 1);
   if (end == std::string_view::npos) return {};
-  std::string name(rest.substr(1, end - 1));
-  std::ranges::replace(name, '\\', '/');
-  return name;
+  return with_slashes(std::string(rest.substr(1, end - 1)));
 }
 
 /// Csound would drop the rest of such a line, and play on.

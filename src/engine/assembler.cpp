@@ -47,20 +47,27 @@ class Assembler {
  public:
   Assembler(Plan& plan, const Assembly& old, Workshop& workshop, graph::Format& format,
             std::vector<fs::path>& files)
-      : plan_(plan), old_(old), workshop_(workshop), format_(format), files_(files) {}
+      : plan_(plan),
+        old_(old),
+        workshop_(workshop),
+        format_(format),
+        files_(files),
+        own_shelf_(plan.follows_cue ? old.shelf : Shelf()),
+        shelf_(workshop.registry.shelf ? *workshop.registry.shelf : own_shelf_) {}
 
   Result<Assembled> run() {
     const std::optional<PatchFile> cued = at_cue();
     const Scope top{
         cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false,
         format_.settings.fast};
-    ORCHARD_TRY(check_size(top.file, plan_.rereads ? nullptr : &old_, workshop_.registry));
+    ORCHARD_TRY(check_size(top.file, plan_.rereads ? nullptr : &old_, workshop_.registry, shelf_));
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
     ORCHARD_TRY(add_edges(top, source_type, sink_type));
     add_links(top);
     for (const auto& [name, address] : top.file.patch.exposed) (void)find(top, address);
+    if (cued) shelve_for_cues();
     survey();
     for (Mismatch& one : bind_performers(engagements_, format_.settings.sample_rate, result_))
       note(*one.file, one.strings, std::move(one.error));
@@ -75,6 +82,28 @@ class Assembler {
     if (patch) return PatchFile{std::move(*patch), plan_.top.name, plan_.top.text};
     note(plan_.top, {"cues"}, std::move(patch.error()));
     return {};
+  }
+
+  /// A cue must not bring in a file that has changed, or fail in a show for one that is missing.
+  void shelve_for_cues() {
+    const Patch& patch = plan_.top.patch;
+    const std::vector<NodeSpec> nodes = nodes_under_cues(patch);
+    if (nodes.empty()) return;
+    if (!plan_.rereads) shelf_.add_missing(old_.shelf);
+    std::set<fs::path> listed(files_.begin(), files_.end());
+    const auto list = [&](const auto& item) {
+      // What plays now has had its fault noted.
+      if (!item.content && !listed.contains(item.files.front().path))
+        note(plan_.top, {"cues"}, item.content.error());
+      for (const Stamp& stamp : item.files) {
+        if (listed.insert(stamp.path).second) files_.push_back(stamp.path);
+      }
+    };
+    for (const auto& [file, is_patch] : sounds_in(nodes, patch, workshop_.registry, shelf_)) {
+      if (is_patch) list(shelf_.patch(file));
+      if (!is_patch) list(shelf_.document(file, format_.settings.allow_system));
+    }
+    assembly_.shelf = shelf_;
   }
 
   void note(const PatchFile& file, const std::vector<std::string>& strings, Error problem) {
@@ -118,8 +147,8 @@ class Assembler {
                     node->file.empty() ? fs::path() : file_of(*node, scope.file.patch),
                     hears_input(scope, *node)};
       // What runs no Csound keeps its state when the setting changes.
-      recipe.fast = (scope.fast || scope.file.patch.fast) && recipe.type != "feedback" &&
-                    !is_performer(recipe.type) && workshop_.registry.device(recipe.type) == nullptr;
+      recipe.fast =
+          (scope.fast || scope.file.patch.fast) && workshop_.registry.may_run_csound(recipe.type);
       if (recipe.type == "opcode") recipe.file = scope.file.patch.folder;
       const bool is_fresh =
           scope.is_fresh || (scope.prefix.empty() && plan_.fresh.contains(node->name));
@@ -158,11 +187,11 @@ class Assembler {
     member.values = std::move(values);
     member.starts = starts;
     const Part* before = old != nullptr ? old->part.get() : nullptr;
-    member.part =
-        before != nullptr && before->is_current(recipe, extras, plan_.rereads)
-            ? old->part
-            : workshop_.make({path, recipe, extras, header_values(member, old), starts, before},
-                             format_);
+    member.part = before != nullptr && before->is_current(recipe, extras, plan_.rereads)
+                      ? old->part
+                      : workshop_.make({path, recipe, extras, header_values(member, old), starts,
+                                        shelf_, before},
+                                       format_);
 
     const Part& part = *member.part;
     const bool stays = before != nullptr && before->cells == part.cells;
@@ -314,7 +343,7 @@ class Assembler {
   Result<void> wrap_document() {
     const csound::Layout& layout = document_of(*assembly_.members.at("main").part)->layout();
     if (layout.format.sample_rate > max_sample_rate)
-      return fail("sr is above " + std::to_string(std::llround(max_sample_rate)), plan_.top.name);
+      return fail("sr is above " + std::to_string(max_sample_rate), plan_.top.name);
     Patch& patch = plan_.top.patch;
     patch.inputs = layout.reads_input ? layout.format.inputs : 0;
     patch.outputs = layout.format.outputs;
@@ -353,6 +382,8 @@ class Assembler {
   Workshop& workshop_;
   graph::Format& format_;
   std::vector<fs::path>& files_;
+  Shelf own_shelf_;
+  Shelf& shelf_;
   Assembled result_;
   Assembly& assembly_ = result_.assembly;
   std::vector<fs::path> open_;

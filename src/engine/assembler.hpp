@@ -27,6 +27,9 @@ struct Plan {
 
   /// The edits of this many cues are made, though the patch does not hold them.
   int cue = 0;
+
+  /// It only goes to another cue, and so reads no document or patch.
+  bool follows_cue = false;
 };
 
 struct Assembled {

@@ -47,6 +47,7 @@ struct Assembly {
 
   bool cues_edit = false;
   int cue = 0;  ///< if they do, the last whose edits it has
+  Shelf shelf;  ///< if they do, all that they may play
   /// By port id, what the patch itself gives each control that a cue sets.
   std::map<PortId, std::shared_ptr<std::atomic<double>>> cued_values;
   /// The port that waits for a source: as the map sends to it, and as the patch names it.

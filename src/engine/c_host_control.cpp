@@ -4,9 +4,11 @@
 #include <limits>
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "engine/c_host.hpp"
 #include "files/atomic_file.hpp"
+#include "files/paths.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {
@@ -15,16 +17,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* decoder_name = "listener";
-constexpr int usual_limit = 16;
 
 fs::path from_utf8(std::string_view text) {
-  std::u8string name(text.begin(), text.end());
-  std::ranges::replace(name, u8'\\', u8'/');
-  return fs::path(name).lexically_normal();
-}
-
-bool stays_inside(const fs::path& name) {
-  return name.has_filename() && !name.has_root_path() && *name.begin() != "..";
+  const std::string name = with_slashes(std::string(text));
+  return fs::path(std::u8string(name.begin(), name.end())).lexically_normal();
 }
 
 std::string connect(const std::string& from, const std::string& to) {
@@ -92,8 +88,7 @@ Result<void> CHost::add_file(std::string_view name, std::string_view bytes) {
 fs::path CHost::locate(const std::string& path) const {
   std::error_code ignored;
   const fs::path name = from_utf8(path);
-  if (files_ && stays_inside(name) && fs::exists(files_->path() / name, ignored))
-    return files_->path() / name;
+  if (files_ && stays_inside(name) && is_there(files_->path() / name)) return files_->path() / name;
   return fs::absolute(name, ignored);
 }
 
@@ -183,7 +178,7 @@ Result<orchard_pool> CHost::add_pool(const orchard_pool_config& config) {
   if (count == pools_.size()) return fail("an engine has at most 256 pools");
   const std::string name = config.name;
   const std::string decoder = decoder_name;
-  const int limit = config.limit != 0 ? config.limit : usual_limit;
+  const int limit = config.limit != 0 ? config.limit : default_voices;
   std::string commands = fmt::format(
       R"({{"op": "add", "type": "voices", "node": {}, "file": {}, "limit": {}, "ready": {}}},)",
       json_string(name), json_string(locate(config.path).string()), limit,

@@ -5,9 +5,6 @@
 #include "core/errors.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
-#include "engine/performer_parts.hpp"
-#include "files/paths.hpp"
-#include "patch/patch_file.hpp"
 
 namespace orchard {
 namespace {
@@ -43,14 +40,15 @@ std::size_t voices_in(const NodeSpec& pool) {
     const auto found = pool.extras.find(name);
     const double count =
         found != pool.extras.end() ? parse_number(found->second).value_or(1) : fallback;
-    return count >= 1 && count <= 1024 ? static_cast<std::size_t>(count) : 1;
+    return count >= 1 && count <= max_voices ? static_cast<std::size_t>(count) : 1;
   };
-  return std::max(option("limit", 16), option("ready", 1));
+  return std::max(option("limit", default_voices), option("ready", 1));
 }
 
 class Census {
  public:
-  Census(const Assembly* known, const Registry& registry) : registry_(registry) {
+  Census(const Assembly* known, const Registry& registry, Shelf& shelf)
+      : registry_(registry), shelf_(shelf) {
     if (known == nullptr) return;
     for (const auto& [path, member] : known->members) {
       if (const auto& inner = member.part->inner) known_.emplace(inner->name, &*inner);
@@ -63,27 +61,23 @@ class Census {
     Tally tally{patch.nodes().size(), patch.connections().size()};
     for (const auto& node : patch.nodes()) {
       if (!tally.excess().empty()) break;
-      const std::string type(trim(node->type));
-      if (type == "csd") {
-        ++tally.documents;
-      } else if (type == "patch" || type == "voices") {
-        const fs::path path = file_of(*node, patch);
-        tally.add(type == "patch" ? count_inner(path, depth) : count_sound(path, depth),
-                  type == "patch" ? 1 : voices_in(*node));
-      } else if (!is_one_of(type, {"opcode", "feedback"}) && !is_performer(type) &&
-                 registry_.device(type) == nullptr) {
-        if (const auto path = registry_.library_file(type)) tally.add(count_sound(*path, depth), 1);
-      }
+      tally.add(count(*node, patch, depth), trim(node->type) == "voices" ? voices_in(*node) : 1);
     }
     return tally;
   }
 
- private:
+  /// What one copy of the node's sound comes to.
   // NOLINTNEXTLINE(misc-no-recursion)
-  Tally count_sound(const fs::path& path, std::size_t depth) {
-    return is_patch(path) ? count_inner(path, depth) : Tally{.documents = 1};
+  Tally count(const NodeSpec& node, const Patch& patch, std::size_t depth) {
+    const auto sound = registry_.sound_of(node, patch);
+    if (!sound) return {};
+    sounds.push_back(*sound);
+    return sound->is_patch ? count_inner(sound->file, depth) : Tally{.documents = 1};
   }
 
+  std::vector<Registry::Sound> sounds;
+
+ private:
   // NOLINTNEXTLINE(misc-no-recursion)
   Tally count_inner(const fs::path& path, std::size_t depth) {
     if (depth >= max_patch_depth) return {};
@@ -94,26 +88,34 @@ class Census {
     if (!is_new) return entry->second;
 
     const auto found = known_.find(path.string());
-    const auto read = found == known_.end() ? read_patch_file(path) : PatchFile();
-    if (!read) return {};
-    const PatchFile& file = found == known_.end() ? *read : *found->second;
+    if (found == known_.end() && !shelf_.patch(path).content) return {};
+    const PatchFile& file = found == known_.end() ? *shelf_.patch(path).content : *found->second;
     entry->second = count(file.patch, depth + 1);
     entry->second.add({.nodes = 2, .bytes = file.text.size()}, 1);  // its edges are nodes too
     return entry->second;
   }
 
   const Registry& registry_;
+  Shelf& shelf_;
   std::map<std::string, const PatchFile*> known_;
   std::map<fs::path, Tally> tallies_;
 };
 
 }  // namespace
 
-Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry) {
-  const std::string excess = Census(known, registry).count(top.patch, 0).excess();
+Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry,
+                        Shelf& shelf) {
+  const std::string excess = Census(known, registry, shelf).count(top.patch, 0).excess();
   if (excess.empty()) return {};
   return fail("it comes to more than " + excess, top.name, 0,
               "each copy of an inner patch and each voice of a pool counts");
+}
+
+std::vector<Registry::Sound> sounds_in(const std::vector<NodeSpec>& nodes, const Patch& patch,
+                                       const Registry& registry, Shelf& shelf) {
+  Census census(nullptr, registry, shelf);
+  for (const NodeSpec& node : nodes) census.count(node, patch, 0);
+  return std::move(census.sounds);
 }
 
 }  // namespace orchard

@@ -127,7 +127,8 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
       node.extras["ahead"] = std::to_string(format.settings.ahead_frames);
     ORCHARD_TRY(patch.add(std::move(node)));
   } else {
-    auto file = read_patch_file(path);
+    const auto& shelf = workshop_.registry.shelf;
+    auto file = shelf ? shelf->patch(path).content : read_patch_file(path);
     if (!file) files_ = {path};
     ORCHARD_TRY(file);
     plan.top = std::move(*file);
@@ -169,6 +170,7 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
                           path.string()}});
   }
   if (as_read.name == loaded_.name) {
+    patch.share_with(history_.current());
     history_.push(std::move(patch));
   } else {
     history_.reset(std::move(patch));
@@ -207,6 +209,8 @@ Result<void> Editor::edit(const Command& command, Frame frame) {
   graph::Format format = format_;
   Plan plan{{patch(), loaded_.name, {}}};
   plan.cue = present_cue();
+  plan.follows_cue =
+      std::ranges::count(command.actions, Op::cue, &Action::op) == std::ssize(command.actions);
   Patch& next = plan.top.patch;
   bool restructures = graph_ == nullptr;
   bool edits = false;
@@ -262,7 +266,11 @@ Result<void> Editor::edit(const Command& command, Frame frame) {
     sendings.push_back(
         {*end, *value, sets ? end->about().type : action.type, sets, action.ramp_seconds});
   }
+  const std::string learner = assembly_.learner.second;
   ORCHARD_TRY(commit(std::move(assembled), format, sendings, frame));
+  for (const Action& action : command.actions) {
+    if (action.op == Op::learn && action.port.empty()) announce_lesson(learner, action);
+  }
   if (edits) history_.push(std::move(next));
   return {};
 }

@@ -58,6 +58,7 @@ class Editor : Pinned {
   [[nodiscard]] int present_cue() const;
   /// Adds the trigger that a `cue` command comes to. True if the graph must be assembled anew.
   static Result<bool> aim_at_cue(const Action& action, Plan& plan, std::vector<Action>& to_send);
+  void announce_lesson(const std::string& learner, const Action& action);
   /// Makes the edits that the map and the cues have asked for.
   void answer_performers();
 

@@ -70,20 +70,23 @@ Result<bool> Editor::aim_at_cue(const Action& action, Plan& plan, std::vector<Ac
   return edits;
 }
 
+void Editor::announce_lesson(const std::string& learner, const Action& action) {
+  const auto& source = std::get<std::string>(action.value);
+  if (!learner.empty() && source != "{}")
+    messages_.push_back({Level::print, {"'" + learner + "' has learnt " + source}});
+}
+
 void Editor::answer_performers() {
   const auto carry_out = [&](Action action, Frame frame) {
     const auto done = edit({0, {std::move(action)}}, frame);
     if (!done)
       messages_.push_back({format_.settings.offline ? Level::error : Level::warning, done.error()});
-    return done.has_value();
   };
   // Each edit makes a new assembly, but these nodes go on.
   auto* map = own_node<nodes::ControllerMap>(assembly_, "map");
   for (nodes::ControllerMap::Lesson lesson; map != nullptr && map->take_lesson(lesson);) {
-    const auto [port, address] = assembly_.learner;
-    const std::string source = format_source(lesson.source);
-    if (port == lesson.port && carry_out({.op = Op::learn, .value = source}, 0))
-      messages_.push_back({Level::print, {"'" + address + "' has learnt " + source}});
+    if (assembly_.learner.first == lesson.port)
+      carry_out({.op = Op::learn, .value = format_source(lesson.source)}, 0);
   }
   auto* list = own_node<CueList>(assembly_, "cues");
   for (CueList::Request request; list != nullptr && list->take_request(request);) {

@@ -2,6 +2,7 @@
 
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
+#include "core/limits.hpp"
 #include "core/real_time.hpp"
 #include "csound/csd_node.hpp"
 #include "csound/opcode_node.hpp"
@@ -13,10 +14,8 @@ namespace orchard {
 namespace {
 
 Result<void> check(const Settings& settings) {
-  const double rate = settings.sample_rate;
-  if (rate != 0 && !(rate >= 1000 && rate <= 1536000)) {
-    return fail("the sample rate must be from 1000 to 1536000 Hz");
-  }
+  const std::string fault = sample_rate_fault(settings.sample_rate);
+  if (settings.sample_rate != 0 && !fault.empty()) return fail(fault);
   if (settings.block_multiple < 1 || settings.block_multiple > 65536)
     return fail("block_multiple must be from 1 to 65536");
   if (settings.threads < 1 || settings.threads > 64) return fail("threads must be from 1 to 64");

@@ -1,8 +1,10 @@
 #include "engine/opcode_shop.hpp"
 
+#include "core/activity.hpp"
 #include "core/errors.hpp"
 #include "core/hash.hpp"
 #include "csound/opcode_node.hpp"
+#include "files/paths.hpp"
 #include "patch/opcode_spec.hpp"
 
 namespace orchard {
@@ -15,10 +17,8 @@ int seed_for(std::string_view name) {
   return 1 + static_cast<int>(lasting_hash<std::uint32_t>(name) % csound::max_seed);
 }
 
-void note_file(const fs::path& folder, std::string name, std::vector<fs::path>& files) {
-  std::ranges::replace(name, '\\', '/');
-  std::error_code ignored;
-  if (fs::is_regular_file(folder / name, ignored)) files.push_back(folder / name);
+void note_file(const fs::path& folder, const std::string& name, std::vector<fs::path>& files) {
+  if (fs::path path = folder / with_slashes(name); is_file(path)) files.push_back(std::move(path));
 }
 
 template <typename Map>
@@ -38,7 +38,7 @@ Result<void> check_ports(const Map& map, const char* key, std::size_t inputs, st
 }  // namespace
 
 template <typename Value>
-std::weak_ptr<Value>& OpcodeShop::Shelf<Value>::operator[](const std::string& key) {
+std::weak_ptr<Value>& OpcodeShop::Cache<Value>::operator[](const std::string& key) {
   if (all.size() >= limit) {
     std::erase_if(all, [](const auto& entry) { return entry.second.expired(); });
     limit = 2 * all.size() + 64;
@@ -81,6 +81,8 @@ Result<std::unique_ptr<Node>> OpcodeShop::make(const Order& order, const graph::
   auto spec = read_opcode_spec(order.extras);
   ORCHARD_TRY(spec);
   const std::scoped_lock lock(mutex_);
+  const std::string label = spec->name + " in the node '" + order.path + "'";
+  const Activity activity(label.c_str());
   std::error_code ignored;
   const fs::path folder = fs::absolute(order.folder / ".", ignored).lexically_normal();
   Room& room = rooms_[{folder, format.period_frames, order.fast}];

@@ -39,14 +39,14 @@ class OpcodeShop {
  private:
   /// Finds what is still in use, and forgets the rest now and then.
   template <typename Value>
-  struct Shelf {
+  struct Cache {
     std::weak_ptr<Value>& operator[](const std::string& key);
     std::map<std::string, std::weak_ptr<Value>> all;
     std::size_t limit = 64;
   };
   struct Room {
     std::shared_ptr<csound::OpcodeHost> host;
-    Shelf<FunctionTable> tables;
+    Cache<FunctionTable> tables;
   };
 
   Result<std::shared_ptr<FunctionTable>> table(Room& room, const TableSpec& spec, bool is_shared,
@@ -55,7 +55,7 @@ class OpcodeShop {
   std::mutex mutex_;
   // By folder, period and whether its opcodes are the fast ones.
   std::map<std::tuple<std::filesystem::path, int, bool>, Room> rooms_;
-  Shelf<csound::Note> notes_;
+  Cache<csound::Note> notes_;
 };
 
 }  // namespace orchard

@@ -1,13 +1,13 @@
 #include "engine/part.hpp"
 
 #include "core/errors.hpp"
+#include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "csound/csd_node.hpp"
 #include "engine/opcode_shop.hpp"
 #include "engine/performer_parts.hpp"
 #include "engine/voice_pool.hpp"
 #include "files/paths.hpp"
-#include "files/text.hpp"
 #include "nodes/ahead_node.hpp"
 #include "nodes/device_node.hpp"
 #include "nodes/feedback.hpp"
@@ -21,10 +21,8 @@ namespace {
 namespace fs = std::filesystem;
 using graph::Cell;
 
-constexpr std::uintmax_t small_file_bytes = 1U << 20U;
 constexpr int max_channels = 256;
 constexpr int max_ahead_frames = 65536;
-constexpr int max_voices = 1024;
 
 std::string option_text(const Extras& extras, std::string_view name) {
   const auto found = extras.find(name);
@@ -83,8 +81,7 @@ class Setup final : public DeviceSetup {
 };
 
 Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const fs::path& path,
-                                            csound::Shelf* shelf, graph::Format& format,
-                                            Part& part) {
+                                            graph::Format& format, Part& part) {
   Settings settings = format.settings;
   settings.has_input = order.recipe.hears_input;
   settings.autoplay = order.starts;
@@ -93,9 +90,10 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   const bool meets_host = format.is_lone && format.settings.has_input && !format.takes_input;
   settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
 
-  std::vector<fs::path> files;
-  auto node = csound::CsdNode::load(path, settings, order.values, files, shelf);
-  for (fs::path& file : files) part.files.emplace_back(std::move(file));
+  const auto& [document, files] = order.shelf.document(path, settings.allow_system);
+  part.files = files;
+  ORCHARD_TRY(document);
+  auto node = csound::CsdNode::load(*document, settings, order.values);
   ORCHARD_TRY(node);
   if (format.period_frames == 0) {
     const csound::Layout& layout = (*node)->layout();
@@ -108,20 +106,23 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   return std::move(*node);
 }
 
-Result<std::unique_ptr<Node>> make_pool(Setup& setup, const Registry& registry,
-                                        const graph::Format& format, Part& part) {
+Result<std::unique_ptr<Node>> make_pool(const Workshop::Order& order, Setup& setup,
+                                        Registry registry, const graph::Format& format,
+                                        Part& part) {
   if (!registry.has_voices) return fail("a voice cannot hold voices of its own");
   auto file = setup.file();
-  auto limit = setup.integer("limit", 16, 1, max_voices);
+  auto limit = setup.integer("limit", default_voices, 1, max_voices);
   auto ready = setup.integer("ready", limit.value_or(1), 1, max_voices);
   ORCHARD_TRY(file);
   ORCHARD_TRY(limit);
   ORCHARD_TRY(ready);
-  std::vector<fs::path> files;
   Settings settings = format.settings;
   settings.fast = part.recipe.fast;
+  registry.shelf = std::make_shared<Shelf>(order.shelf);
+  std::vector<fs::path> files;
   auto stock = VoiceStock::create(*file, settings, registry, *ready, files);
-  for (fs::path& path : files) part.files.emplace_back(std::move(path));
+  part.files.clear();
+  for (const fs::path& path : files) part.files.push_back(registry.shelf->stamp(path));
   ORCHARD_TRY(stock);
   return std::make_unique<VoicePool>(std::move(*stock), *limit, format);
 }
@@ -142,23 +143,6 @@ Result<std::unique_ptr<Node>> make_opcode(const Workshop::Order& order, OpcodeSh
 csound::CsdNode* document_in(const Cell& cell) {
   const auto* ahead = dynamic_cast<const AheadNode*>(cell.node.get());
   return dynamic_cast<csound::CsdNode*>(ahead != nullptr ? &ahead->inner() : cell.node.get());
-}
-
-Stamp::Stamp(fs::path file) : path(std::move(file)) {
-  std::error_code ignored;
-  time = fs::last_write_time(path, ignored);
-  digest = fs::file_size(path, ignored);
-  if (digest <= small_file_bytes) digest = std::hash<std::string>()(read_bytes(path).value_or(""));
-}
-
-Result<PatchFile> read_patch_file(const fs::path& path) {
-  auto text = read_text(path, max_json_bytes);
-  ORCHARD_TRY(text);
-  auto patch = parse_patch(*text);
-  if (!patch) patch.error().file = path.string();
-  ORCHARD_TRY(patch);
-  patch->folder = path.parent_path();
-  return PatchFile{std::move(*patch), path.string(), std::move(*text)};
 }
 
 bool Part::is_current(const Recipe& wanted, const Extras& extras, bool checks_files) const {
@@ -229,7 +213,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     return {};
   }
   if (type == "voices" || type == "opcode") {
-    auto node = type == "voices" ? make_pool(setup, registry, format, part)
+    auto node = type == "voices" ? make_pool(order, setup, registry, format, part)
                                  : make_opcode(order, *registry.opcodes, format, part);
     ORCHARD_TRY(node);
     add_cell(order, std::move(*node), format, part);
@@ -242,15 +226,15 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
   if (path.empty())
     return fail("there is no node type '" + type + "'", {}, 0, suggest(type, registry.types()));
   if (type == "patch" || (!names_file && is_patch(path))) {
-    part.files.emplace_back(path);
-    auto inner = read_patch_file(path);
+    const auto& [inner, files] = order.shelf.patch(path);
+    part.files = files;
     ORCHARD_TRY(inner);
-    part.inner = std::move(*inner);
+    part.inner = *inner;
     return {};
   }
   auto ahead = setup.integer("ahead", 0, 0, max_ahead_frames);
   ORCHARD_TRY(ahead);
-  auto node = make_document(order, path, registry.documents.get(), format, part);
+  auto node = make_document(order, path, format, part);
   ORCHARD_TRY(node);
   if (*ahead > 0)
     *node = std::make_unique<AheadNode>(std::move(*node), *ahead, format.period_frames,

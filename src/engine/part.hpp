@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/registry.hpp"
+#include "engine/shelf.hpp"
 #include "graph/cell.hpp"
 #include "patch/patch.hpp"
 
@@ -17,16 +18,6 @@ namespace csound {
 class CsdNode;
 }
 
-/// A file as it was when it was read.
-struct Stamp {
-  explicit Stamp(std::filesystem::path file);
-  bool operator==(const Stamp&) const = default;
-
-  std::filesystem::path path;
-  std::filesystem::file_time_type time;
-  std::size_t digest = 0;  ///< of a small file's contents, since two saves can share a time
-};
-
 /// What a node is made from.
 struct Recipe {
   std::string type;
@@ -35,16 +26,6 @@ struct Recipe {
   bool fast = false;
   bool operator==(const Recipe&) const = default;
 };
-
-/// A patch file that has been read.
-struct PatchFile {
-  Patch patch;
-  std::string name;
-  std::string text;
-};
-
-/// [control]
-Result<PatchFile> read_patch_file(const std::filesystem::path& path);
 
 /// What one node of a patch has become: cells, an inner patch, or a placeholder with its fault.
 struct Part {
@@ -81,6 +62,7 @@ class Workshop {
     const Extras& extras;
     const Values& values;  ///< for a document's header
     bool starts;
+    Shelf& shelf;
     const Part* before = nullptr;  ///< of the same type, whose place it takes
   };
 

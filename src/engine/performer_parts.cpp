@@ -92,4 +92,19 @@ Result<Patch> patch_at_cue(Patch patch, int cue) {
   return wanted;
 }
 
+std::vector<NodeSpec> nodes_under_cues(Patch patch) {
+  const auto cues = parse_cues(patch.extras.at("cues"));
+  std::vector<NodeSpec> nodes;
+  if (!cues || !has_edits(*cues)) return nodes;
+  // Going back makes again what a cue has removed or changed.
+  for (const auto& node : patch.nodes()) nodes.push_back(*node);
+  for (const Cue& cue : *cues) {
+    for (const Action& action : cue.actions) {
+      if (action.op == Action::Op::set || !edit(patch, action)) continue;
+      if (const NodeSpec* node = patch.find(action.node.name)) nodes.push_back(*node);
+    }
+  }
+  return nodes;
+}
+
 }  // namespace orchard

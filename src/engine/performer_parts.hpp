@@ -37,4 +37,7 @@ std::vector<Mismatch> bind_performers(const std::vector<Engagement>& engagements
 /// The patch with the edits of its first `cue` cues. Fails if those of any cue would.
 Result<Patch> patch_at_cue(Patch patch, int cue);
 
+/// Every node that going to a cue may have to make, in each form that it takes. [control]
+std::vector<NodeSpec> nodes_under_cues(Patch patch);
+
 }  // namespace orchard

@@ -7,6 +7,9 @@
 #include "core/strings.hpp"
 #include "core/system.hpp"
 #include "engine/opcode_shop.hpp"
+#include "engine/performer_parts.hpp"
+#include "files/paths.hpp"
+#include "patch/patch_file.hpp"
 
 namespace orchard {
 namespace {
@@ -55,12 +58,26 @@ std::optional<fs::path> Registry::library_file(const std::string& type) const {
   if (type.empty() || fs::path(type).has_parent_path()) return {};
   for (const fs::path& folder : folders_) {
     for (const char* extension : extensions) {
-      std::error_code ignored;
-      if (fs::is_regular_file(folder / (type + extension), ignored))
-        return folder / (type + extension);
+      if (is_file(folder / (type + extension))) return folder / (type + extension);
     }
   }
   return {};
+}
+
+bool Registry::may_run_csound(std::string_view type) const {
+  return type != "feedback" && !is_performer(type) && device(type) == nullptr;
+}
+
+std::optional<Registry::Sound> Registry::sound_of(const NodeSpec& node, const Patch& patch) const {
+  const std::string type(trim(node.type));
+  if (type == "opcode" || !may_run_csound(type)) return {};
+  if (!is_one_of(type, {"csd", "patch", "voices"})) {
+    const auto listed = library_file(type);
+    return listed ? std::optional(Sound{*listed, is_patch(*listed)}) : std::nullopt;
+  }
+  if (node.file.empty()) return {};
+  const fs::path file = file_of(node, patch);
+  return Sound{file, type == "patch" || (type == "voices" && is_patch(file))};
 }
 
 std::vector<std::string> Registry::types() const {

@@ -6,13 +6,14 @@
 #include <string>
 #include <vector>
 
-#include "csound/shelf.hpp"
 #include "nodes/devices.hpp"
 #include "orchard/settings.hpp"
+#include "patch/patch.hpp"
 
 namespace orchard {
 
 class OpcodeShop;
+class Shelf;
 
 /// What a node's type may name, other than the engine's own, such as `csd`. [control]
 class Registry {
@@ -27,14 +28,25 @@ class Registry {
   /// The first patch or document of this name in the library folders, as they are now.
   [[nodiscard]] std::optional<std::filesystem::path> library_file(const std::string& type) const;
 
+  /// False for devices, performers and the like.
+  [[nodiscard]] bool may_run_csound(std::string_view type) const;
+
+  struct Sound {
+    std::filesystem::path file;
+    bool is_patch = false;
+  };
+
+  /// The document or the patch that a node of `patch` plays, if it plays one.
+  [[nodiscard]] std::optional<Sound> sound_of(const NodeSpec& node, const Patch& patch) const;
+
   /// Every type that a node could have now, in order.
   [[nodiscard]] std::vector<std::string> types() const;
 
   /// False inside a voice, where a pool could go on making pools for ever.
   bool has_voices = true;
 
-  /// Set for a pool's voices, so that a file that changes reaches none of them until a reload.
-  std::shared_ptr<csound::Shelf> documents;
+  /// Set for a pool's voices, which all read from it.
+  std::shared_ptr<Shelf> shelf;
 
   /// A copy of the registry shares it.
   std::shared_ptr<OpcodeShop> opcodes;

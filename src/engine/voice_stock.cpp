@@ -29,7 +29,6 @@ VoiceStock::VoiceStock(fs::path path, const Settings& settings, Registry registr
       count_(settings.offline ? 1 : count),
       ready_(count_) {
   registry_.has_voices = false;
-  registry_.documents = std::make_shared<csound::Shelf>();
 }
 
 Result<std::unique_ptr<VoiceStock>> VoiceStock::create(const fs::path& path,

@@ -150,6 +150,15 @@ std::string_view Patch::target(std::string_view address) const {
   return found != exposed.end() ? found->second : address;
 }
 
+void Patch::share_with(const Patch& other) {
+  for (auto& node : own(nodes_)) {
+    const auto found = other.place(node->name);
+    if (found != other.nodes().end() && **found == *node) node = *found;
+  }
+  if (nodes() == other.nodes()) nodes_ = other.nodes_;
+  if (connections() == other.connections()) connections_ = other.connections_;
+}
+
 Patch keep_live_values(Patch loaded, const Patch& original, const Patch& current) {
   for (const auto& live : current.nodes()) {
     const NodeSpec* before = original.find(live->name);

@@ -75,6 +75,9 @@ class Patch {
   /// Fails, with the nearest name, unless the address starts with a node or an edge.
   [[nodiscard]] Result<void> check_node(std::string_view address) const;
 
+  /// Changes nothing, but shares the memory of whatever `other` has too.
+  void share_with(const Patch& other);
+
   std::filesystem::path folder;  ///< where its relative paths start
   int inputs = 2;
   int outputs = 2;

@@ -194,7 +194,7 @@ std::string format_node(const NodeSpec& node) {
 
 /// JSON reads the `\t` of `sounds\tom.wav` as a tab, which hardly any file has in its name.
 fs::path as_path(const fs::path& folder, std::string file) {
-  std::ranges::replace(file, '\\', '/');
+  file = with_slashes(std::move(file));
   constexpr std::string_view escaped = "\b\f\n\r\t";
   if (file.find_first_of(escaped) == std::string::npos || is_there(folder / file)) return file;
   std::string meant;

@@ -22,11 +22,6 @@ fs::path whole(const fs::path& path) {
   return fs::absolute(path, ignored).lexically_normal();
 }
 
-bool is_file(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_regular_file(path, ignored);
-}
-
 bool is_document(const fs::path& path) {
   return is_one_of(to_lower(path.extension().string()), {".csd", ".orc", ".sco"});
 }
@@ -113,7 +108,7 @@ class Gatherer {
 
   /// `own` are the folders that will be searched inside the plugin too.
   void add_named(std::string name, const std::vector<fs::path>& own, bool lists_folders) {
-    std::ranges::replace(name, '\\', '/');
+    name = with_slashes(std::move(name));
     if (name.empty() || name.size() > 1024) return;
     if (fs::path(name).is_absolute() && is_file(name)) return add(name, name);
     // It may be meant to follow a folder, as in "%s/kick.wav" with CSD_PATH.
@@ -187,8 +182,7 @@ Result<Assets> gather_assets(const fs::path& input, const std::vector<fs::path>&
   std::ranges::copy_if(read, std::inserter(files, files.end()), is_file);
   for (const fs::path& file : files) gatherer.add(file, file);
   for (const fs::path& path : extra) {
-    std::error_code ignored;
-    if (!fs::exists(path, ignored)) return fail("there is no such file or folder", path.string());
+    if (!is_there(path)) return fail("there is no such file or folder", path.string());
     gatherer.add_all(path);
   }
 

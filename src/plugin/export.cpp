@@ -5,6 +5,7 @@
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "core/system.hpp"
+#include "files/paths.hpp"
 #include "plugin/assets.hpp"
 #include "plugin/describe.hpp"
 #include "plugin/turtle.hpp"
@@ -56,8 +57,8 @@ void place(const Order& order, const Description& description, Exported& exporte
 }
 
 Result<void> check_place(const Exported& exported) {
+  if (!is_there(exported.path)) return {};
   std::error_code ignored;
-  if (!fs::exists(exported.path, ignored)) return {};
   // Empty folders have nothing to lose.
   fs::recursive_directory_iterator inside(exported.path, ignored);
   const auto is_folder = [](const fs::directory_entry& entry) { return entry.is_directory(); };
@@ -99,8 +100,7 @@ Result<void> write(const Order& order, const Description& description, const Ass
 Result<fs::path> generic_binary(const std::string& format) {
   fs::path path = binary_folder().parent_path() / "lib/orchard" /
                   (format == "ladspa" ? "csladspa64.so" : format + ".so");
-  std::error_code ignored;
-  if (fs::exists(path, ignored)) return path;
+  if (is_there(path)) return path;
   return fail("this part of Orchard is missing", path.string(), 0, "build or install it again");
 }
 

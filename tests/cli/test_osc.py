@@ -196,6 +196,7 @@ def test_it_learns_the_next_address_that_means_nothing_else(tmp_path):
                     message("/pad/y", 1))
         hears(tmp_path, 0.5)
     assert client.dropped() == 1 and "/pad/y: there is no such address" in client.log()
+    assert """'a.x' has learnt {"osc":"/pad/x"}""" in client.log()
 
 
 @pytest.mark.parametrize("allows", [False, True])

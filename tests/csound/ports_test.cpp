@@ -173,8 +173,8 @@ TEST(Ports, AudioChannelsAreScaledLikeTheMainOnes) {
     endin)",
                                               "i1 0 9"));
   std::vector<std::filesystem::path> files;
-  const auto node =
-      must(csound::CsdNode::load(path, {.block_multiple = 8, .offline = true}, {}, files));
+  const auto node = must(csound::CsdNode::load(must(csound::read_document(path, false, files)),
+                                               {.block_multiple = 8, .offline = true}, {}));
   const AudioBuffer inputs(2, 16);
   const AudioBuffer outputs(2, 16);
   inputs[1][11] = 0.25F;

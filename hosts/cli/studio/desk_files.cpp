@@ -46,7 +46,7 @@ tl::expected<fs::path, Refusal> Desk::destination(const Request& request,
   ORCHARD_TRY(name);
   auto file = project_.find(*name, Access::write);
   ORCHARD_TRY(file);
-  if (kind_of(*file) != kind || file->extension() == ".orc") {
+  if (kind_of(*file) != kind || has_extension(*file, ".orc")) {
     return fail(
         fmt::format("its name must end with {}", kind == "patch"  ? ".orchard"
                                                  : kind == "code" ? ".csd or .orchard"

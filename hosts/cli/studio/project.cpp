@@ -97,9 +97,7 @@ Result<void> Project::check(const Path& path) const {
 
 Result<void> Project::check(const std::vector<std::string>& names, const Path& base) const {
   for (const std::string& name : names) {
-    std::string slashed = name;
-    std::ranges::replace(slashed, '\\', '/');
-    if (!check(base / name) || !check(base / slashed)) return outside(name);
+    if (!check(base / name) || !check(base / with_slashes(name))) return outside(name);
   }
   return {};
 }

@@ -8,6 +8,7 @@
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
+#include "files/paths.hpp"
 #include "files/sound_reader.hpp"
 #include "files/text.hpp"
 #include "patch/patch_file.hpp"
@@ -55,7 +56,7 @@ std::string about_file(const fs::path& file) {
     return about != patch.extras.end() && about->second.starts_with('"') ? about->second : "\"\"";
   }
   std::string line;
-  const std::size_t end = file.extension() == ".csd" ? text.find('<') : 0;
+  const std::size_t end = has_extension(file, ".csd") ? text.find('<') : 0;
   const std::string head = text.substr(0, std::min(end, text.find("\n\n")));
   for (const std::string_view word : words(head))
     line += (line.empty() ? "" : " ") + std::string(word);

@@ -11,6 +11,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "core/system.hpp"
+#include "files/paths.hpp"
 
 namespace orchard::cli {
 namespace {
@@ -124,10 +125,7 @@ Web::~Web() {
   mg_exit_library();
 }
 
-bool Web::has_pages() const {
-  std::error_code ignored;
-  return fs::exists(folder_ / "index.html", ignored);
-}
+bool Web::has_pages() const { return is_there(folder_ / "index.html"); }
 
 bool Web::has_token(const char* query) const {
   const std::string wanted = "token=" + token_;

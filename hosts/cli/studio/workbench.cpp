@@ -309,7 +309,7 @@ Result<fs::path> Workbench::copy_from_library(const std::string& name, const std
   ORCHARD_TRY(patch->check_node(name));
   const auto found = nodes().find(path_in(inside, name));
   const Path source = found != nodes().end() ? found->second.file : Path();
-  if ((!is_patch(source) && source.extension() != ".csd") || project_.holds(source) ||
+  if ((!is_patch(source) && !has_extension(source, ".csd")) || project_.holds(source) ||
       project_.name_of(source).empty()) {
     return fail("'" + name + "' is not a .csd or a patch from the library");
   }
