@@ -2,8 +2,10 @@
 
 #include <charconv>
 
+#include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/cabbage.hpp"
+#include "csound/hooks.hpp"
 #include "csound/syntax.hpp"
 #include "csound/trust.hpp"
 #include "files/typing.hpp"
@@ -23,18 +25,6 @@ std::string_view between(std::string_view text, std::string_view open, std::stri
   if (start == npos) return {};
   text.remove_prefix(start + open.size());
   return text.substr(0, text.find(close));
-}
-
-/// The names in a line of code, outside its strings and comments.
-std::vector<std::string> names_in(std::string_view code) {
-  std::vector<std::string> names;
-  while (!code.empty()) {
-    const auto word =
-        static_cast<std::size_t>(std::ranges::find_if_not(code, is_word) - code.begin());
-    if (word > 0) names.emplace_back(code.substr(0, word));
-    code.remove_prefix(std::max<std::size_t>({1, word, quoted_length(code, false)}));
-  }
-  return names;
 }
 
 /// The first number after "line " or "Line: ", or 0.
@@ -206,14 +196,39 @@ Error diagnose(std::string_view log, const Document& document, bool allow_system
   return diagnose_last_words(log, document.orchestra);
 }
 
-/// A slip of the hand in a line that Csound has refused, or nothing.
-const char* slip_in(std::string_view line) {
+/// With a space for each string and comment.
+std::string without_quoted(std::string_view line) {
   std::string code;
   while (!line.empty()) {
     const std::size_t quoted = quoted_length(line, false);
     code += quoted > 0 ? ' ' : line[0];
     line.remove_prefix(std::max<std::size_t>(quoted, 1));
   }
+  return code;
+}
+
+/// A hint for the first name that is called, as `name(` or `name:a(`, and is no opcode.
+std::string unknown_call_in(std::string_view code, const std::vector<std::string>& opcodes) {
+  for (std::size_t at = 0; at < code.size(); ++at) {
+    const std::string_view rest = code.substr(at);
+    const std::string name(rest.begin(), std::ranges::find_if_not(rest, is_word));
+    const bool is_plain =
+        is_letter(rest[0]) && (at == 0 || !contains("$:", code.substr(at - 1, 1)));
+    const std::string_view after = rest.substr(name.size());
+    at += name.size();
+    const bool is_called =
+        after.starts_with('(') || (after.starts_with(':') && after.find('(') == 2);
+    if (is_plain && is_called && !is_one_of(name, {"if", "elseif", "while", "until"}) &&
+        std::ranges::count(opcodes, name) == 0) {
+      return "'" + name + "' may be misspelt, or belong to a plugin that is not installed; " +
+             suggest(name, opcodes);
+    }
+  }
+  return {};
+}
+
+/// A slip of the hand in a line that Csound has refused, or nothing.
+const char* slip_in(std::string_view code) {
   for (const std::string& name : names_in(code)) {
     if (name != "0dbfs" && is_one_of(to_lower(name), {"odbfs", "0dbfs"})) return zero_dbfs_hint;
   }
@@ -229,21 +244,25 @@ Place locate(const Source& source, int line, const std::vector<std::string>& key
   return source.place(nearest_line(source, line, keys));
 }
 
-Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system) {
-  Error error = diagnose(log, document, allow_system);
+Error diagnose_orchestra(std::string_view log, const Document& document, const Context& context) {
+  Error error = diagnose(log, document, context.allow_system);
   if (contains(error.cause, refusal_cause)) return error;
   if (trim(document.orchestra.text()).empty()) error.cause = "the orchestra is empty";
   // What Csound makes of `k1 = 0,5`, with no line.
   if (error.line == 0 && contains(error.cause, "more In arguments than Out")) {
     const auto lines = split(document.orchestra.text(), '\n');
     const auto found = std::ranges::find_if(lines, [](std::string_view line) {
-      return contains(line, "=") && std::ranges::count(line, ',') == 1 && slip_in(line) != nullptr;
+      return contains(line, "=") && std::ranges::count(line, ',') == 1 &&
+             slip_in(without_quoted(line)) != nullptr;
     });
     const int line = found != lines.end() ? static_cast<int>(found - lines.begin()) + 1 : 0;
     error = at(document.orchestra.place(line), error.cause);
   }
-  if (const char* slip = slip_in(document.orchestra.line_at({error.file, error.line})))
-    error.hint = slip;
+  const std::string code = without_quoted(document.orchestra.line_at({error.file, error.line}));
+  if (const char* slip = slip_in(code)) error.hint = slip;
+  if (error.cause.starts_with("syntax error")) {
+    if (auto hint = unknown_call_in(code, opcode_names(context)); !hint.empty()) error.hint = hint;
+  }
   return error;
 }
 

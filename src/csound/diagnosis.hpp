@@ -9,8 +9,10 @@
 // Turns what Csound printed into one error at a line of the user's own file. All are [control].
 namespace orchard::csound {
 
-/// For a failure to compile, start or perform.
-Error diagnose_orchestra(std::string_view log, const Document& document, bool allow_system);
+struct Context;
+
+/// For a failure to compile, start or perform, in `context`.
+Error diagnose_orchestra(std::string_view log, const Document& document, const Context& context);
 
 /// For a failure to read the score.
 Error diagnose_score(std::string_view log, const Document& document);

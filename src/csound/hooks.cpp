@@ -199,4 +199,14 @@ void wrap_opcodes(Context& context) {
   library()->free_opcodes(context.csound, list);
 }
 
+std::vector<std::string> opcode_names(const Context& context) {
+  opcodeListEntry* list = nullptr;
+  const int count = library()->list_opcodes(context.csound, &list);
+  std::vector<std::string> names;
+  for (const opcodeListEntry& listed : std::span(list, std::max(count, 0)))
+    names.emplace_back(listed.opname);
+  library()->free_opcodes(context.csound, list);
+  return names;
+}
+
 }  // namespace orchard::csound

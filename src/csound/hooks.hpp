@@ -17,4 +17,7 @@ void redirect_files(Context& context);
 /// disarms the opcodes that reach the system, so code compiled while playing cannot use them.
 void wrap_opcodes(Context& context);
 
+/// Those of its code too, in order.
+std::vector<std::string> opcode_names(const Context& context);
+
 }  // namespace orchard::csound

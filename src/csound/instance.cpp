@@ -236,8 +236,7 @@ void Instance::drain(std::vector<Message>& lines, bool last) {
 }
 
 Error Instance::failure() const {
-  return diagnose_orchestra(context_->console.recent(), *context_->document,
-                            context_->allow_system);
+  return diagnose_orchestra(context_->console.recent(), *context_->document, *context_);
 }
 
 Instance::Outcome Instance::perform() noexcept {

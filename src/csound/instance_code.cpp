@@ -47,7 +47,7 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
   Context& context = *context_;
   CSOUND* csound = context.csound;
   const auto failure = [&] {
-    return fail(diagnose_orchestra(context.console.recent(), code, context.allow_system));
+    return fail(diagnose_orchestra(context.console.recent(), code, context));
   };
   std::vector<Message> remarks;
   context.console.drain(remarks, true);

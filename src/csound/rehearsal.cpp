@@ -2,19 +2,25 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "csound/syntax.hpp"
 #include "csound/trust.hpp"
 
 namespace orchard::csound {
 namespace {
 
+// Csound keeps some memory at each compile, so the twin is made anew after this many.
+constexpr std::size_t compiles_per_twin = 32;
+
 // A new twin compiles again all that has been kept, so these two keep that short.
 
-/// An instrument, an opcode, a macro or a global variable.
-bool may_define(std::string_view code) {
-  for (std::size_t at = code.find('g'); at != std::string_view::npos; at = code.find('g', at + 1)) {
-    if (at == 0 || !is_word(code[at - 1])) return true;
+/// An opcode, a macro, or a global variable that is not among `globals`, which gains it.
+bool may_define(std::string_view code, std::set<std::string>& globals) {
+  if (contains(code, "opcode") || contains(code, "#") || contains(code, "$")) return true;
+  bool has_new = false;
+  for (std::string& name : names_in(code)) {
+    if (name.starts_with('g')) has_new |= globals.insert(std::move(name)).second;
   }
-  return contains(code, "instr") || contains(code, "opcode") || contains(code, "#");
+  return has_new;
 }
 
 bool is_known(const std::string& code, const std::vector<Rehearsal::Code>& passed) {
@@ -54,7 +60,9 @@ Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
 }
 
 Result<CodeFacts> Rehearsal::add(const Code& code) {
-  if (!twin_) {
+  if (!twin_ || ++compiles_ > compiles_per_twin + passed_.size()) {
+    twin_.reset();
+    compiles_ = 0;
     auto made = program_.compile();
     ORCHARD_TRY(made);
     (*made)->open_to_code();
@@ -64,7 +72,8 @@ Result<CodeFacts> Rehearsal::add(const Code& code) {
   auto facts = twin_->rehearse(*code);
   if (!facts) {
     twin_.reset();
-  } else if (may_define(code->orchestra.text()) && !is_known(code->orchestra.text(), passed_)) {
+  } else if (may_define(code->orchestra.text(), globals_) &&
+             !is_known(code->orchestra.text(), passed_)) {
     passed_.push_back(code);
   }
   return facts;
@@ -73,6 +82,7 @@ Result<CodeFacts> Rehearsal::add(const Code& code) {
 void Rehearsal::forget() {
   twin_.reset();
   passed_.clear();
+  globals_.clear();
 }
 
 }  // namespace orchard::csound

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string_view>
 #include <vector>
 
@@ -29,7 +30,9 @@ class Rehearsal {
  private:
   const Program& program_;
   std::unique_ptr<Instance> twin_;
+  std::size_t compiles_ = 0;
   std::vector<Code> passed_;
+  std::set<std::string> globals_;  // every name in `passed_` that could be one
 };
 
 }  // namespace orchard::csound

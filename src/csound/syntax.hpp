@@ -1,7 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <string>
 #include <string_view>
+#include <vector>
+
+#include "core/strings.hpp"
 
 namespace orchard::csound {
 
@@ -25,6 +29,18 @@ constexpr std::size_t quoted_length(std::string_view code, bool is_score) {
   while (end < code.size() && code[end] != '"' && code[end] != '\n')
     end += code[end] == '\\' ? 2 : 1;
   return std::min(end < code.size() && code[end] == '"' ? end + 1 : end, code.size());
+}
+
+/// The names in code, outside its strings and comments.
+inline std::vector<std::string> names_in(std::string_view code) {
+  std::vector<std::string> names;
+  while (!code.empty()) {
+    const auto word =
+        static_cast<std::size_t>(std::ranges::find_if_not(code, is_word) - code.begin());
+    if (word > 0) names.emplace_back(code.substr(0, word));
+    code.remove_prefix(std::max<std::size_t>({1, word, quoted_length(code, false)}));
+  }
+  return names;
 }
 
 }  // namespace orchard::csound

@@ -237,6 +237,14 @@ def test_tight_commas_between_arguments_are_not_taken_for_decimal_ones(tmp_path)
     assert "misspelt" in done.stderr and POINT not in done.stderr
 
 
+@pytest.mark.parametrize("line", ["a1 = poscill(0.2, 440)", "a1 = 2 * poscill:a(0.2, 440)",
+                                  "out poscill(0.2,440)", "out(Own(poscill(1, 2))) ; not(this)"])
+def test_a_misspelt_opcode_in_function_syntax_gets_the_nearest_name(tmp_path, line):
+    own = "opcode Own, a, a\nxout xin()\nendop\n"
+    done = orchard("inspect", csd(tmp_path / "a.csd", f"{own}instr 1\n{line}\nendin"))
+    assert "'poscill' may be misspelt" in done.stderr and "mean 'poscil'" in done.stderr
+
+
 def test_escapes_in_other_strings_are_left_alone(tmp_path):
     done = succeed(orchard("inspect", csd(tmp_path / "a.csd", r'chn_k "a\tb.c", 1'), "--json"))
     assert "a\tb.c" in [port["name"] for port in json.loads(done.stdout)["ports"]]
