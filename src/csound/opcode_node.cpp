@@ -4,8 +4,10 @@
 #include <limits>
 #include <mutex>
 
+#include "core/activity.hpp"
 #include "core/errors.hpp"
 #include "core/real_time.hpp"
+#include "csound/mailbox.hpp"
 #include "csound/opcode_inputs.hpp"
 #include "csound/opcode_outputs.hpp"
 
@@ -15,28 +17,6 @@ namespace {
 constexpr Frame never = std::numeric_limits<Frame>::max();
 constexpr double fade_seconds = 0.01;
 constexpr std::array trigger_names{"play", "release", "stop", "finished"};
-
-/// One message on its way from the audio thread. Any that follow too soon are dropped.
-class Mailbox {
- public:
-  void post(std::string_view text) noexcept {
-    if (is_full_.load(std::memory_order_acquire)) return;
-    size_ = text.copy(text_.data(), text_.size());
-    is_full_.store(true, std::memory_order_release);
-  }
-
-  std::optional<std::string> collect() {
-    if (!is_full_.load(std::memory_order_acquire)) return {};
-    std::string text(text_.data(), size_);
-    is_full_.store(false, std::memory_order_release);
-    return text;
-  }
-
- private:
-  std::atomic<bool> is_full_ = false;
-  std::size_t size_ = 0;
-  std::array<char, 400> text_{};
-};
 
 /// It has two units. A Play starts the one that sounds, on the audio thread, as Csound starts a
 /// note. A changed argument starts the other, on the control thread, and they then change places.
@@ -398,6 +378,7 @@ void OpcodeNode::perform_both(const Place& place) noexcept {
 }
 
 void OpcodeNode::process(const Block& block) noexcept {
+  const Activity activity(label_.c_str());
   const Event* next = block.events.data();
   const Event* const end = std::to_address(block.events.end());
   for (int offset = 0; offset < block.frames; offset += period_) {
@@ -425,6 +406,7 @@ void OpcodeNode::process(const Block& block) noexcept {
 void OpcodeNode::service(std::vector<Message>& messages) {
   if (handover_.load(std::memory_order_acquire) == Handover::asked) {
     const std::scoped_lock held(spare_->host());
+    const Activity activity(label_.c_str());
     handover_.store(init(*spare_) ? Handover::started : Handover::failed,
                     std::memory_order_release);
   }

@@ -184,6 +184,110 @@ def test_a_changed_include_is_tried_and_new_voices_keep_the_code_that_passed(stu
         plays(page, 880)
 
 
+def spawns(page, hertz):
+    for _ in range(3):
+        page.do("trigger", port="pool.spawn")
+        plays(page, hertz)
+
+
+def test_new_voices_keep_the_patches_that_passed(studio):  # noqa: F811
+    def hold(name, kind, file):
+        (studio.folder / name).write_text(json.dumps({
+            "orchard": 1, "nodes": {"a": {"type": kind, "file": file}},
+            "connections": [["a.out", "output.in"]]}))
+
+    csd(studio.folder / "voice.csd", "instr 1\nout poscil(0.5, 880)\nendin", "i1 0 z")
+    crashing(studio.folder / "bad.csd")
+    hold("outer.orchard", "patch", "inner.orchard")
+    hold("inner.orchard", "csd", "voice.csd")
+    page = play_tone(studio)
+    page.do("add", node="pool", type="voices", file="outer.orchard", limit=1)
+    page.do("connect", **{"from": "pool.out", "to": "output.in"})
+    for name in "inner.orchard", "outer.orchard":
+        hold(name, "csd", "bad.csd")
+        spawns(page, 880)
+
+
+def cue_that_adds(**node):
+    return [{"name": "one", "commands": [
+        {"op": "remove", "node": "main"}, {"op": "add", "node": "late", **node},
+        {"op": "connect", "from": "late.out0" if "name" in node else "late.out",
+         "to": "output.in"}]}]
+
+
+def test_a_cue_plays_the_code_that_passed_forward_and_back(studio):  # noqa: F811
+    late = tone(studio.folder / "late.csd", 880)
+    page = play_tone(studio)
+    page.do("configure", options={"cues": cue_that_adds(type="csd", file="late.csd")})
+    crashing(late)
+    crashing(studio.folder / "tone.csd")
+    page.do("trigger", port="cues.go")
+    page.next("state", lambda state: "late" in page.nodes)
+    plays(page, 880)
+    page.do("cue", do="back")
+    plays(page, 440)
+
+    # A reload brings the new text to the cue.
+    tone(studio.folder / "tone.csd", 440)
+    refuses(page, "late.csd", "add", node="echo", type="delay")
+    page.do("write", file="late.csd", text=tone(late, 660).read_text(), overwrite=True)
+    page.do("cue", do="go")
+    plays(page, 660)
+
+
+def test_the_studio_tries_what_cues_will_add_when_it_opens_a_patch(studio):  # noqa: F811
+    crashing(studio.folder / "bad.csd")
+    (studio.folder / "a.orchard").write_text(json.dumps({
+        "orchard": 1, "nodes": {"main": {"type": "noise"}},
+        "cues": cue_that_adds(type="csd", file="bad.csd")}))
+    refuses(play_tone(studio), "bad.csd", "open", file="a.orchard", discard=True)
+
+
+def test_a_document_that_only_a_cue_needs_is_missed_at_the_load(tmp_path):
+    (tmp_path / "a.orchard").write_text(json.dumps({
+        "orchard": 1, "nodes": {"main": {"type": "noise"}},
+        "cues": cue_that_adds(type="csd", file="gone.csd")}))
+    done = orchard("render", tmp_path / "a.orchard", "--seconds", 0.1, "-o", tmp_path / "a.wav")
+    assert done.returncode == 1 and "a.orchard:1: " in done.stderr and "gone.csd" in done.stderr
+
+
+# Csound's wgpluck2 never ends its start at a pitch far above the sample rate.
+STUCK_OPCODE = {"type": "opcode", "name": "wgpluck2",
+                "set": {"in0": 0.5, "in1": 1, "in2": 1e6, "in3": 0.5, "in4": 0.5}}
+
+
+def test_render_names_an_opcode_that_hangs(tmp_path):
+    (tmp_path / "a.orchard").write_text(json.dumps({"orchard": 1, "nodes": {"x": STUCK_OPCODE}}))
+    done = orchard("render", tmp_path / "a.orchard", "--seconds", 1, "-o", tmp_path / "a.wav",
+                   "--time-limit", 1)
+    assert done.returncode == 1 and os.listdir(tmp_path) == ["a.orchard"]
+    assert "wgpluck2 in the node 'x': it ran past the time limit" in done.stderr
+
+
+def test_the_studio_tries_opcodes_that_are_added_wired_or_cued(studio):  # noqa: F811
+    page = play_tone(studio)
+    page.do("add", node="hertz", type="opcode", name="abs", out="i", set={"in0": 1e6},
+            **{"in": "i"})
+    page.do("add", node="x", **STUCK_OPCODE | {"set": STUCK_OPCODE["set"] | {"in2": 440}})
+    for op, keys in [("add", {"node": "y", **STUCK_OPCODE}),
+                     ("connect", {"from": "hertz.out0", "to": "x.in2"}),
+                     ("configure", {"options": {"cues": cue_that_adds(**STUCK_OPCODE)}})]:
+        cause = page.refusal(op, **keys)["cause"]
+        assert cause.startswith("wgpluck2 in the node") and "tried apart" in cause
+    plays(page, 440)
+
+
+def test_live_code_can_use_what_was_defined_many_compiles_ago(tmp_path):
+    pieces = ["; gibase comes later\ninstr 3\nendin", "gibase init 0.25",
+              "opcode Twice, i, i\nix xin\nxout 2 * ix\nendop", "#define MORE #0.125#",
+              *(f"instr 3\nix = gibase + {n}\nendin" for n in range(100)),
+              "instr 2\nout a(Twice(gibase) + $MORE)\nendin\nschedule 2, 0, 1"]
+    sound = render(tmp_path, csd(tmp_path / "a.csd", "instr 1\nendin", "f0 0.3"), "--events",
+                   events(tmp_path / "e.jsonl", *({"op": "compile", "node": "main", "text": text}
+                                                  for text in pieces)))
+    assert sound[-1, 0] == 0.625
+
+
 def test_live_code_with_many_names_outgrows_the_small_tables_that_it_starts_with(tmp_path):
     names = range(300)
     code = ("".join(f"gi{n} = {n}\n" for n in names) + "instr 2\n"

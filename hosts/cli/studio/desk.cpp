@@ -3,6 +3,7 @@
 
 #include <iostream>
 
+#include "cli/studio/opcode_excerpt.hpp"
 #include "cli/studio/reports.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -39,6 +40,15 @@ Result<Draft> first_draft(const std::string& input) {
   Draft draft = Draft::fresh(path.parent_path(), true);
   draft.file = path;
   return draft;
+}
+
+/// Whether it gives the patch cues that make nodes.
+bool changes_cued_nodes(const Command& command) {
+  return std::ranges::any_of(command.actions, [](const Action& action) {
+    const auto cues = action.node.extras.find("cues");
+    return action.op == Action::Op::configure && action.node.name.empty() &&
+           cues != action.node.extras.end() && !cues_that_make_nodes(cues->second).empty();
+  });
 }
 
 }  // namespace
@@ -151,8 +161,21 @@ std::vector<Trial::Order> Desk::trials_of_changes(std::string patch, bool goes_b
       !(goes_back && gate_.has_changed(gate_.known_files()))) {
     return {};
   }
+  return {trial_of_draft(std::move(patch))};
+}
+
+Trial::Order Desk::trial_of_draft(std::string patch) const {
   const Draft& draft = bench_->draft();
-  return {{trial_options(), draft.file.empty() ? draft.autosave() : draft.file, std::move(patch)}};
+  return {trial_options(), draft.file.empty() ? draft.autosave() : draft.file, std::move(patch)};
+}
+
+std::optional<Trial::Order> Desk::trial_of_opcodes(const Command& command,
+                                                   const std::string& inside) const {
+  const auto excerpt = opcodes_changed_by(command, bench_->patch_at(inside).value_or(Patch()));
+  if (!excerpt) return {};
+  Trial::Order order = trial_of_draft(format_patch(*excerpt));
+  if (!inside.empty()) order.file = bench_->nodes().at(inside).file;
+  return order;
 }
 
 Reply Desk::after_trials(std::vector<Trial::Order> orders, const Then& then) {
@@ -216,7 +239,8 @@ Reply Desk::command(const Request& request) {
   const Op first = parsed->actions.empty() ? Op::send : parsed->actions[0].op;
   if (first == Op::compile && inside->empty()) return compile(parsed->actions[0], json);
   const auto reads_nothing = [&](const Action& action) {
-    return action.op == Op::send || (action.op == Op::set && inside->empty());
+    return action.op == Op::send || action.op == Op::cue ||
+           (action.op == Op::set && inside->empty());
   };
   if (std::ranges::all_of(parsed->actions, reads_nothing)) {
     ORCHARD_TRY(bench_->apply(json, *inside, *gesture));
@@ -227,21 +251,20 @@ Reply Desk::command(const Request& request) {
   Patch place;
   place.folder = base;
   for (const Action& action : parsed->actions) {
-    const std::string type(trim(action.node.type));
-    if (action.op != Op::add || project_.registry().device(type) != nullptr) continue;
-    if (is_one_of(type, {"csd", "patch", "voices"})) {
-      files.push_back(file_of(action.node, place));
-    } else if (const auto listed = project_.registry().library_file(type)) {
-      files.push_back(fs::absolute(*listed));
-    }
+    if (action.op != Op::add) continue;
+    if (const auto sound = project_.registry().sound_of(action.node, place))
+      files.push_back(fs::absolute(sound->file));
   }
-  // A cue may add nodes too.
   for (const std::string& name : first == Op::configure ? request.file_names() : Names()) {
     if (is_one_of(kind_of(name), {"code", "patch"})) files.push_back(base / name);
   }
   bench_->notice();
   auto orders = trials_of(files);
-  std::ranges::move(trials_of_changes(bench_->patch_after(*parsed, *inside), first >= Op::undo),
+  if (auto order = trial_of_opcodes(*parsed, *inside)) orders.push_back(std::move(*order));
+  std::string after = bench_->patch_after(*parsed, *inside);
+  std::ranges::move(changes_cued_nodes(*parsed)
+                        ? std::vector{trial_of_draft(std::move(after))}
+                        : trials_of_changes(std::move(after), first >= Op::undo),
                     std::back_inserter(orders));
   return after_trials(std::move(orders), [this, json, inside = *inside, gesture = *gesture] {
     return bench_->apply(json, inside, gesture).map([] { return std::string("{}"); });

@@ -62,6 +62,9 @@ class Desk : Pinned {
   [[nodiscard]] std::vector<Trial::Order> trials_of(const std::vector<Path>& files) const;
   [[nodiscard]] std::vector<Trial::Order> trials_of_changes(std::string patch,
                                                             bool goes_back = false) const;
+  [[nodiscard]] Trial::Order trial_of_draft(std::string patch) const;
+  [[nodiscard]] std::optional<Trial::Order> trial_of_opcodes(const Command& command,
+                                                             const std::string& inside) const;
   Reply after_trials(std::vector<Trial::Order> orders, const Then& then);
   Reply compile(const Action& action, const std::string& json);
 

@@ -19,6 +19,8 @@
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
+#include "patch/patch_file.hpp"
+#include "patch/performing.hpp"
 
 namespace orchard::cli {
 namespace {
@@ -31,6 +33,7 @@ constexpr rlim_t document_limit_seconds = 8;
 constexpr rlim_t patch_limit_seconds = 30;
 constexpr unsigned waiting_limit_seconds = 90;
 constexpr double played_seconds = 0.25;
+constexpr double cue_seconds = 0.1;
 constexpr int block_frames = 256;
 
 // A report is these and then the files that were read, each ended by a null.
@@ -65,17 +68,13 @@ void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) 
   if (port) (void)engine.send({0, *port, PortType::score, 0, 0, notes_for(pieces.back())});
 }
 
-Result<void> load_and_play(Engine& engine, const Options& options, const std::string& live_code) {
-  // New code may have dropped a channel that the node sets.
-  if (options.values.empty() || !engine.load(options.input, options.values))
-    ORCHARD_TRY(engine.load(options.input));
-  if (!live_code.empty()) add_live_code(engine, split(live_code, '\0'));
+/// It plays on after an error, since another node may yet crash.
+Result<void> play_note(Engine& engine, double seconds) {
   const std::array<std::uint8_t, 3> note{0x90, 60, 100};
   for (const PortId port : midi_inputs(engine))
     ORCHARD_TRY(engine.send(Event::midi(0, port, note)));
   const AudioBuffer output(2, block_frames);
-  const Frame end = engine.now() + std::llround(played_seconds * engine.info().sample_rate);
-  // It plays on after an error, since another node may yet crash.
+  const Frame end = engine.now() + std::llround(seconds * engine.info().sample_rate);
   Result<void> outcome;
   while (engine.now() < end) {
     engine.process({}, output.channels(), block_frames);
@@ -86,7 +85,39 @@ Result<void> load_and_play(Engine& engine, const Options& options, const std::st
   return outcome;
 }
 
+/// Only a crash or a hang counts: a cue's errors are reported when it is played.
+void play_cues(Engine& engine) {
+  Extras extras = parse_patch(engine.patch()).value_or(Patch()).extras;
+  for (const int cue : cues_that_make_nodes(extras["cues"])) {
+    if (engine.apply(fmt::format(R"({{"op":"cue","do":"jump","to":{}}})", cue)))
+      (void)play_note(engine, cue_seconds);
+  }
+}
+
+Result<void> load_and_play(Engine& engine, const Options& options, const std::string& live_code) {
+  // New code may have dropped a channel that the node sets.
+  if (options.values.empty() || !engine.load(options.input, options.values))
+    ORCHARD_TRY(engine.load(options.input));
+  if (!live_code.empty()) add_live_code(engine, split(live_code, '\0'));
+  auto outcome = play_note(engine, played_seconds);
+  play_cues(engine);
+  return outcome;
+}
+
 }  // namespace
+
+std::vector<int> cues_that_make_nodes(const std::string& cues) {
+  const auto makes_node = [](const Action& action) {
+    return action.op == Action::Op::add || action.op == Action::Op::configure;
+  };
+  std::vector<int> numbers;
+  int number = 0;
+  for (const Cue& cue : parse_cues(cues).value_or(std::vector<Cue>())) {
+    ++number;
+    if (std::ranges::any_of(cue.actions, makes_node)) numbers.push_back(number);
+  }
+  return numbers;
+}
 
 Result<void> Trial::run(const Options& options, const fs::path& report) {
   const rlim_t seconds = is_patch(options.input) ? patch_limit_seconds : document_limit_seconds;
@@ -159,24 +190,29 @@ std::optional<Result<void>> Trial::poll(const Project* project) {
 
 /// Why it ended with no report.
 Error Trial::explain(const Helper::End& end) const {
-  // It has named the document that was running.
-  const auto blamed = [&](std::string_view words) {
+  // It has named the document or the opcode that was running.
+  const auto blame = [&](const std::string& what, std::string_view words, const char* hint) {
+    Error error{"it was tried apart from the sound, and " + what, file_.string(), 0, hint};
     const std::size_t at = end.said.rfind(words);
-    if (at == std::string::npos) return file_.string();
+    if (at == std::string::npos) return error;
     const std::size_t start = end.said.rfind('\n', at) + 1;
     const fs::path name = end.said.substr(start, at - start);
-    const bool is_own = name.filename() == helper_->scratch.filename() || !is_there(name);
-    return (is_own ? file_ : name).string();
+    if (contains(name.native(), " in the node '")) {
+      error.cause.insert(0, name.string() + ": ");
+      error.hint = "look for an argument that is far out of range";
+    } else if (name.filename() != helper_->scratch.filename() && is_there(name)) {
+      error.file = name.string();
+    }
+    return error;
   };
   constexpr std::string_view overran = ": it ran past the time limit";
   if (end.signal == SIGXCPU || end.signal == SIGALRM || contains(end.said, overran)) {
-    return {"it was tried apart from the sound, and did not finish in time", blamed(overran), 0,
-            "look for a loop that never ends"};
+    return blame("did not finish in time", overran, "look for a loop that never ends");
   }
   if (auto room = write_file(helper_->report(), "?"); !room)
     return {"it cannot be tried, for want of a temporary file: " + room.error().cause,
             file_.string()};
-  return {"it was tried apart from the sound, and crashed", blamed(": crashed while")};
+  return blame("crashed", ": crashed while", "");
 }
 
 Result<void> Trial::judge(const Helper::End& end, const Project* project) {

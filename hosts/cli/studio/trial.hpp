@@ -6,6 +6,9 @@
 
 namespace orchard::cli {
 
+/// The numbers of those that add or configure one, from the JSON text of a patch's "cues".
+std::vector<int> cues_that_make_nodes(const std::string& cues);
+
 /// Loads a document or a patch in another process, and plays a note on it, so that code which
 /// crashes or hangs never reaches the engine that is playing.
 class Trial {

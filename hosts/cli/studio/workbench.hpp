@@ -48,6 +48,9 @@ class Workbench : Pinned {
   [[nodiscard]] const Draft& draft() const { return draft_; }
   [[nodiscard]] bool is_modified() const { return draft_.text != draft_.saved; }
 
+  /// Fails unless it can be edited.
+  Result<Patch> patch_at(const std::string& inside);
+
   /// The top patch as a command would leave it, as far as that is known ahead.
   [[nodiscard]] std::string patch_after(const Command& command, const std::string& inside) const;
 
@@ -70,8 +73,6 @@ class Workbench : Pinned {
   };
 
   [[nodiscard]] Patch top() const;
-  /// Fails unless it can be edited.
-  Result<Patch> patch_at(const std::string& inside);
   Result<void> apply_inside(const Command& command, const std::string& inside,
                             const std::string& gesture);
   Result<void> replace(const std::string& inside, const Patch& patch, Files files,
