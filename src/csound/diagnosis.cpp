@@ -27,6 +27,17 @@ std::string_view between(std::string_view text, std::string_view open, std::stri
   return text.substr(0, text.find(close));
 }
 
+/// With a space for each string and comment.
+std::string without_quoted(std::string_view line) {
+  std::string code;
+  while (!line.empty()) {
+    const std::size_t quoted = quoted_length(line, false);
+    code += quoted > 0 ? ' ' : line[0];
+    line.remove_prefix(std::max<std::size_t>(quoted, 1));
+  }
+  return code;
+}
+
 /// The first number after "line " or "Line: ", or 0.
 int line_number(std::string_view log) {
   const std::string lowered = to_lower(log);
@@ -122,6 +133,26 @@ int syntax_error_line(std::string_view report, const Source& source) {
   return nearest_line(source, line, echo);
 }
 
+/// Names what Csound's scanner calls only an ERROR_TOKEN.
+std::optional<Error> diagnose_character(const Place& place, std::string_view line) {
+  const std::string code = without_quoted(line);
+  const auto is_control = [](unsigned char c) {
+    return c < ' ' && !is_space(static_cast<char>(c));
+  };
+  if (std::ranges::any_of(code, is_control))
+    return at(place, "this line holds a control character", "delete the line and type it again");
+  auto first = std::ranges::find_if(code, [](unsigned char c) { return c >= 0x80 || c == '`'; });
+  // Last, since it may part a macro's arguments.
+  if (first == code.end()) first = std::ranges::find(code, '\'');
+  if (first == code.end()) return {};
+  const auto continues = [](unsigned char c) { return (c & 0xC0U) == 0x80; };
+  const std::string stray(first, std::find_if_not(first + 1, code.end(), continues));
+  return at(place,
+            "the character " + stray + " is no part of Csound's language, in: " +
+                std::string(line.substr(0, max_quoted_bytes)),
+            is_one_of(stray, {"'", "\u2018", "\u2019"}) ? "put strings in double quotes" : "");
+}
+
 Error diagnose_syntax(std::string_view report, std::string_view log, const Document& document,
                       bool allow_system) {
   int line = syntax_error_line(report, document.orchestra);
@@ -147,7 +178,10 @@ Error diagnose_syntax(std::string_view report, std::string_view log, const Docum
       return at(place, "Cabbage's opcode " + name + " is not supported");
     }
   }
-  if (contains(cause, "end of file")) {
+  if (contains(cause, "ERROR_TOKEN")) {
+    if (auto error = diagnose_character(place, code)) return *error;
+  }
+  if (contains(cause, "unexpected end of file")) {
     return at(place, cause, "an endin, endop or endif may be missing");
   }
   return at(place, cause + " in: " + std::string(code.substr(0, max_quoted_bytes)),
@@ -194,17 +228,6 @@ Error diagnose(std::string_view log, const Document& document, bool allow_system
     return diagnose_syntax(report, log, document, allow_system);
   }
   return diagnose_last_words(log, document.orchestra);
-}
-
-/// With a space for each string and comment.
-std::string without_quoted(std::string_view line) {
-  std::string code;
-  while (!line.empty()) {
-    const std::size_t quoted = quoted_length(line, false);
-    code += quoted > 0 ? ' ' : line[0];
-    line.remove_prefix(std::max<std::size_t>(quoted, 1));
-  }
-  return code;
 }
 
 /// A hint for the first name that is called, as `name(` or `name:a(`, and is no opcode.

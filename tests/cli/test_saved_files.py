@@ -209,6 +209,12 @@ ZERO, POINT = "0dbfs starts with a zero", "decimal mark as a point"
     (DOCUMENT, "0dbfs = 1", "0dbfs = 1,0", "piece.csd:7:", POINT),
     (DOCUMENT, "instr 1", "instr 1\nk1 = 0,5", "piece.csd:10:", POINT),
     (DOCUMENT, "instr 1", "instr 1\na1 poscil 0,5, 440", "piece.csd:10:", POINT),
+    (DOCUMENT, "instr 1", "instr 1\nk1 = 2 × 3 ; à", "piece.csd:10:", "the character × is no"),
+    (DOCUMENT, "instr 1", "instr 1\nkfréq = 2", "piece.csd:10:", "the character é is no"),
+    (DOCUMENT, "instr 1", "```csound\ninstr 1", "piece.csd:9:", "the character ` is no"),
+    (DOCUMENT, "instr 1", "\x1b[32minstr 1", "piece.csd:9:", "a control character"),
+    (DOCUMENT, "instr 1", "instr 1\nprints 'a'", "piece.csd:10:", "double quotes"),
+    (DOCUMENT, "instr 1", "instr 1\nprints ‘a’", "piece.csd:10:", "double quotes"),
     ("Klänge/more/Teile ü/tône.udo", "xin\n", "xin\ni2 = 0,5\n", "tône.udo:4:", POINT),
     ("Klänge/notes.inc", "0.75", "0,75", "notes.inc:2:", POINT),
     ("Klänge/pair.sco", "0.03 ", "0,03 ", "pair.sco:2:", POINT),
@@ -223,8 +229,16 @@ ZERO, POINT = "0dbfs starts with a zero", "decimal mark as a point"
 ])
 def test_a_slip_is_named_at_its_line(tmp_path, name, old, new, place, hint):
     show = save(tmp_path, lambda text: text.replace(old, new, 1), [name])
-    done = orchard("render", show, "--events", tmp_path / "show.jsonl", "-o", tmp_path / "out.wav")
+    # Csound's scanner prints the first byte of a character that it does not know.
+    done = orchard("render", show, "--events", tmp_path / "show.jsonl", "-o", tmp_path / "out.wav",
+                   errors="replace")
     assert done.returncode == 1 and place in done.stderr and hint in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize("ends", [0, 2])
+def test_only_an_end_that_is_missing_is_said_to_be(tmp_path, ends):
+    done = orchard("inspect", csd(tmp_path / "a.csd", "instr 1" + "\nendin" * ends))
+    assert done.returncode == 1 and ("may be missing" in done.stderr) == (ends == 0)
 
 
 def test_an_empty_orchestra_is_named(tmp_path):
