@@ -1,10 +1,12 @@
 """Input past a limit is refused by name, with little memory and little of the processor's time."""
 import json
 import resource
+from pathlib import Path
 
 import pytest
 
-from support import BUILD, STEADY, csd, events, orchard, succeed
+from studio import play_tone, studio  # noqa: F401
+from support import BUILD, STEADY, csd, events, orchard, pitch, succeed
 
 MIB = 1 << 20
 pytestmark = pytest.mark.skipif(
@@ -178,3 +180,14 @@ def test_pools_that_multiply(tmp_path, steady):
     refused("more than 2048 Csound documents", tmp_path, patch(tmp_path / "a.orchard", {"p": pool}))
     refused("more than 2048 Csound documents", tmp_path, steady, "--events",
             saved(tmp_path / "a.jsonl", json.dumps({"op": "add", "node": "p", **pool})))
+
+
+def test_a_message_that_the_studio_has_no_room_for_costs_only_its_page(studio):  # noqa: F811
+    page, other = play_tone(studio), studio.page()
+    pages = int(Path(f"/proc/{studio.process.pid}/statm").read_text().split()[0])
+    cap = pages * resource.getpagesize() + 256 * MIB
+    resource.prlimit(studio.process.pid, resource.RLIMIT_AS, (cap, cap))
+    # The head of a masked text frame, and none of its text.
+    other.socket.sock.sendall(b"\x81\xff" + (1024 * MIB).to_bytes(8, "big") + b"mask")
+    other.next("closed")
+    assert pitch(page.listen()) == pytest.approx(440, abs=5)
