@@ -112,10 +112,13 @@ def test_events_land_on_their_frames_and_keep_the_render_going(tmp_path, block):
 
 
 def test_more_events_at_once_than_the_usual_queue_holds(tmp_path):
-    note = {"at": 0, "op": "score", "port": "score", "text": "i 1 0 0.002 0.0001"}
-    got = render(tmp_path, csd(tmp_path / "a.csd", STEADY, "f 0 0.01"),
-                 "--events", events(tmp_path / "e.jsonl", *[note] * 9000))
-    assert got[0, 0] == pytest.approx(0.9)
+    # All are sent at once, but start 100 at a time and the last first: Csound walks a sorted list
+    # for each note, which would take it seconds if they started together.
+    notes = [{"at": 0, "op": "score", "port": "score", "text": f"i 1 {step / 500} 0.002 0.0001"}
+             for step in reversed(range(90)) for _ in range(100)]
+    got = render(tmp_path, csd(tmp_path / "a.csd", STEADY, "f 0 0.18"),
+                 "--events", events(tmp_path / "e.jsonl", *notes))
+    assert got[:, 0] == pytest.approx(np.full(90 * 96, 100 * 0.0001))
 
 
 def test_an_endless_document_needs_seconds_or_a_stop(tmp_path):
