@@ -79,4 +79,4 @@ clean-root:
 	scripts/clean-root $(ROOTS) $(STAGES)
 
 clean:
-	rm -rf build build-* hosts/studio/node_modules
+	rm -rf build build-* hosts/studio/web/node_modules

@@ -3,6 +3,6 @@ find_library(csound_LIBRARY csound64 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(orchard_bench ${sources})
-target_link_libraries(orchard_bench PRIVATE orchard_engine csound_headers ${csound_LIBRARY} fmt::fmt
+target_link_libraries(orchard_bench PRIVATE orchard_capi csound_headers ${csound_LIBRARY} fmt::fmt
                       ladspa_headers nlohmann_json::nlohmann_json PkgConfig::hwy)
 add_dependencies(orchard_bench orchard_plugins)

@@ -8,7 +8,7 @@
 
 #include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
-#include "core/system.hpp"
+#include "platform/system.hpp"
 #include "stock.hpp"
 
 namespace orchard::bench {

@@ -1,5 +1,5 @@
 // The mesh reverb with all ten bands at work, against the same mesh in ordinary opcodes.
-#include "dsp/mesh.hpp"
+#include "dsp/reverbs/mesh.hpp"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 
 #include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
-#include "dsp/mesh_presets.hpp"
+#include "dsp/reverbs/mesh_presets.hpp"
 #include "plain_mesh.hpp"
 #include "stock.hpp"
 

@@ -5,8 +5,8 @@
 #include <array>
 #include <cstdlib>
 
-#include "core/system.hpp"
 #include "files/text.hpp"
+#include "platform/system.hpp"
 #include "stock.hpp"
 
 namespace orchard::bench {

@@ -8,9 +8,9 @@
 #include <bit>
 #include <fstream>
 
-#include "core/system.hpp"
 #include "files/atomic_file.hpp"
 #include "measure.hpp"
+#include "platform/system.hpp"
 
 namespace orchard::bench {
 namespace {

@@ -43,7 +43,7 @@ endif()
 # USES are the layers above it; HIDES are libraries that its headers do not show.
 function(orchard_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES")
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_library(orchard_${name} STATIC ${sources})
   target_include_directories(orchard_${name} PUBLIC
                              ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)

@@ -1,4 +1,4 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp ../studio/server/*.cpp ../../src/session/*.cpp)
 add_executable(orchard_cli ${sources})
 set_target_properties(orchard_cli PROPERTIES OUTPUT_NAME orchard)
 target_include_directories(orchard_cli PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
@@ -9,7 +9,7 @@ find_library(civetweb_LIBRARY civetweb REQUIRED)
 orchard_find_headers(civetweb_headers civetweb.h)
 find_package(OpenSSL 3 REQUIRED)
 target_link_libraries(orchard_cli PRIVATE
-  orchard_plugin orchard_live CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
+  orchard_export orchard_playback orchard_remote CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
   PkgConfig::kissfft PkgConfig::png civetweb_headers ${civetweb_LIBRARY} OpenSSL::SSL)
 add_dependencies(orchard_cli orchard_plugins)
 

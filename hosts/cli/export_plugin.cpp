@@ -4,8 +4,8 @@
 #include "cli/runtime.hpp"
 #include "cli/terminal.hpp"
 #include "core/errors.hpp"
-#include "core/system.hpp"
-#include "plugin/export.hpp"
+#include "export/export.hpp"
+#include "platform/system.hpp"
 
 namespace orchard::cli {
 

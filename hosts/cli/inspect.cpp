@@ -8,9 +8,9 @@
 #include "cli/commands.hpp"
 #include "core/errors.hpp"
 #include "core/ports.hpp"
-#include "live/audio_device.hpp"
-#include "live/midi_device.hpp"
 #include "orchard/engine.hpp"
+#include "playback/audio_device.hpp"
+#include "playback/midi_device.hpp"
 
 namespace orchard::cli {
 namespace {

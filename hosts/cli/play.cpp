@@ -13,10 +13,10 @@
 #include "cli/timeline.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/file_watcher.hpp"
 #include "files/paths.hpp"
 #include "files/sound_reader.hpp"
-#include "live/devices.hpp"
-#include "live/file_watcher.hpp"
+#include "playback/devices.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "core/audio_buffer.hpp"
-#include "live/audio_ring.hpp"
-#include "live/midi_device.hpp"
 #include "orchard/engine.hpp"
+#include "playback/audio_ring.hpp"
+#include "playback/midi_device.hpp"
 
 namespace orchard::cli {
 

@@ -8,10 +8,10 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "core/system.hpp"
+#include "export/export.hpp"
 #include "files/atomic_file.hpp"
 #include "files/text.hpp"
-#include "plugin/export.hpp"
+#include "platform/system.hpp"
 
 namespace orchard::cli {
 namespace {

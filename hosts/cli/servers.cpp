@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "live/csound_server.hpp"
-#include "live/osc_server.hpp"
+#include "remote/csound_server.hpp"
+#include "remote/osc_server.hpp"
 
 namespace orchard::cli {
 

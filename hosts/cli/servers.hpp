@@ -5,7 +5,7 @@
 
 #include "cli/options.hpp"
 #include "cli/terminal.hpp"
-#include "live/remote.hpp"
+#include "remote/remote.hpp"
 
 namespace orchard::cli {
 

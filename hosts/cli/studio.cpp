@@ -5,12 +5,12 @@
 
 #include "cli/commands.hpp"
 #include "cli/signals.hpp"
-#include "cli/studio/hub.hpp"
-#include "cli/studio/tls_relay.hpp"
-#include "cli/studio/trial.hpp"
 #include "core/errors.hpp"
-#include "core/system.hpp"
 #include "files/atomic_file.hpp"
+#include "platform/system.hpp"
+#include "session/trial.hpp"
+#include "studio/server/hub.hpp"
+#include "studio/server/tls_relay.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -1,5 +1,5 @@
 // What stock Csound looks for in a library of opcodes.
-#include "csound/opcode_module.hpp"
+#include "csound/opcodes/opcode_module.hpp"
 #include "orchard/export.h"
 
 extern "C" {

@@ -2,7 +2,7 @@
 # one stands in for csLADSPA, and so has its name.
 add_library(orchard_plugin_host OBJECT shared.cpp)
 target_include_directories(orchard_plugin_host PUBLIC ${PROJECT_SOURCE_DIR}/hosts)
-target_link_libraries(orchard_plugin_host PUBLIC orchard_plugin ${CMAKE_DL_LIBS})
+target_link_libraries(orchard_plugin_host PUBLIC orchard_export ${CMAKE_DL_LIBS})
 add_library(orchard_plugin_ports OBJECT port_plugin.cpp)
 target_link_libraries(orchard_plugin_ports PUBLIC orchard_plugin_host)
 add_custom_target(orchard_plugins)

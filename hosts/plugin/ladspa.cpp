@@ -6,11 +6,11 @@
 #include <set>
 
 #include "core/strings.hpp"
-#include "core/system.hpp"
+#include "export/describe.hpp"
 #include "files/paths.hpp"
-#include "plugin/describe.hpp"
+#include "platform/system.hpp"
 #include "plugin/port_plugin.hpp"
-#include "plugin/product.hpp"
+#include "plugin/runtime/bundle.hpp"
 #include "plugin/shared.hpp"
 
 namespace orchard::plugin {

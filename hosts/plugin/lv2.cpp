@@ -8,9 +8,9 @@
 
 #include <cstring>
 
+#include "export/turtle.hpp"
 #include "plugin/port_plugin.hpp"
 #include "plugin/shared.hpp"
-#include "plugin/turtle.hpp"
 
 namespace orchard::plugin {
 namespace {

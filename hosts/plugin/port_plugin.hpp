@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "plugin/plugin.hpp"
+#include "plugin/runtime/plugin.hpp"
 
 namespace orchard::plugin {
 

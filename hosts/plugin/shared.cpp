@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 
-#include "plugin/product.hpp"
+#include "plugin/runtime/bundle.hpp"
 
 namespace orchard::plugin {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "plugin/plugin.hpp"
+#include "plugin/runtime/plugin.hpp"
 
 // What the four formats share.
 namespace orchard::plugin {

@@ -7,9 +7,9 @@
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/real_time.hpp"
-#include "live/audio_device.hpp"
-#include "live/audio_ring.hpp"
 #include "orchard/orchard.h"
+#include "playback/audio_device.hpp"
+#include "playback/audio_ring.hpp"
 
 namespace {
 

@@ -3,9 +3,9 @@
 #include "core/errors.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
-#include "csound/csd_node.hpp"
-#include "engine/census.hpp"
+#include "csound/document/csd_node.hpp"
 #include "engine/performer_parts.hpp"
+#include "engine/size_limit.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {

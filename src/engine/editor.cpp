@@ -4,10 +4,10 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "csound/score_text.hpp"
 #include "engine/live_code.hpp"
 #include "files/paths.hpp"
-#include "nodes/performer.hpp"
+#include "language/score_text.hpp"
+#include "nodes/sequencing/event_node.hpp"
 
 namespace orchard {
 namespace {

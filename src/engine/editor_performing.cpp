@@ -3,8 +3,8 @@
 
 #include "core/errors.hpp"
 #include "engine/editor.hpp"
-#include "nodes/controller_map.hpp"
-#include "nodes/cue_list.hpp"
+#include "nodes/sequencing/controller_map.hpp"
+#include "nodes/sequencing/cue_list.hpp"
 #include "patch/performing.hpp"
 
 namespace orchard {

@@ -1,7 +1,7 @@
 #include "engine/live_code.hpp"
 
 #include "core/errors.hpp"
-#include "csound/csd_node.hpp"
+#include "csound/document/csd_node.hpp"
 
 namespace orchard {
 

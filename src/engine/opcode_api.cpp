@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "core/errors.hpp"
-#include "csound/opcode_unit.hpp"
+#include "csound/backend/opcode_unit.hpp"
 #include "orchard/opcode.hpp"
 
 namespace orchard {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
-#include "csound/opcode_host.hpp"
+#include "csound/backend/opcode_host.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard {

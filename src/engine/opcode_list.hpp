@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "csound/opcode_manual.hpp"
+#include "csound/opcode_node/opcode_manual.hpp"
 
 // The opcodes as other languages and the command line see them. All is [control].
 namespace orchard {

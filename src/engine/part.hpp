@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "engine/file_cache.hpp"
 #include "engine/registry.hpp"
-#include "engine/shelf.hpp"
 #include "graph/cell.hpp"
 #include "patch/patch.hpp"
 

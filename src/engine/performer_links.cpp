@@ -1,12 +1,12 @@
 #include <set>
 
 #include "core/errors.hpp"
-#include "csound/csd_node.hpp"
-#include "csound/score_text.hpp"
+#include "csound/document/csd_node.hpp"
 #include "engine/performer_parts.hpp"
-#include "nodes/controller_map.hpp"
-#include "nodes/cue_list.hpp"
-#include "nodes/performers.hpp"
+#include "language/score_text.hpp"
+#include "nodes/sequencing/controller_map.hpp"
+#include "nodes/sequencing/cue_list.hpp"
+#include "nodes/sequencing/timed_nodes.hpp"
 #include "patch/performing.hpp"
 
 namespace orchard {

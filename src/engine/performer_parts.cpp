@@ -3,9 +3,9 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/midi_file.hpp"
-#include "nodes/controller_map.hpp"
-#include "nodes/cue_list.hpp"
-#include "nodes/performers.hpp"
+#include "nodes/sequencing/controller_map.hpp"
+#include "nodes/sequencing/cue_list.hpp"
+#include "nodes/sequencing/timed_nodes.hpp"
 #include "patch/performing.hpp"
 
 namespace orchard {

@@ -5,11 +5,11 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "core/system.hpp"
-#include "engine/opcode_shop.hpp"
+#include "engine/opcode_node_factory.hpp"
 #include "engine/performer_parts.hpp"
 #include "files/paths.hpp"
 #include "patch/patch_file.hpp"
+#include "platform/system.hpp"
 
 namespace orchard {
 namespace {

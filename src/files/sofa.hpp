@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "dsp/head.hpp"
+#include "dsp/spatial/head.hpp"
 #include "orchard/error.hpp"
 
 namespace orchard {

@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "core/float_mode.hpp"
-#include "core/system.hpp"
+#include "platform/system.hpp"
 
 namespace orchard::graph {
 namespace {

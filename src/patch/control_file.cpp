@@ -1,5 +1,5 @@
 // The JSON of a patch's map and cues.
-#include "nodes/cue_list.hpp"
+#include "nodes/sequencing/cue_list.hpp"
 #include "patch/json_reader.hpp"
 #include "patch/performing.hpp"
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "nodes/map_spec.hpp"
-#include "nodes/music.hpp"
 #include "patch/command.hpp"
+#include "patch/map_spec.hpp"
+#include "patch/music.hpp"
 
 // Reads the parts of a patch that docs/sequencing.md describes. All are [control].
 namespace orchard {

@@ -73,7 +73,7 @@ def test_each_include_that_is_out_of_order_is_named(tmp_path):
         "src/graph/a.cpp": ("#include <nodes/devices.hpp>", "may not include"),
         "src/live/a.cpp": ('#include "cli/options.hpp"', "may not include hosts/cli"),
         "src/engine/a.cpp": ("#include <csound/csound.h>", "Csound's headers"),
-        "hosts/cli/a.cpp": ('#include "csound/library.hpp"', "Csound's headers"),
+        "hosts/cli/a.cpp": ('#include "csound/backend/library.hpp"', "Csound's headers"),
         "hosts/python/a.cpp": ('#include "plugin/shared.hpp"', "may not include hosts/plugin"),
         "hosts/studio/a.ts": ('import { a } from "../cli/a";', "may not include hosts/cli"),
         "src/new/a.cpp": ("", "no place in the order"),

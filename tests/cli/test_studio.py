@@ -1,4 +1,4 @@
-"""The studio's server, as its pages use it. The page itself is tested in hosts/studio."""
+"""The studio's server, as its pages use it. The page itself is tested in hosts/studio/web."""
 import json
 import re
 import threading

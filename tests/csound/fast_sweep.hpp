@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/float_mode.hpp"
-#include "csound/instance.hpp"
+#include "csound/backend/instance.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {

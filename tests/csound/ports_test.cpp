@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "core/audio_buffer.hpp"
-#include "csound/csd_node.hpp"
+#include "csound/document/csd_node.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {

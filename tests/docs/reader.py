@@ -188,7 +188,7 @@ class Reader:
 
     def do_ts(self, block):
         """It is type-checked in its place among the studio's sources."""
-        real, copy = ROOT / "hosts/studio", self.clone / "hosts/studio"
+        real, copy = ROOT / "hosts/studio/web", self.clone / "hosts/studio/web"
         if not (real / "node_modules").exists():
             pytest.skip("the studio's page is not built")
         shutil.copytree(real / "src", copy / "src", dirs_exist_ok=True)

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/float_mode.hpp"
-#include "dsp/air_column.hpp"
-#include "dsp/mesh.hpp"
+#include "dsp/physical/air_column.hpp"
+#include "dsp/reverbs/mesh.hpp"
 
 namespace orchard::dsp {
 namespace {

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "dsp/binaural_decoder.hpp"
-#include "dsp/binaural_design.hpp"
-#include "dsp/mesh_kernel.hpp"
-#include "dsp/placement.hpp"
+#include "dsp/reverbs/mesh_kernel.hpp"
+#include "dsp/spatial/binaural_decoder.hpp"
+#include "dsp/spatial/binaural_design.hpp"
+#include "dsp/spatial/placement.hpp"
 #include "support/device_rig.hpp"
 #include "support/instruction_sets.hpp"
 #include "support/rig.hpp"

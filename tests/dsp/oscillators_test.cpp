@@ -1,4 +1,4 @@
-#include "dsp/oscillators.hpp"
+#include "dsp/oscillators/oscillators.hpp"
 
 #include <hwy/targets.h>
 

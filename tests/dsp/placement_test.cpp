@@ -1,4 +1,4 @@
-#include "dsp/placement.hpp"
+#include "dsp/spatial/placement.hpp"
 
 #include <limits>
 #include <random>

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <thread>
 
-#include "live/wall_clock.hpp"
+#include "remote/wall_clock.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {

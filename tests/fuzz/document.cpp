@@ -2,11 +2,11 @@
 #include <cmath>
 
 #include "core/strings.hpp"
-#include "csound/options.hpp"
-#include "csound/panel.hpp"
-#include "csound/sections.hpp"
 #include "files/text.hpp"
 #include "fuzz/targets.hpp"
+#include "language/options.hpp"
+#include "language/panel.hpp"
+#include "language/sections.hpp"
 
 namespace orchard::fuzz {
 namespace {

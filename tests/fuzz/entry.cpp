@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <fstream>
 
-#include "core/system.hpp"
 #include "fuzz/targets.hpp"
+#include "platform/system.hpp"
 
 namespace {
 

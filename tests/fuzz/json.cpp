@@ -4,7 +4,7 @@
 #include "patch/opcode_spec.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
-#include "plugin/records.hpp"
+#include "plugin/runtime/records.hpp"
 
 namespace orchard::fuzz {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "dsp/fm_sysex.hpp"
+#include "dsp/fm/fm_sysex.hpp"
 #include "files/midi_file.hpp"
 #include "fuzz/targets.hpp"
 

@@ -2,10 +2,10 @@
 #include <cmath>
 
 #include "core/strings.hpp"
-#include "csound/score_text.hpp"
 #include "fuzz/targets.hpp"
-#include "live/csound_message.hpp"
-#include "live/osc_packet.hpp"
+#include "language/score_text.hpp"
+#include "remote/csound_message.hpp"
+#include "remote/osc_packet.hpp"
 
 namespace orchard::fuzz {
 namespace {

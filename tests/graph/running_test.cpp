@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "graph/graph.hpp"
-#include "nodes/through.hpp"
+#include "nodes/routing/through.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {

@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "dsp/harmonics.hpp"
+#include "dsp/spatial/harmonics.hpp"
 #include "files/sofa.hpp"
 #include "support/device_rig.hpp"
 #include "support/rig.hpp"

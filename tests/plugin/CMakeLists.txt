@@ -3,9 +3,9 @@ pkg_check_modules(lilv REQUIRED IMPORTED_TARGET lilv-0)
 # Named as live tests, so that every sanitizer runs them.
 orchard_test_program(orchard_plugin_tests live.plugin. formats_test.cpp guest.cpp take.cpp
                      ../heap/counter.cpp clap_guest.cpp vst3_guest.cpp)
-target_link_libraries(orchard_plugin_tests PRIVATE orchard_plugin ladspa_headers dpf_headers PkgConfig::lilv)
+target_link_libraries(orchard_plugin_tests PRIVATE orchard_export ladspa_headers dpf_headers PkgConfig::lilv)
 # As for the other live tests, this keeps libjack loaded.
-target_link_libraries(orchard_plugin_tests PRIVATE orchard_live)
+target_link_libraries(orchard_plugin_tests PRIVATE orchard_playback)
 add_dependencies(orchard_plugin_tests orchard_plugins)
 if(ORCHARD_SANITIZE)
   target_compile_definitions(orchard_plugin_tests PRIVATE ORCHARD_SANITIZED)

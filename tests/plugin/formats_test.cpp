@@ -6,8 +6,8 @@
 #include <random>
 #include <thread>
 
+#include "export/export.hpp"
 #include "heap/counter.hpp"
-#include "plugin/export.hpp"
 #include "plugin/guest.hpp"
 #include "plugin/take.hpp"
 #include "support/rig.hpp"

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "core/strings.hpp"
-#include "csound/instance.hpp"
+#include "csound/backend/instance.hpp"
 #include "engine/registry.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"

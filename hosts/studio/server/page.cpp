@@ -1,0 +1,119 @@
+#include "studio/server/page.hpp"
+
+#include <civetweb.h>
+
+#include <algorithm>
+
+namespace orchard::cli {
+namespace {
+
+constexpr std::size_t max_message_bytes = 4U << 20U;
+constexpr std::size_t max_inbox_messages = 1024;
+constexpr std::size_t max_outbox_bytes = 32U << 20U;
+constexpr std::size_t max_outbox_letters = 20000;
+constexpr std::size_t max_bytes_before_sound = 1U << 20U;
+
+constexpr int final_bit = 0x80;
+constexpr int opcode_bits = 0x0f;
+enum CloseStatus { normal = 1000, not_text = 1003, too_slow = 1008, too_big = 1009 };
+
+}  // namespace
+
+Page::Page(int peer, mg_connection* connection)
+    : number(peer), connection_(connection), writer_([this] { write(); }) {}
+
+std::optional<std::string> Page::take() {
+  const std::scoped_lock lock(mutex_);
+  if (inbox_.empty()) return {};
+  std::string text = std::move(inbox_.front());
+  inbox_.pop_front();
+  inbox_bytes_ -= text.size();
+  changed_.notify_all();
+  return text;
+}
+
+bool Page::is_finished() {
+  const std::scoped_lock lock(mutex_);
+  return !is_open_ && inbox_.empty();
+}
+
+void Page::send(std::string text, std::string topic) {
+  post({MG_WEBSOCKET_OPCODE_TEXT, std::move(text), std::move(topic)});
+}
+
+void Page::send_sound(const std::string& bytes) {
+  if (listens) post({MG_WEBSOCKET_OPCODE_BINARY, bytes});
+}
+
+void Page::post(Letter letter) {
+  std::unique_lock lock(mutex_);
+  const bool is_sound = letter.opcode == MG_WEBSOCKET_OPCODE_BINARY;
+  if (!is_open_ || (is_sound && outbox_bytes_ > max_bytes_before_sound)) return;
+  if (outbox_bytes_ > max_outbox_bytes || outbox_.size() > max_outbox_letters) {
+    lock.unlock();
+    return hang_up(too_slow);
+  }
+  const auto stale = letter.topic.empty()
+                         ? outbox_.end()
+                         : std::ranges::find(outbox_, letter.topic, &Letter::topic);
+  if (stale != outbox_.end()) {
+    outbox_bytes_ -= stale->bytes.size();
+    outbox_.erase(stale);
+  }
+  outbox_bytes_ += letter.bytes.size();
+  outbox_.push_back(std::move(letter));
+  changed_.notify_all();
+}
+
+void Page::hang_up(int status) {
+  const std::scoped_lock lock(mutex_);
+  if (!is_open_) return;
+  is_open_ = false;
+  outbox_ = {{MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE,
+              {static_cast<char>(status / 256), static_cast<char>(status % 256)}}};
+  changed_.notify_all();
+}
+
+bool Page::receive(int bits, std::string_view data) {
+  const int opcode = bits & opcode_bits;
+  if (opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return false;
+  if (opcode == MG_WEBSOCKET_OPCODE_PING || opcode == MG_WEBSOCKET_OPCODE_PONG) return true;
+  if (opcode == MG_WEBSOCKET_OPCODE_BINARY || partial_.size() + data.size() > max_message_bytes) {
+    hang_up(opcode == MG_WEBSOCKET_OPCODE_BINARY ? not_text : too_big);
+    return false;
+  }
+  partial_ += data;
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [this] {
+    return !is_open_ || (inbox_bytes_ < max_message_bytes && inbox_.size() < max_inbox_messages);
+  });
+  if (is_open_ && (bits & final_bit) != 0) {
+    inbox_bytes_ += partial_.size();
+    inbox_.push_back(std::move(partial_));
+    partial_.clear();
+  }
+  return is_open_;
+}
+
+void Page::close() {
+  hang_up(normal);
+  writer_.join();
+}
+
+void Page::write() {
+  for (;;) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [this] { return !outbox_.empty(); });
+    const Letter letter = std::move(outbox_.front());
+    outbox_.pop_front();
+    if (is_open_) outbox_bytes_ -= letter.bytes.size();
+    lock.unlock();
+    const int written =
+        mg_websocket_write(connection_, letter.opcode, letter.bytes.data(), letter.bytes.size());
+    if (letter.opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return;
+    // After half a frame, nothing more could be understood.
+    if (written < std::ssize(letter.bytes)) return hang_up(too_slow);
+  }
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "csound/backend/context.hpp"
+#include "language/survey.hpp"
+
+namespace orchard::csound {
+
+/// A channel's storage, made if need be, or null if the name has another type. [control]
+double* find_channel(CSOUND* csound, const char* name, PortType type);
+
+/// The channels that exist by now. [control]
+std::vector<Channel> list_channels(CSOUND* csound);
+
+/// Gives a text channel room for any event, so that `write_text` need not allocate. [control]
+void reserve_text(CSOUND* csound, double* channel);
+
+/// [audio]
+void write_text(CSOUND* csound, double* channel, std::string_view text) noexcept;
+std::string_view read_text(const double* channel) noexcept;
+
+/// Gives a channel its start value, or else `default_value` unless it has one already. [control]
+void preset_channel(const Context& context, const char* name, PortType type, double default_value);
+
+/// Arranges for the header to see `context.start_values`, and the declared default of every other
+/// input. Csound by itself leaves a declared channel at zero. [control]
+void preset_channels(Context& context, const Survey& survey);
+
+}  // namespace orchard::csound

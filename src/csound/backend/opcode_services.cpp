@@ -1,0 +1,213 @@
+// Csound leaves its callers by longjmp, so no function that it calls here owns a destructor across
+// a call back into it.
+#include "csound/backend/opcode_services.hpp"
+
+#include <cstdio>
+#include <cstring>
+
+#include "core/real_time.hpp"
+#include "core/strings.hpp"
+#include "csound/backend/opcode_caller.hpp"
+
+// NOLINTBEGIN(*-err52-cpp,*-longjmp,cert-dcl50-cpp,*-variadic-functions): Csound's own ways
+namespace orchard::csound {
+namespace {
+
+// Most of Csound's services are not told which opcode is asking, and several threads ask at once.
+thread_local Caller* current = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
+
+// An opcode that is given no delay or no segments may still write one.
+constexpr std::size_t slack_bytes = 64;
+
+/// An opcode may be given a copy of the instance, so services go to the one that this names.
+SharedContext& shared(CSOUND* csound) { return static_cast<SharedContext&>(Context::of(csound)); }
+
+void say(const char* format, va_list arguments) {
+  std::array<char, 400> text{};
+  if (std::vsnprintf(text.data(), text.size(), format, arguments) > 0) current->say(text.data());
+}
+
+void print(CSOUND* /*csound*/, int attributes, const char* format, va_list arguments) {
+  const int type = attributes & CSOUNDMSG_TYPE_MASK;
+  if (current == nullptr || (type != CSOUNDMSG_ERROR && type != CSOUNDMSG_WARNING)) return;
+  current->has_warned = current->has_warned || type == CSOUNDMSG_WARNING;
+  say(format, arguments);
+}
+
+int report(const char* format, va_list arguments) {
+  if (current == nullptr) return NOTOK;
+  if (!current->has_failed && current->text_size > current->text.size() / 2) current->text_size = 0;
+  current->has_failed = true;
+  say(format, arguments);
+  current->say("\n");
+  return NOTOK;
+}
+
+int init_error(CSOUND* /*csound*/, const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const int result = report(format, arguments);
+  va_end(arguments);
+  return result;
+}
+
+int performance_error(CSOUND* /*csound*/, OPDS* /*opcode*/, const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  const int result = report(format, arguments);
+  va_end(arguments);
+  return result;
+}
+
+[[noreturn]] void escape(CSOUND* csound, int status) {
+  if (current == nullptr) shared(csound).original.LongJmp(shared(csound).csound, status);
+  std::longjmp(*current->escape, 1);
+}
+
+void* keep(void* block) {
+  if (current != nullptr && current->is_keeping && block != nullptr)
+    current->blocks.push_back(block);
+  return block;
+}
+
+/// Whether the block was the caller's.
+bool forget(void* block) { return current != nullptr && std::erase(current->blocks, block) > 0; }
+
+void* allocate(CSOUND* csound, std::size_t size) {
+  return keep(shared(csound).original.Malloc(shared(csound).csound, size));
+}
+
+void* allocate_zeros(CSOUND* csound, std::size_t size) {
+  void* block = shared(csound).original.Calloc(shared(csound).csound, size);
+  // To size an array, Csound makes a variable and never frees it.
+  if (current == nullptr || !current->makes_arrays || size != sizeof(CS_VARIABLE))
+    return keep(block);
+  current->blocks.push_back(block);
+  return block;
+}
+
+void* reallocate(CSOUND* csound, void* old, std::size_t size) {
+  void* block = shared(csound).original.ReAlloc(shared(csound).csound, old, size);
+  if (old == nullptr) return keep(block);
+  if (forget(old) && block != nullptr) current->blocks.push_back(block);
+  return block;
+}
+
+void free_block(CSOUND* csound, void* block) {
+  forget(block);
+  // A file's handle is freed when it is closed.
+  if (current != nullptr) std::erase(current->files, block);
+  shared(csound).original.Free(shared(csound).csound, block);
+}
+
+/// Csound's own links the memory to whichever instrument it initialised last.
+void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
+  if (memory->auxp != nullptr && memory->size == size) {
+    std::memset(memory->auxp, 0, size);
+    return;
+  }
+  free_block(csound, std::exchange(memory->auxp, nullptr));
+  const bool doubles = current != nullptr && current->needs_double_memory;
+  memory->auxp =
+      shared(csound).original.Calloc(shared(csound).csound, size + (doubles ? size : slack_bytes));
+  memory->size = size;
+  memory->endp = static_cast<char*>(memory->auxp) + size;
+  if (current != nullptr) current->blocks.push_back(memory->auxp);
+}
+
+int add_cleanup(CSOUND* /*csound*/, void* opcode, Caller::Function function) {
+  if (current != nullptr) current->cleanups.emplace_back(function, opcode);
+  return OK;
+}
+
+std::uint32_t next_time() {
+  return current != nullptr ? current->clock = current->clock * 1664525U + 1013904223U : 1;
+}
+
+/// Stands in front of a service whose memory is always the caller's, or never.
+template <auto Service, bool IsCallers>
+struct Keeping;
+
+template <typename Value, typename... Arguments, Value (*CSOUND::*Service)(CSOUND*, Arguments...),
+          bool IsCallers>
+struct Keeping<Service, IsCallers> {
+  static Value call(CSOUND* csound, Arguments... arguments) {
+    const bool was_keeping = current != nullptr && std::exchange(current->is_keeping, IsCallers);
+    const Value value = (shared(csound).original.*Service)(shared(csound).csound, arguments...);
+    if (current != nullptr) current->is_keeping = was_keeping;
+    return value;
+  }
+};
+
+void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
+                const char* search, int contents, int temporary) {
+  void* file = Keeping<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
+                                                        search, contents, temporary);
+  if (current != nullptr && current->is_keeping && file != nullptr && type != CSFILE_FD_R)
+    current->files.push_back(file);
+  return file;
+}
+
+template <bool IsCallers, auto... Services>
+void set_keeping(CSOUND* csound) {
+  ((csound->*Services = Keeping<Services, IsCallers>::call), ...);
+}
+
+}  // namespace
+
+bool Caller::call(Function function, CSOUND* csound, void* state) noexcept {
+  ORCHARD_MAY_BLOCK;
+  std::jmp_buf place;
+  escape = &place;
+  has_failed = has_warned = false;
+  is_keeping = keeps_all;
+  text_size = 0;
+  current = this;
+  if (setjmp(place) == 0) {
+    if (function(csound, state) != OK) has_failed = true;
+  } else {
+    has_failed = true;
+  }
+  current = nullptr;
+  escape = nullptr;
+  return !has_failed;
+}
+
+void Caller::say(std::string_view words) noexcept {
+  if (is_one_of(trim(words), {"WARNING:", "INIT ERROR:"})) return;
+  for (const char letter : words) {
+    const bool is_at_start = text_size == 0 || text[text_size - 1] == '\n';
+    if (text_size < text.size() && !(is_at_start && is_space(letter))) text[text_size++] = letter;
+  }
+}
+
+std::string_view Caller::said() const noexcept {
+  const std::string_view words = trim({text.data(), text_size});
+  return words.empty() && has_failed ? "it failed, and Csound gives no reason" : words;
+}
+
+void serve_callers(SharedContext& context) {
+  CSOUND* csound = context.csound;
+  context.original = *csound;
+  library()->set_message_callback(csound, print);
+  csound->InitError = init_error;
+  csound->PerfError = performance_error;
+  csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape);
+  csound->Malloc = allocate;
+  csound->Calloc = allocate_zeros;
+  csound->ReAlloc = reallocate;
+  csound->Free = free_block;
+  csound->AuxAlloc = allocate_auxiliary;
+  csound->RegisterDeinitCallback = add_cleanup;
+  csound->GetRandomSeedFromTime = next_time;
+  csound->GetRandSeed = [](CSOUND* /*csound*/, int /*which*/) {
+    return 1 + static_cast<int>(next_time() % 0x7FFFFFFEU);
+  };
+  csound->FileOpen2 = open_file;
+  set_keeping<true, &CSOUND::RealFFT2Setup, &CSOUND::LPsetup>(csound);
+  set_keeping<false, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile, &CSOUND::LoadSoundFile,
+              &CSOUND::CreateGlobalVariable>(csound);
+}
+
+}  // namespace orchard::csound
+// NOLINTEND(*-err52-cpp,*-longjmp,cert-dcl50-cpp,*-variadic-functions)

@@ -1,0 +1,88 @@
+#include "csound/document/trial_compile.hpp"
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "language/syntax.hpp"
+#include "language/trust.hpp"
+
+namespace orchard::csound {
+namespace {
+
+// Csound keeps some memory at each compile, so the twin is made anew after this many.
+constexpr std::size_t compiles_per_twin = 32;
+
+// A new twin compiles again all that has been kept, so these two keep that short.
+
+/// An opcode, a macro, or a global variable that is not among `globals`, which gains it.
+bool may_define(std::string_view code, std::set<std::string>& globals) {
+  if (contains(code, "opcode") || contains(code, "#") || contains(code, "$")) return true;
+  bool has_new = false;
+  for (std::string& name : names_in(code)) {
+    if (name.starts_with('g')) has_new |= globals.insert(std::move(name)).second;
+  }
+  return has_new;
+}
+
+bool is_known(const std::string& code, const std::vector<Rehearsal::Code>& passed) {
+  for (auto earlier = passed.size(); earlier-- > 0;) {
+    const std::string& text = passed[earlier]->orchestra.text();
+    if (text == code) return true;
+    // A macro may have changed its meaning.
+    if (contains(text, "#")) break;
+  }
+  return false;
+}
+
+}  // namespace
+
+Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
+  const Document& document = program_.document();
+  const bool is_trusted = program_.settings().allow_system;
+  auto code = std::make_shared<Document>();
+  code->name = document.name + " (live code)";
+  // Csound's scanner would write it straight to the terminal.
+  if (std::ranges::any_of(
+          text, [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); }))
+    return fail("it holds a control character", code->name);
+
+  Source::Search search{document.options.include_folders, is_trusted};
+  search.folders.insert(search.folders.begin(), document.folders.begin(), document.folders.end());
+  std::string plain(text);
+  std::erase(plain, '\r');
+  // Csound refuses code that is only comments and macros.
+  auto source = Source::expand(plain + "\niorchard_end init 0", {code->name, 1}, false, search);
+  ORCHARD_TRY(source);
+  // Its name comes from a macro, and so could be a URL.
+  if (const int line = source->find_line("#includestr"); line > 0 && !is_trusted)
+    return fail(refusal("#includestr", source->place(line)));
+  code->orchestra = std::move(*source);
+  return code;
+}
+
+Result<CodeFacts> Rehearsal::add(const Code& code) {
+  if (!twin_ || ++compiles_ > compiles_per_twin + passed_.size()) {
+    twin_.reset();
+    compiles_ = 0;
+    auto made = program_.compile();
+    ORCHARD_TRY(made);
+    (*made)->open_to_code();
+    for (const Code& earlier : passed_) ORCHARD_TRY((*made)->rehearse(*earlier));
+    twin_ = std::move(*made);
+  }
+  auto facts = twin_->rehearse(*code);
+  if (!facts) {
+    twin_.reset();
+  } else if (may_define(code->orchestra.text(), globals_) &&
+             !is_known(code->orchestra.text(), passed_)) {
+    passed_.push_back(code);
+  }
+  return facts;
+}
+
+void Rehearsal::forget() {
+  twin_.reset();
+  passed_.clear();
+  globals_.clear();
+}
+
+}  // namespace orchard::csound

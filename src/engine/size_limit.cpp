@@ -1,0 +1,121 @@
+#include "engine/size_limit.hpp"
+
+#include <fmt/core.h>
+
+#include "core/errors.hpp"
+#include "core/limits.hpp"
+#include "core/strings.hpp"
+
+namespace orchard {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Tally {
+  std::size_t nodes = 0;
+  std::size_t wires = 0;
+  std::size_t documents = 0;
+  std::size_t bytes = 0;
+
+  void add(const Tally& other, std::size_t times) {
+    nodes += other.nodes * times;
+    wires += other.wires * times;
+    documents += other.documents * times;
+    bytes += other.bytes * times;
+  }
+
+  /// Empty within the limits.
+  [[nodiscard]] std::string excess() const {
+    if (nodes > max_nodes) return fmt::format("{} nodes", max_nodes);
+    if (wires > max_wires) return fmt::format("{} wires", max_wires);
+    if (documents > max_documents) return fmt::format("{} Csound documents", max_documents);
+    if (bytes > max_inner_patch_bytes) return in_mebibytes(max_inner_patch_bytes) + " of patches";
+    return {};
+  }
+};
+
+/// A count that the pool will refuse by itself counts as 1.
+std::size_t voices_in(const NodeSpec& pool) {
+  const auto option = [&](const char* name, double fallback) {
+    const auto found = pool.extras.find(name);
+    const double count =
+        found != pool.extras.end() ? parse_number(found->second).value_or(1) : fallback;
+    return count >= 1 && count <= max_voices ? static_cast<std::size_t>(count) : 1;
+  };
+  return std::max(option("limit", default_voices), option("ready", 1));
+}
+
+class Census {
+ public:
+  Census(const Assembly* known, const Registry& registry, Shelf& shelf)
+      : registry_(registry), shelf_(shelf) {
+    if (known == nullptr) return;
+    for (const auto& [path, member] : known->members) {
+      if (const auto& inner = member.part->inner) known_.emplace(inner->name, &*inner);
+    }
+  }
+
+  /// It stops once past a limit, so the counts cannot overflow.
+  // NOLINTNEXTLINE(misc-no-recursion): to a depth of max_patch_depth
+  Tally count(const Patch& patch, std::size_t depth) {
+    Tally tally{patch.nodes().size(), patch.connections().size()};
+    for (const auto& node : patch.nodes()) {
+      if (!tally.excess().empty()) break;
+      tally.add(count(*node, patch, depth), trim(node->type) == "voices" ? voices_in(*node) : 1);
+    }
+    return tally;
+  }
+
+  /// What one copy of the node's sound comes to.
+  // NOLINTNEXTLINE(misc-no-recursion)
+  Tally count(const NodeSpec& node, const Patch& patch, std::size_t depth) {
+    const auto sound = registry_.sound_of(node, patch);
+    if (!sound) return {};
+    sounds.push_back(*sound);
+    return sound->is_patch ? count_inner(sound->file, depth) : Tally{.documents = 1};
+  }
+
+  std::vector<Registry::Sound> sounds;
+
+ private:
+  // NOLINTNEXTLINE(misc-no-recursion)
+  Tally count_inner(const fs::path& path, std::size_t depth) {
+    if (depth >= max_patch_depth) return {};
+    // One file can be spelt in endless ways. One that holds itself finds the zeros put here.
+    std::error_code ignored;
+    const auto folder = fs::weakly_canonical(path.parent_path() / ".", ignored);
+    const auto [entry, is_new] = tallies_.try_emplace(folder / path.filename());
+    if (!is_new) return entry->second;
+
+    const auto found = known_.find(path.string());
+    if (found == known_.end() && !shelf_.patch(path).content) return {};
+    const PatchFile& file = found == known_.end() ? *shelf_.patch(path).content : *found->second;
+    entry->second = count(file.patch, depth + 1);
+    entry->second.add({.nodes = 2, .bytes = file.text.size()}, 1);  // its edges are nodes too
+    return entry->second;
+  }
+
+  const Registry& registry_;
+  Shelf& shelf_;
+  std::map<std::string, const PatchFile*> known_;
+  std::map<fs::path, Tally> tallies_;
+};
+
+}  // namespace
+
+Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry,
+                        Shelf& shelf) {
+  const std::string excess = Census(known, registry, shelf).count(top.patch, 0).excess();
+  if (excess.empty()) return {};
+  return fail("it comes to more than " + excess, top.name, 0,
+              "each copy of an inner patch and each voice of a pool counts");
+}
+
+std::vector<Registry::Sound> sounds_in(const std::vector<NodeSpec>& nodes, const Patch& patch,
+                                       const Registry& registry, Shelf& shelf) {
+  Census census(nullptr, registry, shelf);
+  for (const NodeSpec& node : nodes) census.count(node, patch, 0);
+  return std::move(census.sounds);
+}
+
+}  // namespace orchard

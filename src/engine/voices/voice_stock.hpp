@@ -1,0 +1,66 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "core/queue.hpp"
+#include "dsp/spatial/placement.hpp"
+#include "engine/editor.hpp"
+
+namespace orchard {
+
+inline constexpr int bus_order = 3;
+
+/// One playing of a sound: a whole graph of its own, used once.
+struct Voice : Pinned {
+  explicit Voice(const Settings& settings)
+      : editor(settings), placement(settings.sample_rate, bus_order) {}
+
+  Editor editor;
+  dsp::Placement placement;
+
+  /// The control thread owns it throughout. The audio thread has it from `take` until `done`.
+  enum class State { ready, playing, done };
+  std::atomic<State> state = State::ready;
+};
+
+/// Keeps voices of one sound ready for the audio thread, and frees those that have played.
+class VoiceStock : Pinned {
+ public:
+  /// Makes all `count` now. `files` gains the paths that the sound depends on. [control]
+  static Result<std::unique_ptr<VoiceStock>> create(const std::filesystem::path& path,
+                                                    const Settings& settings,
+                                                    const Registry& registry, int count,
+                                                    std::vector<std::filesystem::path>& files);
+
+  /// Any voice: all have the same ports, with the same ids. [control], before any is taken.
+  [[nodiscard]] const Editor& sample() const { return owned_.front()->editor; }
+
+  /// Offline, it makes one on the spot if need be. [audio]
+  bool has_one() noexcept;
+
+  /// Only after `has_one`. [audio]
+  Voice* take() noexcept;
+
+  /// [control]
+  void service(std::vector<Message>& messages);
+
+ private:
+  VoiceStock(std::filesystem::path path, const Settings& settings, Registry registry, int count);
+  Result<void> add(std::vector<std::filesystem::path>* files = nullptr);
+
+  std::filesystem::path path_;
+  Settings settings_;
+  Registry registry_;
+  int count_;
+  // Voices share it as the notes of one Csound do: a copy each would not fit in the cache.
+  std::vector<double> sine_;
+  std::vector<std::unique_ptr<Voice>> owned_;
+  Queue<Voice*> ready_;
+  std::size_t port_count_ = 0;
+  std::optional<Error> fault_;
+  bool has_reported_fault_ = false;
+};
+
+}  // namespace orchard

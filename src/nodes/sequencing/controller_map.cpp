@@ -1,0 +1,123 @@
+#include "nodes/sequencing/controller_map.hpp"
+
+#include <utility>
+
+#include "core/midi.hpp"
+
+namespace orchard::nodes {
+namespace {
+
+using Kind = Source::Kind;
+
+constexpr double toggle_memory_seconds = 0.1;
+
+struct Gesture {
+  Source source;
+  double position;
+};
+
+std::optional<Gesture> read_gesture(std::span<const std::uint8_t> bytes) noexcept {
+  const int channel = bytes[0] % 16 + 1;
+  switch (bytes[0] / 16) {
+    case 0x8:
+      return Gesture{{Kind::note, bytes[1], channel}, 0};
+    case 0x9:
+      return Gesture{{Kind::note, bytes[1], channel}, bytes[2] > 0 ? 1.0 : 0.0};
+    case 0xB:
+      return Gesture{{Kind::cc, bytes[1], channel}, bytes[2] / 127.0};
+    case 0xC:
+      return Gesture{{Kind::program, bytes[1], channel}, 1};
+    case 0xD:
+      return Gesture{{Kind::pressure, 0, channel}, bytes[1] / 127.0};
+    case 0xE: {
+      const int wheel = bytes[2] * 128 + bytes[1] - 8192;
+      return Gesture{{Kind::bend, 0, channel}, 0.5 + wheel / (wheel > 0 ? 16382.0 : 16384.0)};
+    }
+    default:
+      return {};
+  }
+}
+
+/// Bank selects, mode messages, note-offs and pressure come along with something else.
+bool can_be_learnt(const Gesture& gesture) noexcept {
+  const auto [kind, number, channel] = gesture.source;
+  if (kind == Kind::cc) return number != 0 && number != 32 && number < 120;
+  return kind != Kind::pressure && (kind != Kind::note || gesture.position > 0);
+}
+
+}  // namespace
+
+ControllerMap::ControllerMap(const Timing& its_timing)
+    : Performer({{"midi", PortType::midi},
+                 control_out("learning", 1, "", Curve::integer),
+                 event_out("learnt", PortType::text)},
+                its_timing) {}
+
+void ControllerMap::adopt(const void* material, Frame /*frame*/) noexcept {
+  bindings_ = static_cast<const Bindings*>(material);
+  const Binding* before = std::exchange(waiting_, nullptr);
+  for (const Binding& binding : *bindings_) {
+    if (binding.entry.source.kind == Kind::learn) waiting_ = &binding;
+  }
+  // Another edit may come before the one that keeps the lesson.
+  if (before == nullptr || waiting_ == nullptr || before->entry.port != waiting_->entry.port)
+    lesson_.reset();
+  show(learning, waiting_ != nullptr && !lesson_ ? 1 : 0);
+}
+
+void ControllerMap::handle(const Event& event) noexcept {
+  for (auto bytes = event.bytes(); !bytes.empty();) {
+    const std::size_t size = midi_message_size(bytes);
+    if (size == 0) return;
+    hear(bytes.first(size), event.frame);
+    bytes = bytes.subspan(size);
+  }
+}
+
+void ControllerMap::hear(std::span<const std::uint8_t> message, Frame frame) noexcept {
+  const auto gesture = read_gesture(message);
+  if (!gesture) return;
+  const auto& [source, position] = *gesture;
+  bool is_press = position > 0.5;
+  if (source.kind != Kind::note && source.kind != Kind::program) {
+    const int slot = source.kind == Kind::cc     ? source.number
+                     : source.kind == Kind::bend ? 128
+                                                 : 129;
+    const float last =
+        std::exchange(positions_[source.channel - 1][slot], static_cast<float>(position));
+    // Some footswitches send nothing when they are let go.
+    is_press = is_press && (last <= 0.5 || (source.kind == Kind::cc && last == 1 && position == 1));
+  }
+
+  if (waiting_ != nullptr && !lesson_ && can_be_learnt(*gesture)) {
+    lesson_ = source;
+    (void)lessons_.push({source, waiting_->destination.port.value_or(0)});
+    show(learning, 0);
+    return send(Event::text(frame, learnt, waiting_->entry.port));
+  }
+  if (lesson_ && lesson_->overlaps(source)) return move(*waiting_, position, is_press, frame);
+  for (const Binding& binding : *bindings_) {
+    if (binding.entry.source.overlaps(source)) move(binding, position, is_press, frame);
+  }
+}
+
+void ControllerMap::move(const Binding& binding, double position, bool is_press,
+                         Frame frame) noexcept {
+  const auto& [port, type] = binding.destination;
+  if (!port || (!is_press && (type == PortType::trigger || binding.entry.toggles))) return;
+  if (type == PortType::trigger) return send(Event::trigger(frame, *port));
+
+  const auto frames = [&](double seconds) { return std::llround(seconds * timing.sample_rate); };
+  const Scaling& scaling = binding.scaling;
+  double to = scaling.at(position);
+  if (binding.entry.toggles) {
+    const double now =
+        frame < binding.trusted_until ? binding.last_value : binding.node->value(binding.port);
+    to = std::abs(now - scaling.max) < std::abs(now - scaling.min) ? scaling.min : scaling.max;
+    binding.last_value = to;
+    binding.trusted_until = frame + frames(toggle_memory_seconds + binding.entry.ramp_seconds);
+  }
+  send(Event::set(frame, *port, to, frames(binding.entry.ramp_seconds)));
+}
+
+}  // namespace orchard::nodes

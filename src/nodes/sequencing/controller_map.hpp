@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+
+#include "core/queue.hpp"
+#include "nodes/sequencing/event_node.hpp"
+#include "patch/map_spec.hpp"
+
+namespace orchard::nodes {
+
+/// The MIDI half of a patch's map. Its material is `Bindings`.
+class ControllerMap final : public Performer {
+ public:
+  struct Binding {
+    MapEntry entry;
+    Destination destination;
+    Scaling scaling;
+
+    // A toggle looks at its control, which may not yet have heard the last press.
+    std::shared_ptr<const Node> node;
+    PortId port = 0;
+    mutable double last_value = 0;
+    mutable Frame trusted_until = 0;
+  };
+  using Bindings = std::vector<Binding>;
+
+  struct Lesson {
+    Source source;
+    PortId port = 0;  ///< as in a Destination
+  };
+
+  /// [control]
+  explicit ControllerMap(const Timing& its_timing);
+
+  /// What a waiting entry has taken as its source, for the patch to keep. [control]
+  [[nodiscard]] bool take_lesson(Lesson& lesson) { return lessons_.pop(lesson); }
+
+ private:
+  enum Id { midi, learning, learnt };
+
+  void adopt(const void* material, Frame frame) noexcept override;
+  void handle(const Event& event) noexcept override;
+  void hear(std::span<const std::uint8_t> message, Frame frame) noexcept;
+  void move(const Binding& binding, double position, bool is_press, Frame frame) noexcept;
+
+  const Bindings* bindings_ = nullptr;
+  const Binding* waiting_ = nullptr;
+  std::optional<Source> lesson_;
+  Queue<Lesson> lessons_{16};
+  /// By channel: each controller's last position, then the wheel's and the pressure's.
+  std::array<std::array<float, 130>, 16> positions_{};
+};
+
+}  // namespace orchard::nodes

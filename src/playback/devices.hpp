@@ -1,0 +1,64 @@
+#pragma once
+
+#include <chrono>
+
+#include "core/audio_buffer.hpp"
+#include "playback/audio_device.hpp"
+#include "playback/midi_device.hpp"
+
+namespace orchard {
+
+/// The audio device and the MIDI ports of a performance, which outlasts them. While the device is
+/// away a clock stands in for it, so time, edits and a recording go on. [control]
+class Devices : Pinned {
+ public:
+  struct Order {
+    AudioDeviceInfo device;
+    AudioDevice::Request format;
+    std::string midi_source;
+    std::string midi_destination;
+    bool waits = false;  ///< for what is not there yet, in place of failing
+  };
+
+  static Result<std::unique_ptr<Devices>> open(Order order);
+  ~Devices() { stop(); }
+
+  /// What was first granted. `process` gets blocks of this size whatever the device later does.
+  [[nodiscard]] const AudioDevice::Request& format() const { return order_.format; }
+  [[nodiscard]] MidiDevice& midi() const { return *midi_; }
+  [[nodiscard]] bool is_away() const { return is_away_; }
+  [[nodiscard]] int dropouts() const;
+
+  Result<void> start(AudioDevice::Process process);
+
+  /// Ends the audio thread for good.
+  void stop();
+
+  /// Call it often, once started. Returns a line for each thing that has gone or come back.
+  std::vector<std::string> poll();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  explicit Devices(Order order) : order_(std::move(order)) {}
+  void stand_in();
+  Result<void> take_back(const AudioDeviceInfo& found);
+  void regroup(std::span<const float* const> inputs, std::span<float* const> outputs,
+               int frames) noexcept;
+
+  Order order_;
+  AudioDevice::Process process_;
+  bool is_away_ = false;
+  std::string last_refusal_;
+  int earlier_dropouts_ = 0;
+  Clock::time_point next_look_;
+  Clock::time_point next_search_;
+  // For a device that has come back with blocks of another size.
+  std::optional<AudioBuffer> inputs_;
+  std::optional<AudioBuffer> outputs_;
+  int phase_ = 0;
+  std::unique_ptr<MidiDevice> midi_;
+  std::unique_ptr<AudioDevice> device_;
+};
+
+}  // namespace orchard

@@ -1,0 +1,102 @@
+#pragma once
+
+#include "session/gate.hpp"
+#include "session/request.hpp"
+#include "session/sound.hpp"
+#include "session/workbench.hpp"
+
+namespace orchard::cli {
+
+/// What a request comes to: a result as JSON, or a way to ask for it until it is ready.
+struct Answer {
+  using Poll = std::function<std::optional<Result<std::string>>()>;
+
+  std::string result = "{}";
+  Poll later = {};
+  bool holds_page = false;  ///< the page's next request may rely on this one
+};
+
+/// An error, and perhaps a word by which a page knows what to offer.
+struct Refusal {
+  Refusal(Error what, const char* word = nullptr) : error(std::move(what)), code(word) {}
+  Error error;
+  const char* code;
+};
+
+using Reply = tl::expected<Answer, Refusal>;
+
+/// Carries out the requests that are the same whichever page makes them. [control]
+class Desk : Pinned {
+ public:
+  using Path = std::filesystem::path;
+
+  /// Opens what the command line names.
+  static Result<std::unique_ptr<Desk>> start(const Options& options, Sound::Stream stream);
+
+  Reply handle(const std::string& op, const Request& request);
+
+  [[nodiscard]] const Project& project() const { return project_; }
+
+  /// Both are replaced when another patch opens.
+  [[nodiscard]] Sound& sound() const { return *sound_; }
+  [[nodiscard]] Workbench& bench() const { return *bench_; }
+
+  /// Set if the sound has stopped for good. Then there is neither of those.
+  std::optional<Error> failure;
+
+ private:
+  using Then = std::function<Result<std::string>()>;
+
+  Desk(Options options, const Path& folder, Sound::Stream stream);
+  Result<void> switch_to(const Draft& draft, const Values& values = {});
+  Result<std::string> replace_patch(const Draft& draft);
+  Result<void> check_autosave(Draft& draft);
+  Result<void> try_now(Trial::Order order);
+
+  [[nodiscard]] Result<Path> source(const Request& request) const;
+  [[nodiscard]] tl::expected<Path, Refusal> destination(const Request& request,
+                                                        std::string_view kind) const;
+  [[nodiscard]] tl::expected<void, Refusal> may_leave(const Request& request) const;
+  [[nodiscard]] std::string file_result(const Path& file) const;
+  [[nodiscard]] Options trial_options() const;
+  [[nodiscard]] std::vector<Trial::Order> trials_of(const std::vector<Path>& files) const;
+  [[nodiscard]] std::vector<Trial::Order> trials_of_changes(std::string patch,
+                                                            bool goes_back = false) const;
+  [[nodiscard]] Trial::Order trial_of_draft(std::string patch) const;
+  [[nodiscard]] std::optional<Trial::Order> trial_of_opcodes(const Command& command,
+                                                             const std::string& inside) const;
+  Reply after_trials(std::vector<Trial::Order> orders, const Then& then);
+  Reply compile(const Action& action, const std::string& json);
+
+  Reply command(const Request& request);
+  Reply palette(const Request& request);
+  Reply opcodes(const Request& request);
+  Reply group(const Request& request);
+  Reply copy(const Request& request);
+  Reply table(const Request& request);
+  Reply write_table(const Request& request);
+
+  Reply list(const Request& request);
+  Reply read(const Request& request);
+  Reply write(const Request& request);
+  Reply waveform(const Request& request);
+  Reply create(const Request& request);
+  Reply open(const Request& request);
+  Reply save(const Request& request);
+  Reply revert(const Request& request);
+  Reply record(const Request& request);
+  Reply stop_recording(const Request& request);
+  Reply render(const Request& request);
+  Reply export_plugin(const Request& request);
+
+  Options options_;
+  Project project_;
+  Sound::Stream stream_;
+  Sound::Outlet outlet_;
+  Gate gate_;
+  std::string opcodes_;
+  std::unique_ptr<Sound> sound_;
+  std::unique_ptr<Workbench> bench_;
+};
+
+}  // namespace orchard::cli

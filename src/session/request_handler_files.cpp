@@ -1,0 +1,288 @@
+// The requests that read and write files.
+#include <fmt/core.h>
+
+#include <future>
+
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "files/atomic_file.hpp"
+#include "files/paths.hpp"
+#include "files/text.hpp"
+#include "session/reports.hpp"
+#include "session/request_handler.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+using Access = Project::Access;
+using Outcome = std::optional<Result<std::string>>;
+
+constexpr std::size_t max_text_bytes = 2U << 20U;
+constexpr double max_render_seconds = 3 * 3600;
+
+/// The end of what a helper said before it failed, where its error is.
+Error last_words(const Helper::End& end) {
+  const auto lines = split(trim(end.said), '\n');
+  const bool has_hint = lines.size() > 1 && trim(lines.back()).starts_with("hint: ");
+  std::string cause(lines.empty() ? "" : lines[lines.size() - (has_hint ? 2 : 1)]);
+  if (cause.empty() || end.signal != 0) return {"it was stopped before it had finished"};
+  if (contains(cause, "/.studio-") && contains(cause, ": ")) cause.erase(0, cause.find(": ") + 2);
+  return {cause, {}, 0, has_hint ? std::string(trim(lines.back()).substr(6)) : ""};
+}
+
+}  // namespace
+
+Result<fs::path> Desk::source(const Request& request) const {
+  auto name = request.text("file");
+  ORCHARD_TRY(name);
+  return project_.find(*name, Access::read);
+}
+
+tl::expected<fs::path, Refusal> Desk::destination(const Request& request,
+                                                  std::string_view kind) const {
+  auto name = request.text("file");
+  ORCHARD_TRY(name);
+  auto file = project_.find(*name, Access::write);
+  ORCHARD_TRY(file);
+  if (kind_of(*file) != kind || has_extension(*file, ".orc")) {
+    return fail(
+        fmt::format("its name must end with {}", kind == "patch"  ? ".orchard"
+                                                 : kind == "code" ? ".csd or .orchard"
+                                                                  : ".wav, .flac, .aiff or .ogg"),
+        *name);
+  }
+  if (*file == sound_->recording) return fail("it is being recorded", *name);
+  if (is_there(*file) && !request.flag("overwrite") && *file != bench_->draft().file)
+    return tl::unexpected(Refusal({"there is a file of that name already", *name}, "exists"));
+  std::error_code ignored;
+  fs::create_directories(file->parent_path(), ignored);
+  return *file;
+}
+
+tl::expected<void, Refusal> Desk::may_leave(const Request& request) const {
+  bench_->notice();
+  if (!bench_->is_modified() || request.flag("discard")) return {};
+  return tl::unexpected(Refusal({"the patch has unsaved changes"}, "unsaved"));
+}
+
+std::string Desk::file_result(const Path& file) const {
+  return Fields().text("file", project_.name_of(file)).done();
+}
+
+Reply Desk::list(const Request& request) {
+  auto folder = request.text("folder", "");
+  ORCHARD_TRY(folder);
+  auto entries = project_.list(*folder);
+  ORCHARD_TRY(entries);
+  const auto write_entry = [](const Project::Entry& entry) {
+    return Fields()
+        .text("name", entry.name)
+        .text("path", entry.path)
+        .text("kind", entry.kind)
+        .done();
+  };
+  return Answer{Fields().json("entries", json_list(*entries, write_entry)).done()};
+}
+
+Reply Desk::read(const Request& request) {
+  auto file = source(request);
+  ORCHARD_TRY(file);
+  if (!is_one_of(kind_of(*file), {"code", "patch"}))
+    return fail("only documents and patches can be read", file->string());
+  auto text = read_text(*file);
+  ORCHARD_TRY(text);
+  if (text->size() > max_text_bytes) return fail("it is too large to edit here", file->string());
+  return Answer{Fields().text("text", *text).done()};
+}
+
+Reply Desk::write(const Request& request) {
+  auto text = request.text("text");
+  ORCHARD_TRY(text);
+  auto file = destination(request,
+                          kind_of(request.text("file").value_or("")) == "patch" ? "patch" : "code");
+  ORCHARD_TRY(file);
+  Options options = trial_options();
+  for (const auto& [path, node] : bench_->nodes()) {
+    std::error_code ignored;
+    if (fs::equivalent(node.file, *file, ignored)) options.values = node.values;
+  }
+  const Trial::Order order{options, *file, *text, true};
+  const auto write = [this, order] {
+    return bench_->write(order.file, *order.text).map([] { return std::string("{}"); });
+  };
+  auto changes = trials_of_changes(bench_->draft().text);
+  if (changes.empty()) return after_trials({order}, write);
+
+  // The reload and its undo would both bring in what another program has left on the disk. If that
+  // fails in this very file, the new text mends it, and the other is set aside.
+  const auto set_aside = [order]() -> Result<void> {
+    const Path& path = order.file;
+    const Path aside =
+        unused_file(path.parent_path(), path.stem().string() + "-refused", path.extension());
+    ORCHARD_TRY(read_bytes(path).and_then([&](const auto& old) { return write_file(aside, old); }));
+    return write_file(path, *order.text);
+  };
+  enum class Stage { new_text, as_it_is, mended };
+  auto poll = [=, this, stage = Stage::new_text,
+               trial = gate_.try_all({order}, &project_)]() mutable -> Outcome {
+    auto verdict = trial();
+    if (!verdict) return {};
+    if (stage == Stage::as_it_is && !*verdict && verdict->error().file == order.file) {
+      verdict = set_aside();
+      stage = Stage::mended;
+    } else if (stage == Stage::new_text) {
+      stage = Stage::as_it_is;
+    } else {
+      return verdict->and_then(write);
+    }
+    if (!*verdict) return Result<std::string>(fail(verdict->error()));
+    trial = gate_.try_all(changes, &project_);
+    return {};
+  };
+  return Answer{.later = std::move(poll), .holds_page = true};
+}
+
+Reply Desk::waveform(const Request& request) {
+  auto file = source(request);
+  auto points = request.number("points", 1, 1 << 14, 1024);
+  ORCHARD_TRY(file);
+  ORCHARD_TRY(points);
+  const auto reading =
+      std::async(std::launch::async, report_waveform, *file, static_cast<int>(*points)).share();
+  return Answer{.later = [reading]() -> Outcome {
+    if (reading.wait_for(0s) != std::future_status::ready) return {};
+    return reading.get();
+  }};
+}
+
+Reply Desk::create(const Request& request) {
+  ORCHARD_TRY(may_leave(request));
+  ORCHARD_TRY(replace_patch(Draft::fresh(project_.folder(), request.flag("starter"))));
+  return {};
+}
+
+Reply Desk::open(const Request& request) {
+  auto name = request.text("file");
+  ORCHARD_TRY(name);
+  auto file = project_.find(*name, Access::write);
+  ORCHARD_TRY(file);
+  auto draft = Draft::read(*file);
+  ORCHARD_TRY(draft);
+  ORCHARD_TRY(may_leave(request));
+  if (!draft->file.empty() && draft->file != bench_->draft().file) draft->recover();
+  return after_trials(trials_of({draft->is_recovered ? draft->autosave() : *file}),
+                      [this, request, draft = *draft]() -> Result<std::string> {
+                        // Another page may have made an edit meanwhile.
+                        if (auto left = may_leave(request); !left) return fail(left.error().error);
+                        return replace_patch(draft);
+                      });
+}
+
+Reply Desk::save(const Request& request) {
+  const Path own = bench_->draft().file;
+  const bool is_named = !request.json("file").empty();
+  if (!is_named && own.empty()) return fail("the patch has no name yet");
+  if (!is_named && !project_.holds(own))
+    return fail("it now leads outside the project", own.string());
+  auto file = is_named ? destination(request, "patch") : own;
+  ORCHARD_TRY(file);
+  const auto save = [this, file = *file] {
+    return bench_->save(file).map([&] { return file_result(file); });
+  };
+  // Only a move to another folder reloads it.
+  if (file->parent_path() != bench_->draft().folder)
+    return after_trials(trials_of_changes(bench_->draft().text), save);
+  auto saved = save();
+  ORCHARD_TRY(saved);
+  return Answer{*saved};
+}
+
+Reply Desk::revert(const Request& /*request*/) {
+  return after_trials(trials_of_changes(bench_->draft().saved, true),
+                      [this] { return bench_->revert().map([] { return std::string("{}"); }); });
+}
+
+Reply Desk::record(const Request& request) {
+  auto file = destination(request, "sound");
+  ORCHARD_TRY(file);
+  ORCHARD_TRY(sound_->record(*file));
+  bench_->has_changed = true;
+  return {};
+}
+
+Reply Desk::stop_recording(const Request& /*request*/) {
+  const Path file = sound_->recording;
+  bench_->has_changed = true;
+  auto seconds = sound_->stop_recording();
+  ORCHARD_TRY(seconds);
+  return Answer{Fields().text("file", project_.name_of(file)).number("seconds", *seconds).done()};
+}
+
+Reply Desk::render(const Request& request) {
+  auto seconds = request.number("seconds", 0, max_render_seconds);
+  ORCHARD_TRY(seconds);
+  auto file = destination(request, "sound");
+  ORCHARD_TRY(file);
+  const Path input = scratch_beside(bench_->draft().autosave());
+  ORCHARD_TRY(sound_->engine().save(input));
+  // One thread, so that the rest are left for the sound that is playing.
+  std::vector<std::string> words{"render",
+                                 input.string(),
+                                 "-o",
+                                 file->string(),
+                                 "--threads=1",
+                                 fmt::format("--seconds={}", *seconds),
+                                 fmt::format("--tail={}", *seconds),
+                                 fmt::format("--rate={}", trial_options().sample_rate)};
+  if (options_.allow_system) words.emplace_back("--allow-system");
+  if (options_.fast) words.emplace_back("--fast");
+  auto helper = Helper::start(std::move(words));
+  std::error_code ignored;
+  if (!helper) fs::remove(input, ignored);
+  ORCHARD_TRY(helper);
+  (*helper)->scratch = input;
+  return Answer{.later = [helper = *helper, result = file_result(*file)]() -> Outcome {
+    const auto end = helper->poll();
+    if (!end) return {};
+    return end->is_good ? Result<std::string>(result) : fail(last_words(*end));
+  }};
+}
+
+Reply Desk::export_plugin(const Request& request) {
+  auto format = request.text("format");
+  auto name = request.text("folder", "plugins");
+  ORCHARD_TRY(format);
+  ORCHARD_TRY(name);
+  if (!is_one_of(*format, {"ladspa", "lv2", "vst3", "clap"}))
+    return fail("\"format\" must be ladspa, lv2, vst3 or clap");
+  auto folder = project_.find(*name, Access::write);
+  ORCHARD_TRY(folder);
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(*folder, error);
+       !error && entry != fs::recursive_directory_iterator(); entry.increment(error)) {
+    if (entry->is_symlink(error) && !project_.holds(entry->path()))
+      return fail("it holds a link that leads outside the project", *name);
+  }
+  // A plugin takes its name and its identity from the file.
+  bench_->notice();
+  if (bench_->is_modified() || !is_there(bench_->draft().file))
+    return tl::unexpected(Refusal({"save the patch before exporting it"}, "unsaved"));
+  std::vector<std::string> words{"export", bench_->draft().file.string(), "--format=" + *format,
+                                 "-o", folder->string()};
+  if (options_.allow_system) words.emplace_back("--allow-system");
+  if (options_.fast) words.emplace_back("--fast");
+  auto helper = Helper::start(std::move(words));
+  ORCHARD_TRY(helper);
+  return Answer{.later = [this, helper = *helper, folder = *folder]() -> Outcome {
+    const auto end = helper->poll();
+    if (!end) return {};
+    if (!end->is_good) return Result<std::string>(fail(last_words(*end)));
+    // It prints the plugin's path and then its identifier.
+    const auto lines = split(trim(end->said), '\n');
+    return file_result(lines.size() > 1 ? Path(lines[lines.size() - 2]) : folder);
+  }};
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,150 @@
+#include "session/sound.hpp"
+
+#include <cstring>
+#include <limits>
+
+#include "cli/output.hpp"
+#include "cli/signals.hpp"
+#include "cli/timeline.hpp"
+#include "core/errors.hpp"
+
+namespace orchard::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr int max_streamed_channels = 16;
+constexpr int chunk_frames = 4096;
+constexpr Frame never = std::numeric_limits<Frame>::max();
+
+}  // namespace
+
+Result<Sound::Outlet> Sound::Outlet::find(const Options& options) {
+  bool is_for_pages = options.audio_device == "browser";
+  auto found = find_audio_device(is_for_pages ? "none" : options.audio_device);
+  if (!found && options.audio_device.empty()) {
+    is_for_pages = true;
+    found = find_audio_device("none");
+  }
+  ORCHARD_TRY(found);
+  return Outlet{*found, is_for_pages};
+}
+
+Result<std::unique_ptr<Sound>> Sound::open(const Options& options, const Outlet& outlet, int inputs,
+                                           int outputs) {
+  std::unique_ptr<Sound> sound(new Sound);
+  sound->is_for_pages = outlet.is_for_pages;
+  sound->device_name = outlet.is_for_pages ? "browser" : outlet.device.full_name();
+  sound->channels_ = std::max(2, outputs);
+  sound->streamed_channels = std::min(sound->channels_, max_streamed_channels);
+  const double rate = options.sample_rate > 0 ? options.sample_rate : outlet.device.sample_rate;
+  auto devices = Devices::open({outlet.device,
+                                {inputs, sound->channels_, rate, options.block_frames},
+                                options.midi_source,
+                                options.midi_destination,
+                                outlet.has_played});
+  ORCHARD_TRY(devices);
+  sound->devices_ = std::move(*devices);
+  const AudioDevice::Request& format = sound->devices_->format();
+  auto engine = Engine::create({.sample_rate = format.sample_rate,
+                                .block_multiple = format.block_frames,
+                                .has_input = format.inputs > 0,
+                                .allow_system = options.allow_system,
+                                .fast = options.fast});
+  ORCHARD_TRY(engine);
+  sound->engine_ = std::move(*engine);
+  sound->player_ = std::make_unique<Player>(
+      *sound->engine_, sound->devices_->midi(),
+      Player::Setup{format.sample_rate, format.block_frames, sound->channels_, 0, true, never});
+  return sound;
+}
+
+Sound::~Sound() {
+  if (!carrier_.joinable()) return;
+  player_->fade_out();
+  for (int naps = 0; naps < 200 && !player_->has_ended(); ++naps) std::this_thread::sleep_for(2ms);
+  devices_->stop();
+  carrier_ = {};
+  if (writer_) (void)writer_->commit();
+}
+
+Result<void> Sound::start(Stream stream) {
+  find_ports();
+  unlimit_steps();
+  ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
+    player_->process(inputs, outputs, frames);
+  }));
+  carrier_ = std::jthread(
+      [this, to = std::move(stream)](const std::stop_token& stop) { carry(stop, to); });
+  return {};
+}
+
+void Sound::find_ports() {
+  std::vector<PortId> stops;
+  for (const Port& port : engine_->info().ports) {
+    if (port.type == PortType::trigger && port.is_input() && port.name.ends_with(".stop"))
+      stops.push_back(*engine_->find_port(port.name));
+  }
+  midi_ports = midi_inputs(*engine_);
+  player_->use_ports(midi_ports, stops);
+}
+
+void Sound::carry(const std::stop_token& stop, const Stream& stream) {
+  const AudioBuffer chunk(channels_, chunk_frames);
+  std::string bytes;
+  while (!stop.stop_requested()) {
+    std::this_thread::sleep_for(15ms);
+    while (const int frames = player_->recording.read(chunk.channels(), chunk_frames)) {
+      bytes.resize(sizeof(float) * frames * streamed_channels);
+      for (int i = 0; i < frames * streamed_channels; ++i) {
+        std::memcpy(&bytes[sizeof(float) * i], &chunk[i % streamed_channels][i / streamed_channels],
+                    sizeof(float));
+      }
+      stream(bytes);
+      const std::scoped_lock lock(mutex_);
+      if (!writer_ || !written_) continue;
+      written_ = writer_->write(chunk.view(), 0, frames);
+      recorded_frames_ += frames;
+    }
+  }
+}
+
+Result<void> Sound::record(const std::filesystem::path& file) {
+  if (!recording.empty()) return fail("it is recording already", recording.string());
+  Options options;
+  options.output = file.string();
+  auto writer = create_output(options, *engine_, channels_, static_cast<double>(never));
+  ORCHARD_TRY(writer);
+  // From now on it outlives a crash. The page has agreed to lose any older file.
+  auto older = (*writer)->publish();
+  ORCHARD_TRY(older);
+  std::error_code ignored;
+  std::filesystem::remove(*older, ignored);
+  recording = file;
+  const std::scoped_lock lock(mutex_);
+  writer_ = std::move(*writer);
+  recorded_frames_ = 0;
+  return {};
+}
+
+Result<double> Sound::stop_recording() {
+  if (recording.empty()) return fail("it is not recording");
+  recording.clear();
+  std::unique_lock lock(mutex_);
+  const auto writer = std::move(writer_);
+  auto written = std::exchange(written_, {});
+  const auto frames = static_cast<double>(recorded_frames_);
+  lock.unlock();
+  // Whatever went wrong, the recording so far is kept.
+  auto committed = writer->commit();
+  ORCHARD_TRY(written);
+  ORCHARD_TRY(committed);
+  return frames / devices_->format().sample_rate;
+}
+
+bool Sound::recording_has_failed() {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  return lock.owns_lock() && !written_;
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "cli/options.hpp"
+#include "cli/player.hpp"
+#include "playback/devices.hpp"
+
+namespace orchard::cli {
+
+/// An engine, playing on a device or a clock. A thread of its own takes the output to the pages and
+/// the recording, so that a slow edit leaves no gap in either.
+class Sound : Pinned {
+ public:
+  using Stream = std::function<void(const std::string& bytes)>;
+
+  /// Where the sound goes. It is chosen once, so that a device which is away is waited for.
+  struct Outlet {
+    AudioDeviceInfo device;
+    bool is_for_pages = false;  ///< nothing is heard unless a page plays it
+    bool has_played = false;
+
+    static Result<Outlet> find(const Options& options);
+  };
+
+  static Result<std::unique_ptr<Sound>> open(const Options& options, const Outlet& outlet,
+                                             int inputs, int outputs);
+
+  /// Fades out, and keeps any recording.
+  ~Sound();
+
+  /// Once the engine has loaded something.
+  Result<void> start(Stream stream);
+
+  /// Points MIDI at the nodes that there are now.
+  void find_ports();
+
+  Result<void> record(const std::filesystem::path& file);
+
+  /// How many seconds it holds.
+  Result<double> stop_recording();
+
+  [[nodiscard]] bool recording_has_failed();
+
+  [[nodiscard]] Engine& engine() const { return *engine_; }
+  [[nodiscard]] Player& player() const { return *player_; }
+  [[nodiscard]] Devices& devices() const { return *devices_; }
+
+  std::string device_name;
+  bool is_for_pages = false;
+  int streamed_channels = 0;
+  std::vector<PortId> midi_ports;
+  std::filesystem::path recording;  ///< empty if there is none
+
+ private:
+  Sound() = default;
+  void carry(const std::stop_token& stop, const Stream& stream);
+
+  int channels_ = 0;
+  std::mutex mutex_;  // for the next three
+  std::unique_ptr<SoundWriter> writer_;
+  Frame recorded_frames_ = 0;
+  Result<void> written_;
+  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Player> player_;
+  std::unique_ptr<Devices> devices_;
+  std::jthread carrier_;
+};
+
+}  // namespace orchard::cli

@@ -1,0 +1,240 @@
+#include "session/trial.hpp"
+
+#include <fmt/core.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <array>
+#include <cmath>
+#include <csignal>
+
+#include "cli/signals.hpp"
+#include "cli/timeline.hpp"
+#include "core/audio_buffer.hpp"
+#include "core/errors.hpp"
+#include "core/strings.hpp"
+#include "files/atomic_file.hpp"
+#include "files/paths.hpp"
+#include "files/text.hpp"
+#include "patch/patch_file.hpp"
+#include "patch/performing.hpp"
+#include "session/reports.hpp"
+#include "session/request.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Processor time, so that a busy computer refuses nothing.
+constexpr double step_limit_seconds = 4;
+constexpr rlim_t document_limit_seconds = 8;
+constexpr rlim_t patch_limit_seconds = 30;
+constexpr unsigned waiting_limit_seconds = 90;
+constexpr double played_seconds = 0.25;
+constexpr double cue_seconds = 0.1;
+constexpr int block_frames = 256;
+
+// A report is these and then the files that were read, each ended by a null.
+enum Field { cause, file, line, hint, first_file };
+
+/// A short note for each instrument that `code` defines. A p-field of 0 could itself be an endless
+/// loop, so they are all 1.
+std::string notes_for(std::string_view code) {
+  std::string notes;
+  for (std::string_view line : split(code, '\n')) {
+    line = trim(line);
+    if (!starts_with_any(line, {"instr ", "instr\t"})) continue;
+    line = trim(line.substr(6));
+    const std::string name(line.begin(), std::ranges::find_if_not(line, is_word));
+    if (name.empty()) continue;
+    notes +=
+        fmt::format("i {} 0 0.1 1 1 1 1 1 1 1 1\n", is_digit(name[0]) ? name : '"' + name + '"');
+  }
+  return notes;
+}
+
+/// What is refused here, the engine that plays will refuse too.
+void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) {
+  const AudioBuffer output(2, block_frames);
+  for (const std::string_view code : pieces) {
+    (void)engine.apply(
+        Fields().text("op", "compile").text("node", "main").text("text", std::string(code)).done());
+    engine.process({}, output.channels(), block_frames);
+    engine.pump();
+  }
+  const auto port = engine.find_port("main.score");
+  if (port) (void)engine.send({0, *port, PortType::score, 0, 0, notes_for(pieces.back())});
+}
+
+/// It plays on after an error, since another node may yet crash.
+Result<void> play_note(Engine& engine, double seconds) {
+  const std::array<std::uint8_t, 3> note{0x90, 60, 100};
+  for (const PortId port : midi_inputs(engine))
+    ORCHARD_TRY(engine.send(Event::midi(0, port, note)));
+  const AudioBuffer output(2, block_frames);
+  const Frame end = engine.now() + std::llround(seconds * engine.info().sample_rate);
+  Result<void> outcome;
+  while (engine.now() < end) {
+    engine.process({}, output.channels(), block_frames);
+    for (Message& message : engine.pump()) {
+      if (message.level == Level::error && outcome) outcome = fail(std::move(message.what));
+    }
+  }
+  return outcome;
+}
+
+/// Only a crash or a hang counts: a cue's errors are reported when it is played.
+void play_cues(Engine& engine) {
+  Extras extras = parse_patch(engine.patch()).value_or(Patch()).extras;
+  for (const int cue : cues_that_make_nodes(extras["cues"])) {
+    if (engine.apply(fmt::format(R"({{"op":"cue","do":"jump","to":{}}})", cue)))
+      (void)play_note(engine, cue_seconds);
+  }
+}
+
+Result<void> load_and_play(Engine& engine, const Options& options, const std::string& live_code) {
+  // New code may have dropped a channel that the node sets.
+  if (options.values.empty() || !engine.load(options.input, options.values))
+    ORCHARD_TRY(engine.load(options.input));
+  if (!live_code.empty()) add_live_code(engine, split(live_code, '\0'));
+  auto outcome = play_note(engine, played_seconds);
+  play_cues(engine);
+  return outcome;
+}
+
+}  // namespace
+
+std::vector<int> cues_that_make_nodes(const std::string& cues) {
+  const auto makes_node = [](const Action& action) {
+    return action.op == Action::Op::add || action.op == Action::Op::configure;
+  };
+  std::vector<int> numbers;
+  int number = 0;
+  for (const Cue& cue : parse_cues(cues).value_or(std::vector<Cue>())) {
+    ++number;
+    if (std::ranges::any_of(cue.actions, makes_node)) numbers.push_back(number);
+  }
+  return numbers;
+}
+
+Result<void> Trial::run(const Options& options, const fs::path& report) {
+  const rlim_t seconds = is_patch(options.input) ? patch_limit_seconds : document_limit_seconds;
+  const rlimit time{seconds, seconds + 1};
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CPU, &time);
+  setrlimit(RLIMIT_CORE, &no_core);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  alarm(waiting_limit_seconds);
+  limit_steps(step_limit_seconds);
+  const std::string live_code = read_bytes(report).value_or("");
+
+  // Offline, a placeholder would fail a patch that the studio can open.
+  auto engine = Engine::create({.sample_rate = options.sample_rate,
+                                .offline = !is_patch(options.input),
+                                .allow_system = options.allow_system,
+                                .outlasts_scores = !live_code.empty(),
+                                .fast = options.fast});
+  ORCHARD_TRY(engine);
+  const auto played = load_and_play(**engine, options, live_code);
+  const Error error = played ? Error() : played.error();
+  std::string text;
+  for (const auto& field : {error.cause, error.file, std::to_string(error.line), error.hint})
+    text += field + '\0';
+  for (const fs::path& read : (*engine)->files()) text += read.string() + '\0';
+  engine->reset();
+  return write_file(report, text);
+}
+
+Result<Trial> Trial::start(const Order& order) {
+  const Options& options = order.options;
+  const fs::path& file = order.file;
+  const auto& text = order.text;
+  const fs::path input = text ? scratch_beside(file) : file;
+  std::vector<std::string> words{"studio", input.string(),
+                                 fmt::format("--rate={}", options.sample_rate)};
+  if (options.allow_system) words.emplace_back("--allow-system");
+  if (options.fast) words.emplace_back("--fast");
+  for (const auto& [port, value] : options.values) {
+    std::visit([&, &name = port](
+                   const auto& it) { words.push_back(fmt::format("--set={}={}", name, it)); },
+               value);
+  }
+  if (text) {
+    if (auto written = write_file(input, *text); !written)
+      return fail(written.error().cause, file.string());
+  }
+  std::string live_code;
+  for (const std::string& code : order.live_code) live_code += code + '\0';
+  if (!live_code.empty()) live_code.pop_back();
+  auto helper = Helper::start(std::move(words), variable, live_code);
+  std::error_code ignored;
+  if (!helper && text) fs::remove(input, ignored);
+  ORCHARD_TRY(helper);
+  if (text) (*helper)->scratch = input;
+  Trial trial;
+  trial.file_ = file;
+  trial.refuses_errors_ = order.refuses_errors;
+  trial.helper_ = std::move(*helper);
+  return trial;
+}
+
+std::optional<Result<void>> Trial::poll(const Project* project) {
+  const auto end = helper_->poll();
+  if (!end) return {};
+  auto verdict = judge(*end, project);
+  helper_.reset();
+  return verdict;
+}
+
+/// Why it ended with no report.
+Error Trial::explain(const Helper::End& end) const {
+  // It has named the document or the opcode that was running.
+  const auto blame = [&](const std::string& what, std::string_view words, const char* hint) {
+    Error error{"it was tried apart from the sound, and " + what, file_.string(), 0, hint};
+    const std::size_t at = end.said.rfind(words);
+    if (at == std::string::npos) return error;
+    const std::size_t start = end.said.rfind('\n', at) + 1;
+    const fs::path name = end.said.substr(start, at - start);
+    if (contains(name.native(), " in the node '")) {
+      error.cause.insert(0, name.string() + ": ");
+      error.hint = "look for an argument that is far out of range";
+    } else if (name.filename() != helper_->scratch.filename() && is_there(name)) {
+      error.file = name.string();
+    }
+    return error;
+  };
+  constexpr std::string_view overran = ": it ran past the time limit";
+  if (end.signal == SIGXCPU || end.signal == SIGALRM || contains(end.said, overran)) {
+    return blame("did not finish in time", overran, "look for a loop that never ends");
+  }
+  if (auto room = write_file(helper_->report(), "?"); !room)
+    return {"it cannot be tried, for want of a temporary file: " + room.error().cause,
+            file_.string()};
+  return blame("crashed", ": crashed while", "");
+}
+
+Result<void> Trial::judge(const Helper::End& end, const Project* project) {
+  const std::string report = read_bytes(helper_->report()).value_or("");
+  const auto fields = split(report, '\0');
+  if (!end.is_good || fields.size() <= first_file) return fail(explain(end));
+  files.assign(fields.begin() + first_file, fields.end() - 1);
+  std::erase(files, helper_->scratch);
+
+  // Before any error, which could quote a file that is out of reach.
+  for (std::size_t i = first_file; project != nullptr && i + 1 < fields.size(); ++i) {
+    const fs::path read = fields[i];
+    ORCHARD_TRY(project->check(read));
+    if (kind_of(read) != "patch") continue;
+    if (const auto patch = read_text(read).and_then(Request::parse))
+      ORCHARD_TRY(project->check(patch->file_names(), read.parent_path()));
+  }
+  if (fields[cause].empty() || !refuses_errors_) return {};
+  const fs::path at = fields[file];
+  return fail(std::string(fields[cause]),
+              (at.filename() == helper_->scratch.filename() ? file_ : at).string(),
+              static_cast<int>(parse_number(fields[line]).value_or(0)), std::string(fields[hint]));
+}
+
+}  // namespace orchard::cli

@@ -1,0 +1,381 @@
+#include "session/workbench.hpp"
+
+#include <cmath>
+
+#include "core/errors.hpp"
+#include "core/ports.hpp"
+#include "core/strings.hpp"
+#include "engine/part.hpp"
+#include "files/atomic_file.hpp"
+#include "files/leftovers.hpp"
+#include "files/paths.hpp"
+#include "files/text.hpp"
+#include "patch/history.hpp"
+#include "patch/patch_file.hpp"
+#include "session/group.hpp"
+#include "session/helper.hpp"
+
+namespace orchard::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using Op = Action::Op;
+
+void erase_file(const fs::path& file) {
+  std::error_code ignored;
+  fs::remove(file, ignored);
+}
+
+/// A folder that is read-only or full must not keep a saved patch from playing.
+bool can_write_beside(const fs::path& file) {
+  const auto probe = AtomicFile::create(scratch_beside(file));
+  return probe && (*probe)->write(read_bytes(file).value_or(""));
+}
+
+}  // namespace
+
+Workbench::Workbench(Engine& engine, const Project& project, Draft draft)
+    : engine_(engine), project_(project), draft_(std::move(draft)) {}
+
+Result<void> Workbench::open(const Values& values) {
+  remove_leftovers(draft_.folder, scratch_kind);
+  const bool is_as_saved = !draft_.is_recovered && is_there(draft_.file);
+  if (is_as_saved && !can_write_beside(draft_.file)) {
+    ORCHARD_TRY(engine_.load(draft_.file, values));
+  } else {
+    auto problems = load(draft_.text, values, is_as_saved ? draft_.file : Path());
+    ORCHARD_TRY(problems);
+    for (Error& problem : *problems) messages_.push_back({Level::warning, std::move(problem)});
+  }
+  draft_.saved = parse_patch(draft_.saved).map(format_patch).value_or("");
+  autosaved_ = draft_.is_recovered ? draft_.text : "";
+  refresh();
+  return {};
+}
+
+/// Returns what is wrong in the patches but leaves them able to play. `source` holds `text`, if
+/// given.
+Result<std::vector<Error>> Workbench::load(const std::string& text, const Values& values,
+                                           const Path& source) {
+  // Always the same name, or the engine would take it for another patch and go back to cue 0.
+  const Path scratch = draft_.folder / (own_prefix(scratch_kind) + "open.orchard");
+  if (auto written = write_file(scratch, text); !written)
+    return fail("cannot write in the patch's folder: " + written.error().cause);
+  auto loaded = engine_.load(scratch, values);
+  erase_file(scratch);
+  const auto unplace = [&](Error& error) {
+    if (error.file != scratch) return;
+    error.file = source.string();
+    if (source.empty()) error.line = 0;
+  };
+  if (!loaded) unplace(loaded.error());
+  ORCHARD_TRY(loaded);
+  std::vector<Error> problems;
+  for (Message& message : engine_.pump()) {
+    const bool is_problem =
+        message.level == Level::warning && kind_of(message.what.file) == "patch";
+    unplace(message.what);
+    if (is_problem) problems.push_back(message.what);
+    if (!is_problem) messages_.push_back(std::move(message));
+  }
+  return problems;
+}
+
+Result<void> Workbench::go_to(const Version& next, bool takes_problems) {
+  // A reload keeps the values that were set since the load before. After this there are none.
+  const auto known = load(draft_.text).value_or(std::vector<Error>());
+  std::map<Path, Result<std::string>> old;
+  const auto attempt = [&]() -> Result<void> {
+    for (const auto& [file, text] : next.files) {
+      auto bytes = read_bytes(file);
+      if (is_there(file)) ORCHARD_TRY(bytes);
+      ORCHARD_TRY(write_file(file, text));
+      old.emplace(file, std::move(bytes));
+    }
+    auto problems = load(next.patch);
+    ORCHARD_TRY(problems);
+    for (const Error& problem : *problems) {
+      if (!takes_problems && std::ranges::count(known, problem.cause, &Error::cause) == 0)
+        return fail(problem.cause, {}, 0, problem.hint);
+    }
+    return {};
+  };
+  auto outcome = attempt();
+  if (!outcome) {
+    for (const auto& [file, bytes] : old) {
+      if (bytes) ORCHARD_TRY(write_file(file, *bytes));
+      if (!bytes) erase_file(file);
+    }
+    (void)load(draft_.text);
+  }
+  refresh();
+  return outcome;
+}
+
+Result<void> Workbench::change(const Version& next, bool takes_problems,
+                               const std::string& gesture) {
+  // A file that is new stays when its step is undone.
+  Step step{{draft_.text}, {}, gesture};
+  for (const auto& [file, text] : next.files) {
+    const auto bytes = read_bytes(file);
+    if (!bytes || *bytes == text) continue;
+    step.before.files[file] = *bytes;
+    step.after.files[file] = text;
+  }
+  ORCHARD_TRY(go_to(next, takes_problems));
+  step.after.patch = draft_.text;
+  if (step.before.patch != step.after.patch || !step.after.files.empty()) remember(std::move(step));
+  return {};
+}
+
+void Workbench::remember(Step step) {
+  const bool merges =
+      !step.gesture.empty() && can_undo() && !can_redo() && steps_.back().gesture == step.gesture;
+  if (merges) {
+    step.before.patch = steps_.back().before.patch;
+    for (const auto& [file, text] : steps_.back().before.files) step.before.files[file] = text;
+    step.after.files.merge(steps_.back().after.files);
+  }
+  steps_.resize(done_ - (merges ? 1 : 0));
+  steps_.push_back(std::move(step));
+  if (steps_.size() > History::max_undo_steps) steps_.pop_front();
+  done_ = steps_.size();
+}
+
+Result<void> Workbench::travel(bool is_undo) {
+  if (!(is_undo ? can_undo() : can_redo()))
+    return fail(is_undo ? "there is nothing to undo" : "there is nothing to redo");
+  const Step& step = steps_[is_undo ? done_ - 1 : done_];
+  for (const auto& [file, text] : (is_undo ? step.after : step.before).files) {
+    if (read_bytes(file) != text || !project_.holds(file))
+      return fail("another program has changed it since, and that would be lost", file.string());
+  }
+  ORCHARD_TRY(go_to(is_undo ? step.before : step.after, true));
+  done_ = is_undo ? done_ - 1 : done_ + 1;
+  return {};
+}
+
+void Workbench::refresh() {
+  draft_.text = engine_.patch();
+  nodes_.reset();
+  has_changed = true;
+}
+
+void Workbench::notice(const std::string& gesture) {
+  std::string text = engine_.patch();
+  // A cue can add or remove a node and leave the patch as it is.
+  const auto port = contains(text, "\"cues\"") ? engine_.find_port("cues.current") : -1;
+  const double cue = engine_.value(port.value_or(-1)).value_or(0);
+  if (std::exchange(cue_, cue) != cue) {
+    nodes_.reset();
+    has_changed = true;
+  }
+  if (text == draft_.text) return;
+  remember({{draft_.text}, {std::move(text)}, gesture});
+  refresh();
+}
+
+std::vector<Message> Workbench::pump() {
+  std::ranges::move(engine_.pump(), std::back_inserter(messages_));
+  return std::exchange(messages_, {});
+}
+
+const Survey& Workbench::nodes() {
+  if (!nodes_) nodes_ = survey(engine_, top(), project_.registry());
+  return *nodes_;
+}
+
+Patch Workbench::top() const {
+  Patch patch = parse_patch(draft_.text).value_or(Patch());
+  patch.folder = draft_.folder;
+  return patch;
+}
+
+std::string Workbench::patch_after(const Command& command, const std::string& inside) const {
+  Patch patch = top();
+  for (const Action& action : command.actions) {
+    if (action.op == Op::undo && can_undo()) return steps_[done_ - 1].before.patch;
+    if (action.op == Op::redo && can_redo()) return steps_[done_].after.patch;
+    if (inside.empty() && !edit(patch, action)) return draft_.text;
+  }
+  return format_patch(patch);
+}
+
+Result<Patch> Workbench::patch_at(const std::string& inside) {
+  if (inside.empty()) return top();
+  const auto node = nodes().find(inside);
+  if (node == nodes().end() || !node->second.inner)
+    return fail("there is no sub-patch '" + inside + "'");
+  if (!project_.holds(node->second.file)) {
+    return fail("'" + inside + "' is not in the project, so it cannot be changed", {}, 0,
+                "copy it into the project");
+  }
+  return read_patch_file(node->second.file).map([](const PatchFile& file) { return file.patch; });
+}
+
+Result<void> Workbench::replace(const std::string& inside, const Patch& patch, Files files,
+                                const std::string& gesture) {
+  if (inside.empty()) return change({format_patch(patch), std::move(files)}, false, gesture);
+  files[nodes().at(inside).file] = format_patch(patch);
+  return change({draft_.text, std::move(files)}, false, gesture);
+}
+
+Result<void> Workbench::apply(const std::string& json, const std::string& inside,
+                              const std::string& gesture) {
+  auto command = parse_command(json);
+  ORCHARD_TRY(command);
+  const auto& actions = command->actions;
+  if (!actions.empty() && (actions[0].op == Op::undo || actions[0].op == Op::redo)) {
+    notice();
+    return travel(actions[0].op == Op::undo);
+  }
+  const bool edits = std::ranges::count(actions, Op::send, &Action::op) < std::ssize(actions);
+  if (!edits) return inside.empty() ? engine_.apply(json) : send(*command, inside);
+  notice();
+  if (!inside.empty()) return apply_inside(*command, inside, gesture);
+  ORCHARD_TRY(engine_.apply(json));
+  notice(gesture);
+  return {};
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): outward, a patch at a time
+Result<void> Workbench::apply_inside(const Command& command, const std::string& inside,
+                                     const std::string& gesture) {
+  // A value that the outer patch sets would hide one set here.
+  const auto node = nodes().find(inside);
+  const Action& first = command.actions[0];
+  if (node != nodes().end() && node->second.inner && command.actions.size() == 1 &&
+      first.op == Op::set) {
+    for (const auto& [name, address] : node->second.inner->exposed) {
+      if (address != first.port || !node->second.values.contains(name)) continue;
+      const std::size_t dot = inside.rfind('.');
+      Command outer = command;
+      outer.actions[0].port = inside.substr(dot + 1) + "." + name;
+      return apply_inside(outer, dot == std::string::npos ? "" : inside.substr(0, dot), gesture);
+    }
+  }
+  auto patch = patch_at(inside);
+  ORCHARD_TRY(patch);
+  for (const Action& action : command.actions) {
+    if (action.op > Op::send) return fail("that command works only in the top patch");
+    ORCHARD_TRY(edit(*patch, action));
+  }
+  ORCHARD_TRY(replace(inside, *patch, {}, gesture));
+  return send(command, inside);
+}
+
+Result<PortId> Workbench::find_port(const std::string& address, const std::string& inside) {
+  if (inside.empty()) return engine_.find_port(address);
+  const Address parts(address);
+  const auto node = nodes().find(path_in(inside, parts.node));
+  const auto* socket = node != nodes().end() ? node->second.find(parts.port) : nullptr;
+  if (socket == nullptr) return fail("there is no port '" + path_in(inside, address) + "'");
+  return socket->id;
+}
+
+Result<void> Workbench::send(const Command& command, const std::string& inside) {
+  for (const Action& action : command.actions) {
+    if (action.op != Op::set && action.op != Op::send) continue;
+    auto id = find_port(action.port, inside);
+    ORCHARD_TRY(id);
+    auto event = action.op == Op::set
+                     ? event_for(engine_.describe(*id).value_or(Port()), *id, action.value)
+                     : Event{0, *id, action.type, 0, 0, std::get<std::string>(action.value)};
+    ORCHARD_TRY(event);
+    if (action.ramp_seconds > 0)
+      event->ramp_frames = std::llround(action.ramp_seconds * engine_.info().sample_rate);
+    ORCHARD_TRY(engine_.send(*event));
+  }
+  return {};
+}
+
+Result<fs::path> Workbench::group(const std::vector<std::string>& names, NodeSpec node,
+                                  const std::string& inside) {
+  notice();
+  auto outer = patch_at(inside);
+  ORCHARD_TRY(outer);
+  Path file = unused_file(outer->folder, node.name, ".orchard");
+  node.file = file.filename().string();
+  auto inner = cli::group(*outer, names, node, nodes(), inside);
+  ORCHARD_TRY(inner);
+  ORCHARD_TRY(replace(inside, *outer, {{file, format_patch(*inner)}}));
+  return file;
+}
+
+Result<fs::path> Workbench::copy_from_library(const std::string& name, const std::string& inside) {
+  notice();
+  auto patch = patch_at(inside);
+  ORCHARD_TRY(patch);
+  ORCHARD_TRY(patch->check_node(name));
+  const auto found = nodes().find(path_in(inside, name));
+  const Path source = found != nodes().end() ? found->second.file : Path();
+  if ((!is_patch(source) && !has_extension(source, ".csd")) || project_.holds(source) ||
+      project_.name_of(source).empty()) {
+    return fail("'" + name + "' is not a .csd or a patch from the library");
+  }
+  Path file = unused_file(patch->folder, source.stem().string(), source.extension());
+  const auto copy_patch = [&](const PatchFile& read) { return save_patch(read.patch, file); };
+  const auto copy_bytes = [&](const std::string& bytes) { return write_file(file, bytes); };
+  ORCHARD_TRY(is_patch(source) ? read_patch_file(source).and_then(copy_patch)
+                               : read_bytes(source).and_then(copy_bytes));
+  NodeSpec node = *patch->find(name);
+  if (node.file.empty()) node.type = is_patch(source) ? "patch" : "csd";
+  node.file = file.filename().string();
+  patch->replace(std::move(node));
+  auto replaced = replace(inside, *patch, {});
+  if (!replaced) erase_file(file);
+  ORCHARD_TRY(replaced);
+  return file;
+}
+
+Result<void> Workbench::write(const Path& file, const std::string& text) {
+  if (file == draft_.file) return fail("it is the patch that is open", file.string());
+  notice();
+  return change({draft_.text, {{file, text}}}, true);
+}
+
+Result<void> Workbench::revert() {
+  notice();
+  ORCHARD_TRY(change({draft_.saved}, true));
+  draft_.is_recovered = false;
+  return {};
+}
+
+Result<void> Workbench::save(const Path& file) {
+  notice();
+  ORCHARD_TRY(engine_.save(file));
+  if (file.parent_path() != draft_.folder) {
+    // Its paths now start from somewhere else, and those of the earlier steps do not.
+    ORCHARD_TRY(engine_.load(file));
+    steps_.clear();
+    done_ = 0;
+  }
+  discard_autosave();
+  refresh();
+  draft_ = {file.parent_path(), file, draft_.text};
+  erase_file(draft_.autosave());
+  return {};
+}
+
+Result<void> Workbench::autosave() {
+  const std::string wanted = is_modified() ? draft_.text : "";
+  if (wanted == autosaved_) return {};
+  std::error_code ignored;
+  if (fs::is_symlink(draft_.autosave(), ignored)) erase_file(draft_.autosave());
+  if (autosaved_.empty() && is_there(draft_.autosave())) {
+    const Path aside = unused_file(draft_.folder, "unsaved", ".orchard");
+    fs::rename(draft_.autosave(), aside, ignored);
+    messages_.push_back({Level::warning, {"earlier unsaved work is now here", aside.string()}});
+  }
+  if (wanted.empty()) discard_autosave();
+  if (!wanted.empty()) ORCHARD_TRY(write_file(draft_.autosave(), wanted));
+  autosaved_ = wanted;
+  return {};
+}
+
+void Workbench::discard_autosave() {
+  if (!autosaved_.empty()) erase_file(draft_.autosave());
+  autosaved_.clear();
+}
+
+}  // namespace orchard::cli

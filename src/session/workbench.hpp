@@ -1,0 +1,100 @@
+#pragma once
+
+#include <deque>
+
+#include "core/pinned.hpp"
+#include "patch/command.hpp"
+#include "session/draft.hpp"
+#include "session/survey.hpp"
+
+namespace orchard::cli {
+
+/// The open patch: its edits, its file and its autosave. The engine reads code and inner patches
+/// from their files, so a change to those is a write and a reload, and undo is kept here to cover
+/// both. Whatever fails leaves the files and the patch as they were.
+class Workbench : Pinned {
+ public:
+  using Path = std::filesystem::path;
+
+  Workbench(Engine& engine, const Project& project, Draft draft);
+  Result<void> open(const Values& values);
+
+  /// One of the engine's commands, in the inner patch at `inside` or at the top.
+  Result<void> apply(const std::string& json, const std::string& inside,
+                     const std::string& gesture);
+
+  /// Plays a command's values and events, and keeps nothing.
+  Result<void> send(const Command& command, const std::string& inside);
+
+  /// Both return the new file.
+  Result<Path> group(const std::vector<std::string>& names, NodeSpec node,
+                     const std::string& inside);
+  Result<Path> copy_from_library(const std::string& name, const std::string& inside);
+
+  Result<void> write(const Path& file, const std::string& text);
+  Result<void> save(const Path& file);
+  Result<void> revert();
+
+  /// Writes or removes the autosave, if it is out of date.
+  Result<void> autosave();
+
+  /// Takes in what the engine has changed by itself, as when it learns a controller.
+  void notice(const std::string& gesture = {});
+
+  std::vector<Message> pump();
+
+  Result<PortId> find_port(const std::string& address, const std::string& inside);
+  const Survey& nodes();
+  [[nodiscard]] const Draft& draft() const { return draft_; }
+  [[nodiscard]] bool is_modified() const { return draft_.text != draft_.saved; }
+
+  /// Fails unless it can be edited.
+  Result<Patch> patch_at(const std::string& inside);
+
+  /// The top patch as a command would leave it, as far as that is known ahead.
+  [[nodiscard]] std::string patch_after(const Command& command, const std::string& inside) const;
+
+  [[nodiscard]] bool can_undo() const { return done_ > 0; }
+  [[nodiscard]] bool can_redo() const { return done_ < steps_.size(); }
+
+  /// Raised by every change, for whoever shows it to lower.
+  bool has_changed = true;
+
+ private:
+  using Files = std::map<Path, std::string>;
+  struct Version {
+    std::string patch;
+    Files files = {};
+  };
+  struct Step {
+    Version before;
+    Version after;
+    std::string gesture;
+  };
+
+  [[nodiscard]] Patch top() const;
+  Result<void> apply_inside(const Command& command, const std::string& inside,
+                            const std::string& gesture);
+  Result<void> replace(const std::string& inside, const Patch& patch, Files files,
+                       const std::string& gesture = {});
+  Result<void> change(const Version& next, bool takes_problems, const std::string& gesture = {});
+  Result<void> go_to(const Version& next, bool takes_problems);
+  Result<void> travel(bool is_undo);
+  Result<std::vector<Error>> load(const std::string& text, const Values& values = {},
+                                  const Path& source = {});
+  void remember(Step step);
+  void refresh();
+  void discard_autosave();
+
+  Engine& engine_;
+  const Project& project_;
+  Draft draft_;  // its text follows the engine's
+  std::string autosaved_;
+  std::deque<Step> steps_;
+  std::size_t done_ = 0;
+  std::optional<Survey> nodes_;
+  double cue_ = 0;
+  std::vector<Message> messages_;
+};
+
+}  // namespace orchard::cli
