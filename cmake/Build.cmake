@@ -6,11 +6,14 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+# Only the files that orchard_compile_by_folder has grouped are compiled together.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 1)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
   endif()
+  option(CMAKE_UNITY_BUILD "Compile each folder as one file" ON)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -35,9 +38,38 @@ if(ORCHARD_SANITIZE)
   add_compile_options(-fsanitize=${ORCHARD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${ORCHARD_SANITIZE})
 endif()
+# GCC 12 is the compiler that we test with. Others may warn of more, which must not stop a user.
+if(PROJECT_IS_TOP_LEVEL AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12")
+  set(ORCHARD_WERROR ON CACHE BOOL "Treat compiler warnings as errors")
+endif()
 if(ORCHARD_WERROR)
   add_compile_options(-Werror)
 endif()
+
+# With CMAKE_UNITY_BUILD, the target's files of one folder are compiled as one. Most of a file's
+# time goes on the standard library's templates, which a folder then pays for once. The price is
+# that a name private to a file must be unique in its folder.
+function(orchard_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(ABSOLUTE_PATH source NORMALIZE OUTPUT_VARIABLE path)
+    # Highway includes such a file again for each instruction set, so it must stand alone.
+    file(STRINGS ${path} includes_itself REGEX "^#define HWY_TARGET_INCLUDE")
+    if(NOT includes_itself)
+      cmake_path(GET path PARENT_PATH folder)
+      cmake_path(GET folder FILENAME group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
+# For code that only the control thread runs, where full optimisation costs more than it gains.
+function(orchard_optimise_lightly)
+  foreach(target ${ARGN})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endforeach()
+endfunction()
 
 # One folder of src/, as a static library: orchard_layer(NAME USES ... HIDES ...).
 # USES are the layers above it; HIDES are libraries that its headers do not show.
@@ -45,6 +77,7 @@ function(orchard_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_library(orchard_${name} STATIC ${sources})
+  orchard_compile_by_folder(orchard_${name})
   target_include_directories(orchard_${name} PUBLIC
                              ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(orchard_${name} PUBLIC ${layer_USES} PRIVATE fmt::fmt ${layer_HIDES})

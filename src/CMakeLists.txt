@@ -15,7 +15,9 @@ if(ORCHARD_CLI)
   orchard_layer(remote USES orchard_engine HIDES PkgConfig::lo)
   orchard_layer(plugin USES orchard_engine HIDES nlohmann_json::nlohmann_json)
   orchard_layer(export USES orchard_plugin)
+  orchard_optimise_lightly(orchard_remote orchard_export)
 endif()
+orchard_optimise_lightly(orchard_language orchard_patch)
 
 # What users link: the engine, showing only include/orchard.
 add_library(orchard SHARED $<TARGET_OBJECTS:orchard_engine> $<TARGET_OBJECTS:orchard_capi>)

@@ -2,8 +2,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp ../studio/server/*.cpp ../../s
 add_executable(orchard_cli ${sources})
 set_target_properties(orchard_cli PROPERTIES OUTPUT_NAME orchard)
 target_include_directories(orchard_cli PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
-set_source_files_properties(arguments.cpp PROPERTIES
-  COMPILE_DEFINITIONS ORCHARD_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(orchard_cli PRIVATE ORCHARD_VERSION="${PROJECT_VERSION}")
+orchard_compile_by_folder(orchard_cli)
+orchard_optimise_lightly(orchard_cli)
 # CivetWeb's own CMake package names a program that Debian ships apart from the library.
 find_library(civetweb_LIBRARY civetweb REQUIRED)
 orchard_find_headers(civetweb_headers civetweb.h)

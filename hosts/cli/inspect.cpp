@@ -85,7 +85,7 @@ std::string details(const Port& port) {
   return text;
 }
 
-void print_text(const Options& options, const Info& info) {
+void print_info(const Options& options, const Info& info) {
   const std::string length = !info.seconds      ? "until it ends itself"
                              : is_endless(info) ? "no end"
                                                 : fmt::format("{:g} s", *info.seconds);
@@ -110,7 +110,7 @@ Result<void> inspect(const Options& options) {
       {.sample_rate = options.sample_rate, .offline = true, .allow_system = options.allow_system});
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(options.input, options.values));
-  (options.json ? print_json : print_text)(options, (*engine)->info());
+  (options.json ? print_json : print_info)(options, (*engine)->info());
   for (const Message& message : (*engine)->pump()) {
     if (message.level == Level::warning) std::cerr << to_string(message.what) << '\n';
   }

@@ -18,7 +18,7 @@ void print_row(const std::string& row) {
   fmt::print("{}\n", row.substr(0, row.find_last_not_of(' ') + 1));
 }
 
-void print_text(const std::vector<ListedOpcode>& opcodes) {
+void print_opcodes(const std::vector<ListedOpcode>& opcodes) {
   std::string_view last_name;
   for (const auto& [signature, manual] : opcodes) {
     if (std::exchange(last_name, signature.name) != signature.name)
@@ -58,7 +58,7 @@ Result<void> list_opcodes(const Options& options) {
   if (options.json) {
     fmt::print("{}\n", to_json(*opcodes));
   } else {
-    print_text(*opcodes);
+    print_opcodes(*opcodes);
   }
   return {};
 }

@@ -48,7 +48,7 @@ Result<End> find_in(const Assembly& assembly, const Patch& patch, bool is_lone,
   return fail(fmt::format("there is no port '{}'", address), {}, 0, suggest(address, names));
 }
 
-Result<void> check(const End& end, const Event& event) {
+Result<void> check_event(const End& end, const Event& event) {
   const char* fault = event_fault(end.about(), event);
   if (fault == nullptr && event.type == PortType::score) {
     csound::ScoreBuffer unused;
@@ -283,7 +283,7 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
     event.ramp_frames = std::llround(sending.ramp_seconds * format.settings.sample_rate);
     if (const auto* text = std::get_if<std::string>(&sending.value)) event.data = *text;
     if (const auto* number = std::get_if<double>(&sending.value)) event.value = *number;
-    ORCHARD_TRY(check(sending.end, event));
+    ORCHARD_TRY(check_event(sending.end, event));
     events.push_back(event);
   }
   auto fresh_graph = graph_ ? nullptr : std::make_unique<graph::Graph>(format);
@@ -330,7 +330,7 @@ Result<void> Editor::send(const Event& event, Frame now) {
   if (event.port < 0 || event.port >= std::ssize(ends) || ends[event.port].cell == nullptr) {
     return fail("there is no such port in what is loaded now");
   }
-  ORCHARD_TRY(check(ends[event.port], event));
+  ORCHARD_TRY(check_event(ends[event.port], event));
   Event timed = event;
   timed.frame = std::max(event.frame, now);
   if (!graph_->queue().has_room({&timed, 1})) return queue_is_full();

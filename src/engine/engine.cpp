@@ -13,7 +13,7 @@
 namespace orchard {
 namespace {
 
-Result<void> check(const Settings& settings) {
+Result<void> check_settings(const Settings& settings) {
   const std::string fault = sample_rate_fault(settings.sample_rate);
   if (settings.sample_rate != 0 && !fault.empty()) return fail(fault);
   if (settings.block_multiple < 1 || settings.block_multiple > 65536)
@@ -74,7 +74,7 @@ Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Engine::~Engine() = default;
 
 Result<std::unique_ptr<Engine>> Engine::create(const Settings& settings) {
-  ORCHARD_TRY(check(settings));
+  ORCHARD_TRY(check_settings(settings));
   return std::unique_ptr<Engine>(new Engine(std::make_unique<State>(settings)));
 }
 

@@ -6,7 +6,7 @@
 namespace orchard {
 namespace {
 
-constexpr double max_seconds = 1e9;
+constexpr double max_note_seconds = 1e9;
 constexpr int max_length = 1 << 24;
 
 Json value_of(const Extras& extras, const char* key) {
@@ -18,16 +18,18 @@ bool is_whole(const Json& value, int min, int max) {
   return value.is_number() && value >= min && value <= max && value == value.get<int>();
 }
 
-Result<void> read_text(const Extras& extras, const char* key, std::optional<std::string>& text) {
+Result<void> read_option_text(const Extras& extras, const char* key,
+                              std::optional<std::string>& text) {
   const Json value = value_of(extras, key);
   if (value.is_string()) text = value.get<std::string>();
   if (text || value.is_null()) return {};
   return fail(std::string("\"") + key + "\" must be a string");
 }
 
-Result<void> read_seconds(const Extras& extras, const char* key, std::optional<double>& seconds) {
+Result<void> read_note_seconds(const Extras& extras, const char* key,
+                               std::optional<double>& seconds) {
   const Json value = value_of(extras, key);
-  if (value.is_number() && value >= 0 && value <= max_seconds) seconds = value.get<double>();
+  if (value.is_number() && value >= 0 && value <= max_note_seconds) seconds = value.get<double>();
   if (seconds || value.is_null()) return {};
   return fail(std::string("\"") + key + "\" must be a number of seconds, 0 or more");
 }
@@ -108,15 +110,15 @@ void visit_table(Json& table, const std::function<void(std::string&)>& change) {
 Result<OpcodeSpec> read_opcode_spec(const Extras& extras) {
   OpcodeSpec spec;
   std::optional<std::string> name;
-  ORCHARD_TRY(read_text(extras, "name", name));
+  ORCHARD_TRY(read_option_text(extras, "name", name));
   if (!name)
     return fail("it needs the \"name\" of an opcode", {}, 0, "`orchard opcodes` lists them");
   spec.name = *name;
-  ORCHARD_TRY(read_text(extras, "out", spec.out));
-  ORCHARD_TRY(read_text(extras, "in", spec.in));
-  ORCHARD_TRY(read_text(extras, "note", spec.note));
-  ORCHARD_TRY(read_seconds(extras, "start", spec.start_seconds));
-  ORCHARD_TRY(read_seconds(extras, "duration", spec.seconds));
+  ORCHARD_TRY(read_option_text(extras, "out", spec.out));
+  ORCHARD_TRY(read_option_text(extras, "in", spec.in));
+  ORCHARD_TRY(read_option_text(extras, "note", spec.note));
+  ORCHARD_TRY(read_note_seconds(extras, "start", spec.start_seconds));
+  ORCHARD_TRY(read_note_seconds(extras, "duration", spec.seconds));
   ORCHARD_TRY(read_by_port(extras, "tables", spec.tables, read_table));
   ORCHARD_TRY(read_by_port(extras, "arrays", spec.arrays, read_array));
   ORCHARD_TRY(read_by_port(extras, "ranges", spec.ranges, read_range));

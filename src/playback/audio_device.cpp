@@ -173,7 +173,7 @@ std::vector<AudioDeviceInfo> devices_of(RtAudio::Api api) {
 }
 
 /// A sound server that is running holds the card, so ALSA is asked last.
-std::vector<RtAudio::Api> systems() {
+std::vector<RtAudio::Api> audio_systems() {
   std::vector<RtAudio::Api> apis;
   RtAudio::getCompiledApi(apis);
   std::ranges::stable_sort(apis, {}, [](RtAudio::Api api) {
@@ -187,7 +187,7 @@ std::vector<RtAudio::Api> systems() {
 std::vector<AudioDeviceInfo> list_audio_devices() {
   const QuietStderr quiet;
   std::vector<AudioDeviceInfo> devices;
-  for (const RtAudio::Api api : systems()) {
+  for (const RtAudio::Api api : audio_systems()) {
     std::ranges::move(devices_of(api), std::back_inserter(devices));
   }
   return devices;
@@ -198,7 +198,7 @@ Result<AudioDeviceInfo> find_audio_device(const std::string& wanted) {
   const QuietStderr quiet;
   const std::string part = wanted == "default" ? "" : to_lower(wanted);
   std::vector<std::string> names;
-  for (const RtAudio::Api api : systems()) {
+  for (const RtAudio::Api api : audio_systems()) {
     auto devices = devices_of(api);
     std::ranges::stable_partition(devices, &AudioDeviceInfo::is_default);
     std::ranges::stable_partition(devices, [&](const AudioDeviceInfo& device) {

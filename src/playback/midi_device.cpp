@@ -20,7 +20,7 @@ struct Peer {
   std::string name;
 };
 
-std::vector<RtMidi::Api> systems() {
+std::vector<RtMidi::Api> midi_systems() {
   std::vector<RtMidi::Api> apis;
   RtMidi::getCompiledApi(apis);
   return apis;
@@ -29,7 +29,7 @@ std::vector<RtMidi::Api> systems() {
 template <typename Client>
 std::vector<Peer> peers(bool asks_jack = true) {
   std::vector<Peer> found;
-  for (const RtMidi::Api api : systems()) {
+  for (const RtMidi::Api api : midi_systems()) {
     if (api == RtMidi::UNIX_JACK && !asks_jack) continue;
     try {
       Client client(api, "orchard-probe");
@@ -59,7 +59,7 @@ bool matches(const std::string& name, const std::string& wanted) {
 template <typename Client>
 std::unique_ptr<Client> make_client(const std::string& own_name, bool is_on_jack) {
   try {
-    for (const RtMidi::Api api : systems()) {
+    for (const RtMidi::Api api : midi_systems()) {
       if ((api == RtMidi::UNIX_JACK) != is_on_jack) continue;
       auto client = std::make_unique<Client>(api, "orchard-" + own_name);
       client->openVirtualPort(own_name);

@@ -12,7 +12,7 @@
 namespace orchard::test {
 namespace {
 
-std::string document() {
+std::string neighbour_document() {
   return csd("0dbfs = 1\ninstr 1\nprints \"%.2f\\n\", p4\naout = p4 + 0.25\nout aout\nendin",
              "i1 0 0.5 0.5");
 }
@@ -35,7 +35,7 @@ TEST(Neighbour, DirectorySignalsEnvironmentAndFloatModeAreLeftAlone) {
   const auto before = process_state();
   ASSERT_EQ(before.back(), "keeps denormals");
   {
-    Rig rig(document(), {});
+    Rig rig(neighbour_document(), {});
     rig.trigger(100, "play");
     EXPECT_EQ(rig.run(256)[0].back(), 0.75);
     EXPECT_EQ(process_state(), before);
@@ -47,7 +47,7 @@ TEST(Neighbour, AGermanLocaleNeitherChangesTheSoundNorIsChanged) {
   ASSERT_NE(std::setlocale(LC_ALL, "de_DE.UTF-8"), nullptr) << "install locales-all";
   const auto before = process_state();
   {
-    Rig rig(document(), {});
+    Rig rig(neighbour_document(), {});
     rig.score(0, "i 1 0 0.5 0.125");
     EXPECT_EQ(rig.run(256)[0].back(), 1.125);
     EXPECT_EQ(rig.log(Level::print), "0.50\n0.12\n");

@@ -8,7 +8,7 @@ namespace {
 using Table = std::vector<double>;
 
 /// Plays entry 1 of table 7, and counts periods in entry 3.
-std::string document() {
+std::string table_document() {
   return csd(R"(ksmps = 64
     0dbfs = 1
     instr 1
@@ -28,7 +28,7 @@ Result<Table> read(Rig& rig, int number) {
 }
 
 TEST(Tables, AReadSeesThePlayingTable) {
-  Rig rig(document(), {});
+  Rig rig(table_document(), {});
   rig.run(640);
   const Table table = must(read(rig, 7));
   EXPECT_EQ(Table(table.begin(), table.begin() + 3), (Table{10, 20, 30}));
@@ -36,12 +36,12 @@ TEST(Tables, AReadSeesThePlayingTable) {
 }
 
 TEST(Tables, TheScoresOpeningTablesAreMadeBeforePlay) {
-  Rig rig(document(), {.autoplay = false});
+  Rig rig(table_document(), {.autoplay = false});
   EXPECT_EQ(must(read(rig, 7)), (Table{10, 20, 30, 0}));
 }
 
 TEST(Tables, AWriteIsHeardAtOnceAndAfterEveryLaterPlay) {
-  Rig rig(document(), {});
+  Rig rig(table_document(), {});
   EXPECT_EQ(rig.run(64)[0][0], 20);
   bool is_done = false;
   must(rig.engine->write_table("main", 7, {1, 2},
@@ -55,7 +55,7 @@ TEST(Tables, AWriteIsHeardAtOnceAndAfterEveryLaterPlay) {
 }
 
 TEST(Tables, AWriteBeforePlayIsThereAtTheStart) {
-  Rig rig(document(), {.autoplay = false});
+  Rig rig(table_document(), {.autoplay = false});
   must(rig.engine->write_table("main", 7, {1, 5}));
   rig.run(64);
   rig.trigger(0, "play");
@@ -63,7 +63,7 @@ TEST(Tables, AWriteBeforePlayIsThereAtTheStart) {
 }
 
 TEST(Tables, BadRequestsAreRefusedAndChangeNothing) {
-  Rig rig(document(), {});
+  Rig rig(table_document(), {});
   rig.run(64);
   EXPECT_TRUE(has(refusal(read(rig, 8)), "no table 8"));
   EXPECT_TRUE(has(refusal(rig.engine->write_table("other", 7, {1})), "no node 'other'"));

@@ -9,15 +9,10 @@
 #include "files/private_folder.hpp"
 #include "files/sound_writer.hpp"
 #include "nodes/devices.hpp"
+#include "support/rig.hpp"
 
 namespace orchard::test {
 namespace {
-
-template <typename T>
-T must(Result<T> result) {
-  if (!result) throw std::runtime_error(to_string(result.error()));
-  if constexpr (!std::is_void_v<T>) return std::move(*result);
-}
 
 class Setup final : public DeviceSetup {
  public:

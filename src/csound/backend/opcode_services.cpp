@@ -17,7 +17,7 @@ namespace {
 thread_local Caller* current = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
 
 // An opcode that is given no delay or no segments may still write one.
-constexpr std::size_t slack_bytes = 64;
+constexpr std::size_t block_slack_bytes = 64;
 
 /// An opcode may be given a copy of the instance, so services go to the one that this names.
 SharedContext& shared(CSOUND* csound) { return static_cast<SharedContext&>(Context::of(csound)); }
@@ -27,7 +27,7 @@ void say(const char* format, va_list arguments) {
   if (std::vsnprintf(text.data(), text.size(), format, arguments) > 0) current->say(text.data());
 }
 
-void print(CSOUND* /*csound*/, int attributes, const char* format, va_list arguments) {
+void print_to_caller(CSOUND* /*csound*/, int attributes, const char* format, va_list arguments) {
   const int type = attributes & CSOUNDMSG_TYPE_MASK;
   if (current == nullptr || (type != CSOUNDMSG_ERROR && type != CSOUNDMSG_WARNING)) return;
   current->has_warned = current->has_warned || type == CSOUNDMSG_WARNING;
@@ -59,7 +59,7 @@ int performance_error(CSOUND* /*csound*/, OPDS* /*opcode*/, const char* format, 
   return result;
 }
 
-[[noreturn]] void escape(CSOUND* csound, int status) {
+[[noreturn]] void escape_to_caller(CSOUND* csound, int status) {
   if (current == nullptr) shared(csound).original.LongJmp(shared(csound).csound, status);
   std::longjmp(*current->escape, 1);
 }
@@ -108,8 +108,8 @@ void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
   }
   free_block(csound, std::exchange(memory->auxp, nullptr));
   const bool doubles = current != nullptr && current->needs_double_memory;
-  memory->auxp =
-      shared(csound).original.Calloc(shared(csound).csound, size + (doubles ? size : slack_bytes));
+  memory->auxp = shared(csound).original.Calloc(shared(csound).csound,
+                                                size + (doubles ? size : block_slack_bytes));
   memory->size = size;
   memory->endp = static_cast<char*>(memory->auxp) + size;
   if (current != nullptr) current->blocks.push_back(memory->auxp);
@@ -139,8 +139,8 @@ struct Keeping<Service, IsCallers> {
   }
 };
 
-void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
-                const char* search, int contents, int temporary) {
+void* open_caller_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
+                       const char* search, int contents, int temporary) {
   void* file = Keeping<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
                                                         search, contents, temporary);
   if (current != nullptr && current->is_keeping && file != nullptr && type != CSFILE_FD_R)
@@ -189,10 +189,10 @@ std::string_view Caller::said() const noexcept {
 void serve_callers(SharedContext& context) {
   CSOUND* csound = context.csound;
   context.original = *csound;
-  library()->set_message_callback(csound, print);
+  library()->set_message_callback(csound, print_to_caller);
   csound->InitError = init_error;
   csound->PerfError = performance_error;
-  csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape);
+  csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape_to_caller);
   csound->Malloc = allocate;
   csound->Calloc = allocate_zeros;
   csound->ReAlloc = reallocate;
@@ -203,7 +203,7 @@ void serve_callers(SharedContext& context) {
   csound->GetRandSeed = [](CSOUND* /*csound*/, int /*which*/) {
     return 1 + static_cast<int>(next_time() % 0x7FFFFFFEU);
   };
-  csound->FileOpen2 = open_file;
+  csound->FileOpen2 = open_caller_file;
   set_keeping<true, &CSOUND::RealFFT2Setup, &CSOUND::LPsetup>(csound);
   set_keeping<false, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile, &CSOUND::LoadSoundFile,
               &CSOUND::CreateGlobalVariable>(csound);

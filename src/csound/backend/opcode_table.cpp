@@ -16,7 +16,7 @@ namespace orchard::csound {
 namespace {
 
 constexpr std::size_t first_argument = 5;
-constexpr std::size_t max_arguments = PMAX - first_argument - 1;
+constexpr std::size_t max_entry_arguments = PMAX - first_argument - 1;
 constexpr std::size_t max_path_bytes = 500;
 constexpr double string_code = std::numeric_limits<double>::quiet_NaN();
 
@@ -100,10 +100,10 @@ Result<std::shared_ptr<FunctionTable>> OpcodeHost::make_table(
   if (!settings_.allow_system && contains(statement->text, "://"))
     return fail(refusal(statement->text, {}));
   const std::size_t count = statement->arguments.size();
-  const bool is_long = count > max_arguments;
+  const bool is_long = count > max_entry_arguments;
   if (is_long && std::abs(statement->gen) != 2)
     return fail(
-        fmt::format("a GEN routine other than 2 takes at most {} arguments", max_arguments));
+        fmt::format("a GEN routine other than 2 takes at most {} arguments", max_entry_arguments));
 
   const auto event = std::make_unique<EVTBLK>();
   event->opcod = 'f';

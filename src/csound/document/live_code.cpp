@@ -14,7 +14,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t max_waiting = 1024;
+constexpr std::size_t max_waiting_jobs = 1024;
 // Csound never frees a channel.
 constexpr std::size_t max_channels = 4096;
 
@@ -68,7 +68,7 @@ Result<void> LiveCode::request(std::string_view text, Frame frame) {
     is_used_ = true;
     return {};
   }
-  if (jobs_.size() >= max_waiting) return fail("too much code is waiting for the document");
+  if (jobs_.size() >= max_waiting_jobs) return fail("too much code is waiting for the document");
   follow(spares_.playing());
   Job job;
   if (starts_with_any(text, {"@", "%", ":@", ":%"})) {

@@ -10,7 +10,7 @@
 namespace orchard::csound {
 namespace {
 
-constexpr std::size_t max_waiting = 256;
+constexpr std::size_t max_waiting_requests = 256;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ Tables::~Tables() {
 }
 
 Result<void> Tables::request(int number, std::optional<std::vector<double>> values, Reply reply) {
-  if (waiting_.size() >= max_waiting) return fail("too many table requests are waiting");
+  if (waiting_.size() >= max_waiting_requests) return fail("too many table requests are waiting");
   if (values && !std::ranges::all_of(*values, [](double x) { return std::isfinite(x); })) {
     return fail("a table's values must be finite numbers");
   }

@@ -8,7 +8,7 @@
 namespace orchard::csound {
 namespace {
 
-struct State {
+struct ValueState {
   OPDS header;
   std::array<MYFLT*, 5> arguments;
   double* channel;  // kept if its name is a constant
@@ -17,12 +17,12 @@ struct State {
   AUXCH lasts;  // one for each name in a list
 };
 
-State& state_of(void* opcode) noexcept { return *static_cast<State*>(opcode); }
+ValueState& state_of(void* opcode) noexcept { return *static_cast<ValueState*>(opcode); }
 unsigned outputs_of(void* opcode) noexcept { return state_of(opcode).header.optext->t.outArgCount; }
 
 /// The channel that the first input names, or null if that has another type.
 double* channel_of(CSOUND* csound, void* opcode, PortType type) noexcept {
-  State& state = state_of(opcode);
+  ValueState& state = state_of(opcode);
   if (state.channel != nullptr) return state.channel;
   double* found = find_channel(csound, text_at(opcode, outputs_of(opcode)), type);
   if (csound->GetInputArgName(opcode, 0)[0] == '"') state.channel = found;
@@ -44,7 +44,7 @@ void copy(CSOUND* csound, const double* from, double* to, PortType type) noexcep
 
 template <PortType type>
 int get(CSOUND* csound, void* opcode) {
-  State& state = state_of(opcode);
+  ValueState& state = state_of(opcode);
   const double* channel = channel_of(csound, opcode, type);
   copy(csound, channel, argument(opcode, 0), type);
   if (outputs_of(opcode) == 1) return OK;
@@ -61,14 +61,14 @@ int start_getting(CSOUND* csound, void* opcode) {
   *argument(opcode, 1) = 0;
   // An optional input asks for a trigger in the first period. For a string that is the default, so
   // that a file named before the start is loaded.
-  State& state = state_of(opcode);
+  ValueState& state = state_of(opcode);
   state.is_first = state.header.optext->t.inlist->count > 1 && *argument(opcode, 3) != 0 &&
                    (type == PortType::control || *text_at(opcode, 0) != '\0');
   return OK;
 }
 
 template <PortType type>
-int set(CSOUND* csound, void* opcode) {
+int set_channel(CSOUND* csound, void* opcode) {
   if (csound->GetInputArgCnt(opcode) > 2 && *argument(opcode, 2) == 0) return OK;
   copy(csound, argument(opcode, 1), channel_of(csound, opcode, type), type);
   return OK;
@@ -168,35 +168,38 @@ int start_watching(CSOUND* csound, void* opcode) {
 
 constexpr PortType number = PortType::control;
 constexpr PortType text = PortType::text;
-constexpr std::size_t bytes = sizeof(State);
+constexpr std::size_t value_bytes = sizeof(ValueState);
 
 // The survey takes a channel's type from the letter after the dot.
-constexpr std::array<Signature, 21> signatures{{
-    {"cabbageSetValue.i", "", "Si", bytes, set<number>, nullptr},
-    {"cabbageSetValue.k", "", "SkP", bytes, nullptr, set<number>},
-    {"cabbageSetValue.S", "", "SS", bytes, set<text>, nullptr},
-    {"cabbageSetValue.Sk", "", "SSk", bytes, nullptr, set<text>},
-    {"cabbageGetValue.k", "k", "S", bytes, start_getting<number>, get<number>},
-    {"cabbageGetValue.list", "k[]", "S[]", bytes, start_getting_list<number>, get_list<number>},
-    {"cabbageGetValue.i", "i", "S", bytes, start_getting<number>, nullptr},
-    {"cabbageGetValue.kk", "kk", "So", bytes, start_getting<number>, get<number>},
-    {"cabbageGetValue.lists", "k[]k[]", "S[]", bytes, start_getting_list<number>, get_list<number>},
-    {"cabbageGetValue.S", "S", "S", bytes, start_getting<text>, get<text>},
-    {"cabbageGetValue.listS", "S[]", "S[]", bytes, start_getting_list<text>, get_list<text>},
-    {"cabbageGetValue.Sk", "Sk", "Sj", bytes, start_getting<text>, get<text>},
-    {"cabbageGetValue.listsS", "S[]k[]", "S[]", bytes, start_getting_list<text>, get_list<text>},
-    {"cabbageChanged.name", "Sk", "S[]", bytes, start_watching<true>, changed<true>},
-    {"cabbageChanged.index", "kk", "S[]", bytes, start_watching<false>, changed<false>},
-    {"cabbageChanged.indexk", "kk", "S[]kJ", bytes, start_watching<false>, changed<false>},
-    {"cabbageChanged.namek", "Sk", "S[]kJ", bytes, start_watching<true>, changed<true>},
-    {"cabbageGet.Sk", "Sk", "S", bytes, start_getting<text>, get<text>},
-    {"cabbageGet.S", "S", "S", bytes, start_getting<text>, get<text>},
-    {"cabbageGet.kk", "kk", "S", bytes, start_getting<number>, get<number>},
-    {"cabbageGet.k", "k", "S", bytes, start_getting<number>, get<number>},
+constexpr std::array<Signature, 21> value_signatures{{
+    {"cabbageSetValue.i", "", "Si", value_bytes, set_channel<number>, nullptr},
+    {"cabbageSetValue.k", "", "SkP", value_bytes, nullptr, set_channel<number>},
+    {"cabbageSetValue.S", "", "SS", value_bytes, set_channel<text>, nullptr},
+    {"cabbageSetValue.Sk", "", "SSk", value_bytes, nullptr, set_channel<text>},
+    {"cabbageGetValue.k", "k", "S", value_bytes, start_getting<number>, get<number>},
+    {"cabbageGetValue.list", "k[]", "S[]", value_bytes, start_getting_list<number>,
+     get_list<number>},
+    {"cabbageGetValue.i", "i", "S", value_bytes, start_getting<number>, nullptr},
+    {"cabbageGetValue.kk", "kk", "So", value_bytes, start_getting<number>, get<number>},
+    {"cabbageGetValue.lists", "k[]k[]", "S[]", value_bytes, start_getting_list<number>,
+     get_list<number>},
+    {"cabbageGetValue.S", "S", "S", value_bytes, start_getting<text>, get<text>},
+    {"cabbageGetValue.listS", "S[]", "S[]", value_bytes, start_getting_list<text>, get_list<text>},
+    {"cabbageGetValue.Sk", "Sk", "Sj", value_bytes, start_getting<text>, get<text>},
+    {"cabbageGetValue.listsS", "S[]k[]", "S[]", value_bytes, start_getting_list<text>,
+     get_list<text>},
+    {"cabbageChanged.name", "Sk", "S[]", value_bytes, start_watching<true>, changed<true>},
+    {"cabbageChanged.index", "kk", "S[]", value_bytes, start_watching<false>, changed<false>},
+    {"cabbageChanged.indexk", "kk", "S[]kJ", value_bytes, start_watching<false>, changed<false>},
+    {"cabbageChanged.namek", "Sk", "S[]kJ", value_bytes, start_watching<true>, changed<true>},
+    {"cabbageGet.Sk", "Sk", "S", value_bytes, start_getting<text>, get<text>},
+    {"cabbageGet.S", "S", "S", value_bytes, start_getting<text>, get<text>},
+    {"cabbageGet.kk", "kk", "S", value_bytes, start_getting<number>, get<number>},
+    {"cabbageGet.k", "k", "S", value_bytes, start_getting<number>, get<number>},
 }};
 
 }  // namespace
 
-std::span<const Signature> cabbage_value_opcodes() { return signatures; }
+std::span<const Signature> cabbage_value_opcodes() { return value_signatures; }
 
 }  // namespace orchard::csound

@@ -10,7 +10,7 @@
 namespace orchard::csound {
 namespace {
 
-struct State {
+struct WidgetState {
   OPDS header;
   std::array<MYFLT*, 4> arguments;
   double last;
@@ -33,7 +33,7 @@ void append(std::pmr::string& arguments, double number) noexcept {
 
 /// The channel is argument `first`. Then comes a line of identifiers, or one and its values.
 template <unsigned first>
-int set(CSOUND* csound, void* opcode) {
+int set_widget(CSOUND* csound, void* opcode) {
   const auto count = static_cast<unsigned>(csound->GetInputArgCnt(opcode));
   if (count < first + 2 || (first == 1 && *argument(opcode, 0) == 0)) return OK;
   WidgetModel& model = model_of(csound);
@@ -81,7 +81,8 @@ int get_number(CSOUND* csound, void* opcode) {
   const double value = leading_number(argument_at(stored(csound, opcode), 0)).value_or(0);
   *argument(opcode, 0) = value;
   if (csound->GetOutputArgCnt(opcode) > 1) {
-    *argument(opcode, 1) = std::exchange(static_cast<State*>(opcode)->last, value) != value ? 1 : 0;
+    *argument(opcode, 1) =
+        std::exchange(static_cast<WidgetState*>(opcode)->last, value) != value ? 1 : 0;
   }
   return OK;
 }
@@ -172,34 +173,36 @@ int cut_path(CSOUND* csound, void* opcode) {
   return OK;
 }
 
-constexpr std::size_t bytes = sizeof(State);
+constexpr std::size_t widget_bytes = sizeof(WidgetState);
 constexpr std::size_t many = sizeof(OPDS) + VARGMAX * sizeof(MYFLT*);
 
-constexpr std::array<Signature, 19> signatures{{
-    {"cabbageSet.iS", "", "SW", many, set<0>, nullptr},
-    {"cabbageSet.i", "", "SSN", many, set<0>, nullptr},
-    {"cabbageSet.line", "", "kSS", bytes, set<1>, set<1>},
-    {"cabbageSet.k", "", "kSSM", many, set<1>, set<1>},
-    {"cabbageSet.list", "", "kSSk[]", bytes, set<1>, set<1>},
-    {"cabbageSet.kS", "", "kSW", many, set<1>, set<1>},
-    {"cabbageGet.list", "k[]", "SS", bytes, get_numbers, get_numbers},
-    {"cabbageGet.listi", "i[]", "SS", bytes, get_numbers, nullptr},
-    {"cabbageGet.listS", "S[]", "SS", bytes, get_texts, get_texts},
-    {"cabbageGet.one", "k", "SS", bytes, get_number, get_number},
-    {"cabbageGet.onek", "kk", "SS", bytes, get_number, get_number},
-    {"cabbageGet.onei", "i", "SS", bytes, get_number, nullptr},
-    {"cabbageGet.oneS", "S", "SS", bytes, get_text, get_text},
-    {"cabbageCreate", "", "SS", bytes, create, nullptr},
+constexpr std::array<Signature, 19> widget_signatures{{
+    {"cabbageSet.iS", "", "SW", many, set_widget<0>, nullptr},
+    {"cabbageSet.i", "", "SSN", many, set_widget<0>, nullptr},
+    {"cabbageSet.line", "", "kSS", widget_bytes, set_widget<1>, set_widget<1>},
+    {"cabbageSet.k", "", "kSSM", many, set_widget<1>, set_widget<1>},
+    {"cabbageSet.list", "", "kSSk[]", widget_bytes, set_widget<1>, set_widget<1>},
+    {"cabbageSet.kS", "", "kSW", many, set_widget<1>, set_widget<1>},
+    {"cabbageGet.list", "k[]", "SS", widget_bytes, get_numbers, get_numbers},
+    {"cabbageGet.listi", "i[]", "SS", widget_bytes, get_numbers, nullptr},
+    {"cabbageGet.listS", "S[]", "SS", widget_bytes, get_texts, get_texts},
+    {"cabbageGet.one", "k", "SS", widget_bytes, get_number, get_number},
+    {"cabbageGet.onek", "kk", "SS", widget_bytes, get_number, get_number},
+    {"cabbageGet.onei", "i", "SS", widget_bytes, get_number, nullptr},
+    {"cabbageGet.oneS", "S", "SS", widget_bytes, get_text, get_text},
+    {"cabbageCreate", "", "SS", widget_bytes, create, nullptr},
     {"cabbageGetWidgetChannels", "S[]", "W", many, get_channels, nullptr},
-    {"cabbageGetFilePath", "S", "S", bytes, cut_path<Piece::folder>, cut_path<Piece::folder>},
-    {"cabbageGetFilename", "S", "S", bytes, cut_path<Piece::name>, cut_path<Piece::name>},
-    {"cabbageGetFileNoExtension", "S", "S", bytes, cut_path<Piece::stem>, cut_path<Piece::stem>},
-    {"cabbageGetFileExtension", "S", "S", bytes, cut_path<Piece::extension>,
+    {"cabbageGetFilePath", "S", "S", widget_bytes, cut_path<Piece::folder>,
+     cut_path<Piece::folder>},
+    {"cabbageGetFilename", "S", "S", widget_bytes, cut_path<Piece::name>, cut_path<Piece::name>},
+    {"cabbageGetFileNoExtension", "S", "S", widget_bytes, cut_path<Piece::stem>,
+     cut_path<Piece::stem>},
+    {"cabbageGetFileExtension", "S", "S", widget_bytes, cut_path<Piece::extension>,
      cut_path<Piece::extension>},
 }};
 
 }  // namespace
 
-std::span<const Signature> cabbage_widget_opcodes() { return signatures; }
+std::span<const Signature> cabbage_widget_opcodes() { return widget_signatures; }
 
 }  // namespace orchard::csound

@@ -50,15 +50,15 @@ class SincDelay : public FastDefaults {
   double rate_;
 };
 
-constexpr std::array entries{fast<SincDelay<1, false>>("vdelayx", "a", "aaiio"),
-                             fast<SincDelay<2, false>>("vdelayxs", "aa", "aaaiio"),
-                             fast<SincDelay<4, false>>("vdelayxq", "aaaa", "aaaaaiio"),
-                             fast<SincDelay<1, true>>("vdelayxw", "a", "aaiio"),
-                             fast<SincDelay<2, true>>("vdelayxws", "aa", "aaaiio"),
-                             fast<SincDelay<4, true>>("vdelayxwq", "aaaa", "aaaaaiio")};
+constexpr std::array fast_delay_entries{fast<SincDelay<1, false>>("vdelayx", "a", "aaiio"),
+                                        fast<SincDelay<2, false>>("vdelayxs", "aa", "aaaiio"),
+                                        fast<SincDelay<4, false>>("vdelayxq", "aaaa", "aaaaaiio"),
+                                        fast<SincDelay<1, true>>("vdelayxw", "a", "aaiio"),
+                                        fast<SincDelay<2, true>>("vdelayxws", "aa", "aaaiio"),
+                                        fast<SincDelay<4, true>>("vdelayxwq", "aaaa", "aaaaaiio")};
 
 }  // namespace
 
-std::span<const FastEntry> fast_delays() noexcept { return entries; }
+std::span<const FastEntry> fast_delays() noexcept { return fast_delay_entries; }
 
 }  // namespace orchard::csound

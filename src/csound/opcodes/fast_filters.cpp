@@ -163,13 +163,13 @@ class DiodeLadder : public Filter<6> {
   double level_ = 1;
 };
 
-constexpr std::array entries{
+constexpr std::array fast_filter_entries{
     fast<MoogLadder>("moogladder", "a", "akko"), fast<MoogLadder>("moogladder", "a", "aako"),
     fast<MoogLadder>("moogladder", "a", "akao"), fast<MoogLadder>("moogladder", "a", "aaao"),
     fast<Lpf18>("lpf18", "a", "axxxo"),          fast<DiodeLadder>("diode_ladder", "a", "axxOPo")};
 
 }  // namespace
 
-std::span<const FastEntry> fast_filters() noexcept { return entries; }
+std::span<const FastEntry> fast_filters() noexcept { return fast_filter_entries; }
 
 }  // namespace orchard::csound

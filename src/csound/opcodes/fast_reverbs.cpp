@@ -174,12 +174,12 @@ class PlateReverb : public FastDefaults {
   Orbits pickups_;
 };
 
-constexpr std::array entries{
+constexpr std::array fast_reverb_entries{
     fast<ReverbSc>("reverbsc", "aa", "aakkjpo"), fast<Freeverb>("freeverb", "aa", "aakkjo"),
     fast<PlateReverb>("platerev", "mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm", "iikiiiiy")};
 
 }  // namespace
 
-std::span<const FastEntry> fast_reverbs() noexcept { return entries; }
+std::span<const FastEntry> fast_reverbs() noexcept { return fast_reverb_entries; }
 
 }  // namespace orchard::csound

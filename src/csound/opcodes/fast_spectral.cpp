@@ -240,12 +240,12 @@ class Convolution : public FastDefaults {
   int newest_ = 0;
 };
 
-constexpr std::array entries{fast<Analysis>("pvsanal", "f", "aiiiioo"),
-                             fast<Synthesis>("pvsynth", "a", "fo"),
-                             fast<Convolution>("ftconv", "mmmmmmmm", "aiiooo")};
+constexpr std::array fast_spectral_entries{fast<Analysis>("pvsanal", "f", "aiiiioo"),
+                                           fast<Synthesis>("pvsynth", "a", "fo"),
+                                           fast<Convolution>("ftconv", "mmmmmmmm", "aiiooo")};
 
 }  // namespace
 
-std::span<const FastEntry> fast_spectral() noexcept { return entries; }
+std::span<const FastEntry> fast_spectral() noexcept { return fast_spectral_entries; }
 
 }  // namespace orchard::csound

@@ -153,14 +153,15 @@ class NoiseUnit {
   dsp::BoundedNoise noise_;
 };
 
-constexpr std::array entries{native<MeshUnit<false>>("meshreverb", "aa", "aakkkOOVO"),
-                             native<MeshUnit<true>>("meshreverb", "aa", "aakkk.[].[]OOVO"),
-                             native<ChorusUnit>("noisechorus", "a", "akkkkVj"),
-                             native<NoiseUnit<true>>("boundnoise", "a", "kkkPOj"),
-                             native<NoiseUnit<false>>("boundnoise", "k", "kkkPOj")};
+constexpr std::array native_effect_entries{
+    native<MeshUnit<false>>("meshreverb", "aa", "aakkkOOVO"),
+    native<MeshUnit<true>>("meshreverb", "aa", "aakkk.[].[]OOVO"),
+    native<ChorusUnit>("noisechorus", "a", "akkkkVj"),
+    native<NoiseUnit<true>>("boundnoise", "a", "kkkPOj"),
+    native<NoiseUnit<false>>("boundnoise", "k", "kkkPOj")};
 
 }  // namespace
 
-std::span<const NativeEntry> native_effects() noexcept { return entries; }
+std::span<const NativeEntry> native_effects() noexcept { return native_effect_entries; }
 
 }  // namespace orchard::csound

@@ -125,12 +125,13 @@ int saved_voice(CSOUND* csound, void* opcode) {
 }
 
 constexpr int loader_bytes = sizeof(OPDS) + 3 * sizeof(MYFLT*);
-constexpr std::array entries{native<FmUnit>("fm4op", "a", "kki.[]OOP"),
-                             NativeEntry{"fm4voice", "i[]", "Sp", loader_bytes, saved_voice, {}},
-                             NativeEntry{"fm4voice", "i[]", "", loader_bytes, plain_voice, {}}};
+constexpr std::array native_fm_entries{
+    native<FmUnit>("fm4op", "a", "kki.[]OOP"),
+    NativeEntry{"fm4voice", "i[]", "Sp", loader_bytes, saved_voice, {}},
+    NativeEntry{"fm4voice", "i[]", "", loader_bytes, plain_voice, {}}};
 
 }  // namespace
 
-std::span<const NativeEntry> native_fm() noexcept { return entries; }
+std::span<const NativeEntry> native_fm() noexcept { return native_fm_entries; }
 
 }  // namespace orchard::csound

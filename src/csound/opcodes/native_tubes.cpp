@@ -85,11 +85,12 @@ class TubeUnit {
   dsp::Tube tube_;
 };
 
-constexpr std::array entries{native<TubeUnit<false>>("resontube", "aa", "ak.[].[].[].[]PPPP"),
-                             native<TubeUnit<true>>("reedtube", "aa", "akk.[].[].[].[]PPPP")};
+constexpr std::array native_tube_entries{
+    native<TubeUnit<false>>("resontube", "aa", "ak.[].[].[].[]PPPP"),
+    native<TubeUnit<true>>("reedtube", "aa", "akk.[].[].[].[]PPPP")};
 
 }  // namespace
 
-std::span<const NativeEntry> native_tubes() noexcept { return entries; }
+std::span<const NativeEntry> native_tubes() noexcept { return native_tube_entries; }
 
 }  // namespace orchard::csound

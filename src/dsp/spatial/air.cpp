@@ -32,7 +32,7 @@ float pole_of(double factor) {
 }
 
 /// Poles that quarter the power at `hertz`, and follow the air's slope from there if they can.
-std::array<float, 2> fit(double hertz, double sample_rate) {
+std::array<float, 2> fit_absorption(double hertz, double sample_rate) {
   const double higher = 1.5 * hertz;
   const double loss = std::pow(4, decibels_a_metre(higher) / decibels_a_metre(hertz));
   const double unit = warp(hertz, sample_rate);
@@ -52,7 +52,8 @@ Air::Air(double sample_rate) {
   const auto steps = static_cast<double>(points_.size() - 2);
   for (std::size_t i = 1; i < points_.size(); ++i) {
     const double hertz = highest * std::pow(lowest / highest, static_cast<double>(i - 1) / steps);
-    points_[i] = {10 * std::log10(4.) / decibels_a_metre(hertz), fit(hertz, sample_rate)};
+    points_[i] = {10 * std::log10(4.) / decibels_a_metre(hertz),
+                  fit_absorption(hertz, sample_rate)};
   }
 }
 
