@@ -8,7 +8,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "language/document.hpp"

@@ -4,7 +4,7 @@
 #include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "csound/document/csd_node.hpp"
-#include "engine/performer_parts.hpp"
+#include "engine/event_node_parts.hpp"
 #include "engine/size_limit.hpp"
 #include "patch/patch_file.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 #include "graph/wire.hpp"
 
 namespace orchard {

@@ -5,8 +5,8 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "engine/event_node_parts.hpp"
 #include "engine/opcode_node_factory.hpp"
-#include "engine/performer_parts.hpp"
 #include "files/paths.hpp"
 #include "patch/patch_file.hpp"
 #include "platform/system.hpp"

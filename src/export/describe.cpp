@@ -6,7 +6,7 @@
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
 #include "language/document.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/ramp.hpp"
-#include "graph/cell.hpp"
+#include "graph/vertex.hpp"
 
 namespace orchard::graph {
 

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "session/edit_session.hpp"
 #include "session/gate.hpp"
 #include "session/request.hpp"
 #include "session/sound.hpp"
-#include "session/workbench.hpp"
 
 namespace orchard::cli {
 

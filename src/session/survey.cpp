@@ -1,7 +1,7 @@
 #include "session/survey.hpp"
 
 #include "core/strings.hpp"
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard::cli {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "csound/backend/context.hpp"
-#include "language/survey.hpp"
+#include "language/orchestra_facts.hpp"
 
 namespace orchard::csound {
 

@@ -9,7 +9,7 @@
 
 #include "core/pinned.hpp"
 #include "language/document.hpp"
-#include "language/survey.hpp"
+#include "language/orchestra_facts.hpp"
 #include "orchard/settings.hpp"
 
 namespace orchard::csound {

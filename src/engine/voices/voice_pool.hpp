@@ -5,8 +5,8 @@
 
 #include "core/audio_buffer.hpp"
 #include "core/node.hpp"
+#include "engine/voices/spare_voices.hpp"
 #include "engine/voices/voice_command.hpp"
-#include "engine/voices/voice_stock.hpp"
 
 namespace orchard {
 

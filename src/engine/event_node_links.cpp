@@ -2,7 +2,7 @@
 
 #include "core/errors.hpp"
 #include "csound/document/csd_node.hpp"
-#include "engine/performer_parts.hpp"
+#include "engine/event_node_parts.hpp"
 #include "language/score_text.hpp"
 #include "nodes/sequencing/controller_map.hpp"
 #include "nodes/sequencing/cue_list.hpp"

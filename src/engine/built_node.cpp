@@ -1,11 +1,11 @@
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 
 #include "core/errors.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
 #include "csound/document/csd_node.hpp"
+#include "engine/event_node_parts.hpp"
 #include "engine/opcode_node_factory.hpp"
-#include "engine/performer_parts.hpp"
 #include "engine/voices/voice_pool.hpp"
 #include "files/paths.hpp"
 #include "nodes/device_node.hpp"

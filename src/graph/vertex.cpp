@@ -1,4 +1,4 @@
-#include "graph/cell.hpp"
+#include "graph/vertex.hpp"
 
 namespace orchard::graph {
 namespace {

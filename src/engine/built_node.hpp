@@ -9,7 +9,7 @@
 
 #include "engine/file_cache.hpp"
 #include "engine/registry.hpp"
-#include "graph/cell.hpp"
+#include "graph/vertex.hpp"
 #include "patch/patch.hpp"
 
 namespace orchard {

@@ -1,4 +1,4 @@
-#include "language/survey.hpp"
+#include "language/orchestra_facts.hpp"
 
 #include <charconv>
 #include <map>

@@ -1,11 +1,11 @@
-#include "session/workbench.hpp"
+#include "session/edit_session.hpp"
 
 #include <cmath>
 
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
-#include "engine/part.hpp"
+#include "engine/built_node.hpp"
 #include "files/atomic_file.hpp"
 #include "files/leftovers.hpp"
 #include "files/paths.hpp"

@@ -1,4 +1,4 @@
-#include "engine/performer_parts.hpp"
+#include "engine/event_node_parts.hpp"
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"

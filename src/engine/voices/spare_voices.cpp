@@ -1,4 +1,4 @@
-#include "engine/voices/voice_stock.hpp"
+#include "engine/voices/spare_voices.hpp"
 
 #include <chrono>
 
