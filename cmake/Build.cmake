@@ -34,6 +34,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # GCC 12 sees an overlap in ordinary std::string concatenation (its bug 105329).
   add_compile_options(-Wno-restrict)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # GCC reports deprecations. Clang would report those inside libstdc++.
+  add_compile_options(-Wno-deprecated-declarations)
+endif()
 if(ORCHARD_SANITIZE)
   add_compile_options(-fsanitize=${ORCHARD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${ORCHARD_SANITIZE})

@@ -183,7 +183,7 @@ void define(CLI::App& app, Call& call) {
   app.set_version_flag("--version", "orchard " ORCHARD_VERSION, "Print the version");
   app.set_help_flag("-h,--help", "Print this help");
   app.require_subcommand(0, 1);
-  const auto add = [&](const char* name, const char* about, Action action) -> CLI::App& {
+  const auto add = [&](const char* name, const char* about, Subcommand action) -> CLI::App& {
     return *app.add_subcommand(name, about)->preparse_callback([&call, action](std::size_t) {
       call.action = action;
     });

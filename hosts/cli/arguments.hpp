@@ -7,11 +7,11 @@ namespace orchard::cli {
 
 enum ExitStatus { done = 0, failed = 1, wrong_usage = 2 };
 
-using Action = Result<void> (*)(const Options&);
+using Subcommand = Result<void> (*)(const Options&);
 
 /// What the command line asks for.
 struct Call {
-  Action action = nullptr;
+  Subcommand action = nullptr;
   Options options;
 };
 

@@ -79,7 +79,7 @@ void on_read(const char* path) noexcept {
   }
 }
 
-constexpr Witness own_witness{on_step, on_read};
+constexpr ActivityObserver own_observer{on_step, on_read};
 
 // AddressSanitizer allocates before a call that does not return, and the crash may be in malloc.
 [[gnu::no_sanitize_address]] void end_with(std::string_view cause) {
@@ -146,7 +146,7 @@ void restore_after_crash(const termios* settings) { terminal_settings = settings
 void name_crashes(const std::string& input) {
   (input.empty() ? std::string("orchard") : input).copy(input_name.data(), input_name.size() - 1);
   use_crash_stack();
-  witness = &own_witness;
+  activity_observer = &own_observer;
   handle({SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}, on_crash, SA_ONSTACK | SA_RESETHAND);
   handle({SIGPROF}, on_look, SA_RESTART);
   // A write past `ulimit -f` then fails with its cause, like any other.
@@ -157,8 +157,8 @@ void name_crashes(const std::string& input) {
 void limit_steps(double seconds) { step_seconds = seconds; }
 
 void unlimit_steps() {
-  const itimerval never{};
-  setitimer(ITIMER_PROF, &never, nullptr);
+  const itimerval no_timer{};
+  setitimer(ITIMER_PROF, &no_timer, nullptr);
   if (interrupted) start_looking();
 }
 

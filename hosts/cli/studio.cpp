@@ -42,8 +42,9 @@ Result<void> studio(const Options& options) {
   Result<std::unique_ptr<TlsRelay>> relay;
   if (!options.lan.empty()) relay = TlsRelay::start(options.lan, web.port());
   ORCHARD_TRY(relay);
-  auto desk = Desk::start(options, [&web](const std::string& bytes) { web.send_sound(bytes); });
-  ORCHARD_TRY(desk);
+  auto handler =
+      RequestHandler::start(options, [&web](const std::string& bytes) { web.send_sound(bytes); });
+  ORCHARD_TRY(handler);
   catch_interrupts();
 
   const std::string url = fmt::format("http://127.0.0.1:{}/?token={}", web.port(), web.token());
@@ -54,12 +55,13 @@ Result<void> studio(const Options& options) {
   }
   std::cout.flush();
   std::cerr << fmt::format("editing in {}, with sound on {}; Ctrl-C stops\n",
-                           (*desk)->project().folder().string(), (*desk)->sound().device_name);
+                           (*handler)->project().folder().string(),
+                           (*handler)->sound().device_name);
   if (!web.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
   Result<std::unique_ptr<PrivateFolder>> opened;
   if (!options.no_browser && web.has_pages()) opened = open_browser(url);
   if (!opened) std::cerr << "Open that address in a browser.\n";
-  return Hub(web, **desk).run();
+  return Hub(web, **handler).run();
 }
 
 }  // namespace orchard::cli

@@ -63,7 +63,7 @@ PortPlugin& plugin_of(LADSPA_Handle handle) noexcept { return *static_cast<PortP
 LADSPA_Handle instantiate(const LADSPA_Descriptor* descriptor, unsigned long rate) {
   return guarded([&]() -> LADSPA_Handle {
     auto plugin = std::make_unique<PortPlugin>(
-        *static_cast<Product*>(descriptor->ImplementationData), static_cast<double>(rate));
+        *static_cast<PluginBundle*>(descriptor->ImplementationData), static_cast<double>(rate));
     return plugin->core.is_active() ? plugin.release() : nullptr;
   });
 }
@@ -71,9 +71,9 @@ LADSPA_Handle instantiate(const LADSPA_Descriptor* descriptor, unsigned long rat
 /// A descriptor, and all that it points to.
 class Offer : Pinned {
  public:
-  Offer(Product& product, std::string label, const std::string& audio_prefix)
+  Offer(PluginBundle& bundle, std::string label, const std::string& audio_prefix)
       : label_(std::move(label)) {
-    const Description& description = product.description();
+    const Description& description = bundle.description();
     for (int i = 0; i < description.inputs; ++i) {
       add(audio_prefix + "in" + std::to_string(i), LADSPA_PORT_AUDIO + LADSPA_PORT_INPUT, {});
     }
@@ -97,7 +97,7 @@ class Offer : Pinned {
         .PortDescriptors = kinds_.data(),
         .PortNames = name_pointers_.data(),
         .PortRangeHints = hints_.data(),
-        .ImplementationData = &product,
+        .ImplementationData = &bundle,
         .instantiate = instantiate,
         .connect_port = [](LADSPA_Handle handle, unsigned long port,
                            LADSPA_Data* memory) { plugin_of(handle).connect(port, memory); },
@@ -150,7 +150,7 @@ std::vector<std::string> find_documents() {
 
 struct Catalogue {
   Catalogue() {
-    if (Product* own = own_product()) {
+    if (PluginBundle* own = own_product()) {
       offers.emplace_back(*own, own->description().name, "");
       return;
     }
@@ -162,7 +162,7 @@ struct Catalogue {
     }
   }
 
-  std::deque<Product> products;
+  std::deque<PluginBundle> products;
   std::deque<Offer> offers;
 };
 

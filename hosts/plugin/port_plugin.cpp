@@ -4,8 +4,8 @@
 
 namespace orchard::plugin {
 
-PortPlugin::PortPlugin(Product& product, double sample_rate)
-    : core(product), sample_rate_(sample_rate) {
+PortPlugin::PortPlugin(PluginBundle& bundle, double sample_rate)
+    : core(bundle), sample_rate_(sample_rate) {
   const Description& description = core.description();
   ports_.resize(description.inputs + description.outputs + description.parameters.size() + 1);
   inputs_ = std::span(ports_).first(description.inputs);

@@ -12,7 +12,7 @@ namespace orchard::plugin {
 class PortPlugin {
  public:
   /// Neither format lets activation fail, so this already starts it: see `is_active`. [control]
-  PortPlugin(Product& product, double sample_rate);
+  PortPlugin(PluginBundle& bundle, double sample_rate);
 
   [[nodiscard]] std::size_t port_count() const noexcept { return ports_.size(); }
 

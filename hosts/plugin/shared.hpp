@@ -13,7 +13,7 @@ namespace orchard::plugin {
 inline constexpr std::size_t max_state_bytes = 1U << 24U;
 
 /// What this binary carries, or null. It lasts until the binary is unloaded. [control] at first
-Product* own_product() noexcept;
+PluginBundle* own_product() noexcept;
 
 /// Its description. There must be one. [any]
 const Description& own_description() noexcept;

@@ -10,7 +10,7 @@ namespace {
 
 using orchard::CHost;
 using orchard::PortType;
-using orchard::VoiceOrder;
+using orchard::VoiceCommand;
 
 /// Lets a stale handle be told from a live one with no lock.
 struct Seat {
@@ -328,13 +328,13 @@ orchard_status orchard_voice_move(orchard_engine engine, orchard_voice voice,
                                   orchard_vector position) {
   return real_time(engine, [&](CHost& host) {
     if (!is_finite(position)) return ORCHARD_BAD_ARGUMENT;
-    return host.tell_voice(voice, {VoiceOrder::Kind::move, 0, 0, 0, {vector_of(position)}});
+    return host.tell_voice(voice, {VoiceCommand::Kind::move, 0, 0, 0, {vector_of(position)}});
   });
 }
 
 orchard_status orchard_voice_stop(orchard_engine engine, orchard_voice voice) {
   return real_time(engine,
-                   [&](CHost& host) { return host.tell_voice(voice, {VoiceOrder::Kind::stop}); });
+                   [&](CHost& host) { return host.tell_voice(voice, {VoiceCommand::Kind::stop}); });
 }
 
 orchard_status orchard_set_listener(orchard_engine engine, orchard_vector position,

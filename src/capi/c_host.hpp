@@ -46,7 +46,7 @@ class CHost : Pinned {
   orchard_status spawn(orchard_pool pool, const orchard_spawn_config& config,
                        orchard_voice& voice) noexcept;
   orchard_status set_voice(orchard_voice voice, orchard_port port, double value) noexcept;
-  orchard_status tell_voice(orchard_voice voice, VoiceOrder order) noexcept;
+  orchard_status tell_voice(orchard_voice voice, VoiceCommand order) noexcept;
   orchard_status set_listener(const dsp::Pose& pose) noexcept;
 
   // [any]
@@ -98,7 +98,7 @@ class CHost : Pinned {
   [[nodiscard]] bool is_live(orchard_voice voice) const noexcept;
   orchard_status to_event(const orchard_event& given, Event& event) const noexcept;
   orchard_status post(const Event& event) noexcept;
-  orchard_status add_setting(VoiceOrder& order, std::size_t pool, orchard_port port,
+  orchard_status add_setting(VoiceCommand& order, std::size_t pool, orchard_port port,
                              double value) const noexcept;
   void begin_block() noexcept;
   void compute(std::span<const float* const> inputs, std::span<float* const> outputs,
@@ -135,7 +135,7 @@ class CHost : Pinned {
   EventBuffer pending_{4096};
   EventBuffer sent_{4096};
   Frame block_start_ = 0;
-  VoiceOrder listener_{VoiceOrder::Kind::listen};
+  VoiceCommand listener_{VoiceCommand::Kind::listen};
   std::size_t pools_told_ = 0;
   int chunk_frames_;
   AudioBuffer chunk_;

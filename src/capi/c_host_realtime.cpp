@@ -88,7 +88,7 @@ orchard_status CHost::poll(orchard_notice& notice) noexcept {
   return give(polled_line_);
 }
 
-orchard_status CHost::add_setting(VoiceOrder& order, std::size_t pool, orchard_port port,
+orchard_status CHost::add_setting(VoiceCommand& order, std::size_t pool, orchard_port port,
                                   double value) const noexcept {
   const PortEntry* entry = port_entry(port);
   if (entry == nullptr) return ORCHARD_BAD_HANDLE;
@@ -104,8 +104,8 @@ orchard_status CHost::spawn(orchard_pool pool, const orchard_spawn_config& confi
                             orchard_voice& voice) noexcept {
   const std::size_t index = pool - handle(0);
   if (index >= pool_count_ || pools_[index].orders < 0) return ORCHARD_BAD_HANDLE;
-  VoiceOrder order{
-      config.position != nullptr ? VoiceOrder::Kind::spawn_placed : VoiceOrder::Kind::spawn, 0,
+  VoiceCommand order{
+      config.position != nullptr ? VoiceCommand::Kind::spawn_placed : VoiceCommand::Kind::spawn, 0,
       config.priority};
   if (config.position != nullptr)
     order.pose.position = {config.position->x, config.position->y, config.position->z};
@@ -127,7 +127,7 @@ orchard_status CHost::spawn(orchard_pool pool, const orchard_spawn_config& confi
 }
 
 orchard_status CHost::set_voice(orchard_voice voice, orchard_port port, double value) noexcept {
-  VoiceOrder order{VoiceOrder::Kind::set};
+  VoiceCommand order{VoiceCommand::Kind::set};
   if (!is_live(voice)) return ORCHARD_BAD_HANDLE;
   const orchard_status status = add_setting(order, pool_of(voice), port, value);
   return status == ORCHARD_OK ? tell_voice(voice, order) : status;
@@ -137,14 +137,14 @@ bool CHost::is_live(orchard_voice voice) const noexcept {
   return voice != 0 && place_of(voice) < voices_.size() && voices_[place_of(voice)] == voice;
 }
 
-orchard_status CHost::tell_voice(orchard_voice voice, VoiceOrder order) noexcept {
+orchard_status CHost::tell_voice(orchard_voice voice, VoiceCommand order) noexcept {
   if (!is_live(voice)) return ORCHARD_BAD_HANDLE;
   order.voice = voice;
   return post(Event::text(0, pools_[pool_of(voice)].orders, order.bytes()));
 }
 
 orchard_status CHost::set_listener(const dsp::Pose& pose) noexcept {
-  const VoiceOrder order{VoiceOrder::Kind::listen, 0, 0, 0, pose};
+  const VoiceCommand order{VoiceCommand::Kind::listen, 0, 0, 0, pose};
   return post(Event::text(0, every_pool, order.bytes()));
 }
 

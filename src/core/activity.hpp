@@ -8,7 +8,7 @@ namespace orchard {
 
 /// Lets a program know whose code each thread is running, so that it can name the document that
 /// hangs or crashes. Both calls are [any].
-struct Witness {
+struct ActivityObserver {
   /// The thread begins a step of that document's, or with null of nobody's. Returns whose the last
   /// step was.
   const char* (*step)(const char* document) noexcept;
@@ -20,20 +20,20 @@ struct Witness {
 /// Like the signal handlers that it serves, it is the whole process's. Only a program sets it, so
 /// in a library or a plugin it stays null.
 // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables)
-inline std::atomic<const Witness*> witness = nullptr;
+inline std::atomic<const ActivityObserver*> activity_observer = nullptr;
 
 /// One step, which should not take long: a compile, a header, a control period. [any]
 class Activity : Pinned {
  public:
   explicit Activity(const char* document) noexcept
-      : witness_(witness.load(std::memory_order_relaxed)),
-        outer_(witness_ != nullptr ? witness_->step(document) : nullptr) {}
+      : observer_(activity_observer.load(std::memory_order_relaxed)),
+        outer_(observer_ != nullptr ? observer_->step(document) : nullptr) {}
   ~Activity() {
-    if (witness_ != nullptr) witness_->step(outer_);
+    if (observer_ != nullptr) observer_->step(outer_);
   }
 
  private:
-  const Witness* witness_;
+  const ActivityObserver* observer_;
   const char* outer_;
 };
 

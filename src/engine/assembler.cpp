@@ -12,14 +12,14 @@ namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
-using graph::Cell;
-using graph::End;
+using graph::Endpoint;
+using graph::Vertex;
 using Member = Assembly::Member;
 
 constexpr std::size_t max_located_problems = 20;
 
 csound::CsdNode* document_of(const Part& part) {
-  return part.cells.empty() ? nullptr : document_in(*part.cells[0]);
+  return part.vertices.empty() ? nullptr : document_in(*part.vertices[0]);
 }
 
 /// The ports whose values differ between the two.
@@ -45,22 +45,23 @@ struct Scope {
 
 class Assembler {
  public:
-  Assembler(Plan& plan, const Assembly& old, Workshop& workshop, graph::Format& format,
+  Assembler(Plan& plan, const Assembly& old, NodeFactory& factory, graph::Format& format,
             std::vector<fs::path>& files)
       : plan_(plan),
         old_(old),
-        workshop_(workshop),
+        factory_(factory),
         format_(format),
         files_(files),
-        own_shelf_(plan.follows_cue ? old.shelf : Shelf()),
-        shelf_(workshop.registry.shelf ? *workshop.registry.shelf : own_shelf_) {}
+        own_file_cache_(plan.follows_cue ? old.file_cache : FileCache()),
+        file_cache_(factory.registry.file_cache ? *factory.registry.file_cache : own_file_cache_) {}
 
   Result<Assembled> run() {
     const std::optional<PatchFile> cued = at_cue();
     const Scope top{
         cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false,
         format_.settings.fast};
-    ORCHARD_TRY(check_size(top.file, plan_.rereads ? nullptr : &old_, workshop_.registry, shelf_));
+    ORCHARD_TRY(
+        check_size(top.file, plan_.rereads ? nullptr : &old_, factory_.registry, file_cache_));
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
@@ -89,21 +90,21 @@ class Assembler {
     const Patch& patch = plan_.top.patch;
     const std::vector<NodeSpec> nodes = nodes_under_cues(patch);
     if (nodes.empty()) return;
-    if (!plan_.rereads) shelf_.add_missing(old_.shelf);
+    if (!plan_.rereads) file_cache_.add_missing(old_.file_cache);
     std::set<fs::path> listed(files_.begin(), files_.end());
     const auto list = [&](const auto& item) {
       // What plays now has had its fault noted.
       if (!item.content && !listed.contains(item.files.front().path))
         note(plan_.top, {"cues"}, item.content.error());
-      for (const Stamp& stamp : item.files) {
+      for (const FileStamp& stamp : item.files) {
         if (listed.insert(stamp.path).second) files_.push_back(stamp.path);
       }
     };
-    for (const auto& [file, is_patch] : sounds_in(nodes, patch, workshop_.registry, shelf_)) {
-      if (is_patch) list(shelf_.patch(file));
-      if (!is_patch) list(shelf_.document(file, format_.settings.allow_system));
+    for (const auto& [file, is_patch] : sounds_in(nodes, patch, factory_.registry, file_cache_)) {
+      if (is_patch) list(file_cache_.patch(file));
+      if (!is_patch) list(file_cache_.document(file, format_.settings.allow_system));
     }
-    assembly_.shelf = shelf_;
+    assembly_.file_cache = file_cache_;
   }
 
   void note(const PatchFile& file, const std::vector<std::string>& strings, Error problem) {
@@ -117,11 +118,11 @@ class Assembler {
     assembly_.problems.push_back(std::move(problem));
   }
 
-  /// It has no cell if there is a problem, or the node is a placeholder.
-  End find(const Scope& scope, const std::string& address) {
+  /// It has no vertex if there is a problem, or the node is a placeholder.
+  Endpoint find(const Scope& scope, const std::string& address) {
     auto end = assembly_.find(scope.prefix, address);
     if (!end) note(scope.file, {address}, end.error());
-    return end.value_or(End());
+    return end.value_or(Endpoint());
   }
 
   /// A lone document waits for input only if something can give it any.
@@ -131,7 +132,7 @@ class Assembler {
       return true;
     return std::ranges::any_of(scope.file.patch.connections(), [&](const Connection& connection) {
       const auto end = old_.find("", connection.to);
-      return Address(connection.to).node == "main" && end && end->cell != nullptr &&
+      return Address(connection.to).node == "main" && end && end->vertex != nullptr &&
              end->about().type == PortType::audio;
     });
   }
@@ -148,7 +149,7 @@ class Assembler {
                     hears_input(scope, *node)};
       // What runs no Csound keeps its state when the setting changes.
       recipe.fast =
-          (scope.fast || scope.file.patch.fast) && workshop_.registry.may_run_csound(recipe.type);
+          (scope.fast || scope.file.patch.fast) && factory_.registry.may_run_csound(recipe.type);
       if (recipe.type == "opcode") recipe.file = scope.file.patch.folder;
       const bool is_fresh =
           scope.is_fresh || (scope.prefix.empty() && plan_.fresh.contains(node->name));
@@ -189,13 +190,13 @@ class Assembler {
     const Part* before = old != nullptr ? old->part.get() : nullptr;
     member.part = before != nullptr && before->is_current(recipe, extras, plan_.rereads)
                       ? old->part
-                      : workshop_.make({path, recipe, extras, header_values(member, old), starts,
-                                        shelf_, before},
-                                       format_);
+                      : factory_.make({path, recipe, extras, header_values(member, old), starts,
+                                       file_cache_, before},
+                                      format_);
 
     const Part& part = *member.part;
-    const bool stays = before != nullptr && before->cells == part.cells;
-    for (const Stamp& stamp : part.files) files_.push_back(stamp.path);
+    const bool stays = before != nullptr && before->vertices == part.vertices;
+    for (const FileStamp& stamp : part.files) files_.push_back(stamp.path);
     if (part.fault) {
       if (plan_.wraps_document) return fail(*part.fault);
       Error fault = *part.fault;
@@ -209,8 +210,10 @@ class Assembler {
       if (breaks && plan_.rereads) return fail(assembly_.problems.back());
       return &member;
     }
-    result_.design.cells.insert(result_.design.cells.end(), part.cells.begin(), part.cells.end());
-    if (!part.cells.empty()) give_values(scope, name, member, stays ? nullptr : &part, old, starts);
+    result_.topology.vertices.insert(result_.topology.vertices.end(), part.vertices.begin(),
+                                     part.vertices.end());
+    if (!part.vertices.empty())
+      give_values(scope, name, member, stays ? nullptr : &part, old, starts);
     // A cue may have taken away a node or an exposed name that the patch itself still has.
     if (is_performer(recipe.type))
       engagements_.push_back(
@@ -231,8 +234,8 @@ class Assembler {
 
   void give_values(const Scope& scope, const std::string& name, const Member& member,
                    const Part* made, const Member* old, bool starts) {
-    // All of a part's inputs are on its first cell.
-    Cell& cell = *member.part->cells.front();
+    // All of a part's inputs are on its first vertex.
+    Vertex& vertex = *member.part->vertices.front();
     for (const auto& [port, value] : member.values) {
       auto end = assembly_.find(scope.prefix, name + "." + port);
       auto event = end ? event_for(end->about(), end->port, value) : fail(end.error());
@@ -241,10 +244,10 @@ class Assembler {
       if (!event && !(format_.is_lone && plan_.rereads))
         note(scope.file, {name, port}, event.error());
       if (event && made != nullptr && event->type == PortType::control)
-        cell.deliver(*event, 0, event->port);
+        vertex.deliver(*event, 0, event->port);
       if (event && made != nullptr && event->type == PortType::text &&
           document_of(*made) == nullptr)
-        cell.deliver(*event, 0, event->port);
+        vertex.deliver(*event, 0, event->port);
     }
     const auto changed =
         old != nullptr ? differences(member.values, old->values) : std::set<std::string>();
@@ -262,20 +265,20 @@ class Assembler {
 
   void add_arrivals(const Part& made, const Member* old, const std::set<std::string>& changed,
                     bool starts) {
-    for (std::size_t i = 0; i < made.cells.size(); ++i) {
-      Cell& cell = *made.cells[i];
-      const PortId play = cell.find("play", PortType::trigger);
-      graph::Arrival arrival{&cell, starts && play >= 0 && cell.ports[play].is_input()};
-      cell.is_expecting = arrival.starts;
-      if (old != nullptr && i < old->part->cells.size())
-        arrival.predecessor = old->part->cells[i].get();
-      for (PortId port = 0; arrival.predecessor != nullptr && port < std::ssize(cell.ports);
+    for (std::size_t i = 0; i < made.vertices.size(); ++i) {
+      Vertex& vertex = *made.vertices[i];
+      const PortId play = vertex.find("play", PortType::trigger);
+      graph::NewVertex arrival{&vertex, starts && play >= 0 && vertex.ports[play].is_input()};
+      vertex.is_expecting = arrival.starts;
+      if (old != nullptr && i < old->part->vertices.size())
+        arrival.predecessor = old->part->vertices[i].get();
+      for (PortId port = 0; arrival.predecessor != nullptr && port < std::ssize(vertex.ports);
            ++port) {
-        const PortId before = arrival.predecessor->find(cell.ports[port].name, PortType::control);
-        if (before >= 0 && !changed.contains(cell.ports[port].name))
+        const PortId before = arrival.predecessor->find(vertex.ports[port].name, PortType::control);
+        if (before >= 0 && !changed.contains(vertex.ports[port].name))
           arrival.inherited.emplace_back(before, port);
       }
-      result_.design.arrivals.push_back(std::move(arrival));
+      result_.topology.arrivals.push_back(std::move(arrival));
     }
   }
 
@@ -326,16 +329,16 @@ class Assembler {
   void add_links(const Scope& scope) {
     for (const auto& [from, to] : scope.file.patch.connections()) {
       const graph::Link link{find(scope, from), find(scope, to)};
-      if (link.from.cell == nullptr || link.to.cell == nullptr) continue;
+      if (link.from.vertex == nullptr || link.to.vertex == nullptr) continue;
       const char* fault = graph::link_fault(link);
       if (fault == nullptr && link.to.about().type > PortType::text &&
-          !wired_cargo_.emplace(link.to.cell, link.to.port).second) {
+          !wired_cargo_.emplace(link.to.vertex, link.to.port).second) {
         fault = "a spectrum or an array takes one wire";
       }
       if (fault != nullptr) {
         note(scope.file, {from, to}, {"cannot connect '" + from + "' to '" + to + "': " + fault});
       } else {
-        result_.design.links.push_back(link);
+        result_.topology.links.push_back(link);
       }
     }
   }
@@ -354,24 +357,24 @@ class Assembler {
   }
 
   void survey() {
-    std::unordered_map<const Cell*, std::size_t> players;
-    for (const auto& cell : result_.design.cells) {
-      for (PortId port = 0; port < std::ssize(cell->ids); ++port) {
-        const auto id = static_cast<std::size_t>(cell->ids[port]);
+    std::unordered_map<const Vertex*, std::size_t> players;
+    for (const auto& vertex : result_.topology.vertices) {
+      for (PortId port = 0; port < std::ssize(vertex->ids); ++port) {
+        const auto id = static_cast<std::size_t>(vertex->ids[port]);
         if (id >= assembly_.ends.size()) assembly_.ends.resize(id + 1);
-        assembly_.ends[id] = {cell.get(), port};
+        assembly_.ends[id] = {vertex.get(), port};
       }
-      if (!cell->plays_through) continue;
-      players[cell.get()] = assembly_.players.size();
-      assembly_.players.push_back({cell.get()});
+      if (!vertex->plays_through) continue;
+      players[vertex.get()] = assembly_.players.size();
+      assembly_.players.push_back({vertex.get()});
     }
-    for (const graph::Link& link : result_.design.links) {
-      const End& to = link.to;
-      if (!to.cell->plays_through && !to.cell->closes_loop) continue;
+    for (const graph::Link& link : result_.topology.links) {
+      const Endpoint& to = link.to;
+      if (!to.vertex->plays_through && !to.vertex->closes_loop) continue;
       if (to.about().type != PortType::trigger) continue;
-      assembly_.has_trigger_loop |= to.cell->closes_loop;
-      if (!players.contains(to.cell)) continue;
-      Assembly::Player& player = assembly_.players[players.at(to.cell)];
+      assembly_.has_trigger_loop |= to.vertex->closes_loop;
+      if (!players.contains(to.vertex)) continue;
+      Assembly::Player& player = assembly_.players[players.at(to.vertex)];
       player.is_play_wired |= to.about().name == "play";
       player.is_stop_wired |= to.about().name == "stop";
     }
@@ -379,23 +382,23 @@ class Assembler {
 
   Plan& plan_;
   const Assembly& old_;
-  Workshop& workshop_;
+  NodeFactory& factory_;
   graph::Format& format_;
   std::vector<fs::path>& files_;
-  Shelf own_shelf_;
-  Shelf& shelf_;
+  FileCache own_file_cache_;
+  FileCache& file_cache_;
   Assembled result_;
   Assembly& assembly_ = result_.assembly;
   std::vector<fs::path> open_;
   std::vector<Engagement> engagements_;
-  std::set<std::pair<const Cell*, PortId>> wired_cargo_;
+  std::set<std::pair<const Vertex*, PortId>> wired_cargo_;
 };
 
 }  // namespace
 
-Result<Assembled> assemble(Plan& plan, const Assembly& old, Workshop& workshop,
+Result<Assembled> assemble(Plan& plan, const Assembly& old, NodeFactory& factory,
                            graph::Format& format, std::vector<fs::path>& files) {
-  return Assembler(plan, old, workshop, format, files).run();
+  return Assembler(plan, old, factory, format, files).run();
 }
 
 }  // namespace orchard

@@ -8,7 +8,7 @@
 namespace orchard {
 
 namespace nodes {
-class Performer;
+class EventNode;
 }
 
 /// A patch to be made, and how it stands to the last one.
@@ -34,18 +34,18 @@ struct Plan {
 
 struct Assembled {
   Assembly assembly;
-  graph::Design design;
+  graph::Topology topology;
 
   /// Where a node that stays is to have another value.
-  std::vector<std::pair<graph::End, Value>> changed_values;
+  std::vector<std::pair<graph::Endpoint, Value>> changed_values;
 
   /// New material for the performers that stay.
-  std::vector<std::pair<nodes::Performer*, std::shared_ptr<const void>>> revisions;
+  std::vector<std::pair<nodes::EventNode*, std::shared_ptr<const void>>> revisions;
 };
 
 /// Makes what `old` lacks and shares the rest, touching nothing that plays. `files` gains every
 /// path that the result depends on, even on failure. [control]
-Result<Assembled> assemble(Plan& plan, const Assembly& old, Workshop& workshop,
+Result<Assembled> assemble(Plan& plan, const Assembly& old, NodeFactory& factory,
                            graph::Format& format, std::vector<std::filesystem::path>& files);
 
 }  // namespace orchard

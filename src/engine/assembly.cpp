@@ -8,20 +8,20 @@
 namespace orchard {
 namespace {
 
-using graph::End;
+using graph::Endpoint;
 
-std::optional<End> find_port(const Assembly::Member& member, std::string_view name) {
+std::optional<Endpoint> find_port(const Assembly::Member& member, std::string_view name) {
   if (const auto shown = member.shown.find(name); shown != member.shown.end()) return shown->second;
-  for (const auto& cell : member.part->cells) {
-    const auto port = std::ranges::find(cell->ports, name, &Port::name);
-    if (port != cell->ports.end())
-      return End{cell.get(), static_cast<PortId>(port - cell->ports.begin())};
+  for (const auto& vertex : member.part->vertices) {
+    const auto port = std::ranges::find(vertex->ports, name, &Port::name);
+    if (port != vertex->ports.end())
+      return Endpoint{vertex.get(), static_cast<PortId>(port - vertex->ports.begin())};
   }
   return {};
 }
 
-Result<End> with_channel(End end, std::string_view digits, std::string_view address) {
-  if (end.cell == nullptr) return end;
+Result<Endpoint> with_channel(Endpoint end, std::string_view digits, std::string_view address) {
+  if (end.vertex == nullptr) return end;
   int channel = -1;
   const auto read = std::from_chars(digits.data(), digits.data() + digits.size(), channel);
   const int count = end.about().type == PortType::audio ? end.channels() : 0;
@@ -35,20 +35,20 @@ Result<End> with_channel(End end, std::string_view digits, std::string_view addr
 
 }  // namespace
 
-std::vector<std::pair<std::string, End>> Assembly::Member::ports() const {
-  std::vector<std::pair<std::string, End>> all(shown.begin(), shown.end());
-  for (const auto& cell : part->cells) {
-    for (PortId port = 0; port < std::ssize(cell->ports); ++port)
-      all.emplace_back(cell->ports[port].name, End{cell.get(), port});
+std::vector<std::pair<std::string, Endpoint>> Assembly::Member::ports() const {
+  std::vector<std::pair<std::string, Endpoint>> all(shown.begin(), shown.end());
+  for (const auto& vertex : part->vertices) {
+    for (PortId port = 0; port < std::ssize(vertex->ports); ++port)
+      all.emplace_back(vertex->ports[port].name, Endpoint{vertex.get(), port});
   }
   return all;
 }
 
-Result<End> Assembly::find(const std::string& prefix, std::string_view address) const {
+Result<Endpoint> Assembly::find(const std::string& prefix, std::string_view address) const {
   const Address at(address);
   const auto member = members.find(prefix + std::string(at.node));
   if (member == members.end()) return fail("there is no node '" + std::string(at.node) + "'");
-  if (member->second.part->fault) return End();
+  if (member->second.part->fault) return Endpoint();
   if (const auto end = find_port(member->second, at.port)) return *end;
 
   // A channel's own name may hold a colon, so that was tried first.
@@ -64,9 +64,9 @@ Result<End> Assembly::find(const std::string& prefix, std::string_view address) 
   return fail("there is no port '" + std::string(address) + "'", {}, 0, suggest(address, names));
 }
 
-Port Assembly::describe(const End& end, std::string name) const {
+Port Assembly::describe(const Endpoint& end, std::string name) const {
   Port port = end.about();
-  const Values& values = members.at(end.cell->name).values;
+  const Values& values = members.at(end.vertex->name).values;
   if (const auto own = values.find(port.name);
       own != values.end() && port.type == PortType::control) {
     if (const auto event = event_for(port, 0, own->second))
@@ -83,9 +83,9 @@ std::optional<double> Assembly::seconds_left() const {
   double longest = 0;
   bool is_known = true;
   for (const Player& player : players) {
-    const double seconds = player.cell->node->seconds_left().value_or(0);
+    const double seconds = player.vertex->node->seconds_left().value_or(0);
     if (seconds == endless && !player.is_stop_wired) return endless;
-    const bool may_start = player.is_play_wired || (seconds == 0 && player.cell->is_expecting);
+    const bool may_start = player.is_play_wired || (seconds == 0 && player.vertex->is_expecting);
     is_known = is_known && std::isfinite(seconds) && !may_start;
     longest = std::max(longest, seconds);
   }
@@ -96,7 +96,7 @@ bool Assembly::is_playing() const {
   return players.empty() || has_trigger_loop ||
          std::ranges::any_of(players, [](const Player& player) {
            // In this order: a trigger stops being expected only after it has started the node.
-           return player.cell->is_expecting || player.cell->node->seconds_left() != 0;
+           return player.vertex->is_expecting || player.vertex->node->seconds_left() != 0;
          });
 }
 

@@ -19,7 +19,7 @@ namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
-using graph::Cell;
+using graph::Vertex;
 
 constexpr int max_channels = 256;
 constexpr int max_ahead_frames = 65536;
@@ -80,7 +80,7 @@ class Setup final : public DeviceSetup {
   Part& part_;
 };
 
-Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const fs::path& path,
+Result<std::unique_ptr<Node>> make_document(const NodeFactory::Order& order, const fs::path& path,
                                             graph::Format& format, Part& part) {
   Settings settings = format.settings;
   settings.has_input = order.recipe.hears_input;
@@ -90,7 +90,7 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   const bool meets_host = format.is_lone && format.settings.has_input && !format.takes_input;
   settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
 
-  const auto& [document, files] = order.shelf.document(path, settings.allow_system);
+  const auto& [document, files] = order.file_cache.document(path, settings.allow_system);
   part.files = files;
   ORCHARD_TRY(document);
   auto node = csound::CsdNode::load(*document, settings, order.values);
@@ -106,7 +106,7 @@ Result<std::unique_ptr<Node>> make_document(const Workshop::Order& order, const 
   return std::move(*node);
 }
 
-Result<std::unique_ptr<Node>> make_pool(const Workshop::Order& order, Setup& setup,
+Result<std::unique_ptr<Node>> make_pool(const NodeFactory::Order& order, Setup& setup,
                                         Registry registry, const graph::Format& format,
                                         Part& part) {
   if (!registry.has_voices) return fail("a voice cannot hold voices of its own");
@@ -118,16 +118,16 @@ Result<std::unique_ptr<Node>> make_pool(const Workshop::Order& order, Setup& set
   ORCHARD_TRY(ready);
   Settings settings = format.settings;
   settings.fast = part.recipe.fast;
-  registry.shelf = std::make_shared<Shelf>(order.shelf);
+  registry.file_cache = std::make_shared<FileCache>(order.file_cache);
   std::vector<fs::path> files;
-  auto stock = VoiceStock::create(*file, settings, registry, *ready, files);
+  auto stock = SpareVoices::create(*file, settings, registry, *ready, files);
   part.files.clear();
-  for (const fs::path& path : files) part.files.push_back(registry.shelf->stamp(path));
+  for (const fs::path& path : files) part.files.push_back(registry.file_cache->stamp(path));
   ORCHARD_TRY(stock);
   return std::make_unique<VoicePool>(std::move(*stock), *limit, format);
 }
 
-Result<std::unique_ptr<Node>> make_opcode(const Workshop::Order& order, OpcodeShop& shop,
+Result<std::unique_ptr<Node>> make_opcode(const NodeFactory::Order& order, OpcodeNodeFactory& shop,
                                           const graph::Format& format, Part& part) {
   for (const char* key : opcode_keys) part.options[key] = option_text(order.extras, key);
   std::vector<fs::path> files;
@@ -140,39 +140,39 @@ Result<std::unique_ptr<Node>> make_opcode(const Workshop::Order& order, OpcodeSh
 
 }  // namespace
 
-csound::CsdNode* document_in(const Cell& cell) {
-  const auto* ahead = dynamic_cast<const AheadNode*>(cell.node.get());
-  return dynamic_cast<csound::CsdNode*>(ahead != nullptr ? &ahead->inner() : cell.node.get());
+csound::CsdNode* document_in(const Vertex& vertex) {
+  const auto* ahead = dynamic_cast<const AheadNode*>(vertex.node.get());
+  return dynamic_cast<csound::CsdNode*>(ahead != nullptr ? &ahead->inner() : vertex.node.get());
 }
 
 bool Part::is_current(const Recipe& wanted, const Extras& extras, bool checks_files) const {
   const auto is_same = [&](const auto& option) {
     return option_text(extras, option.first) == option.second;
   };
-  const auto is_unchanged = [](const Stamp& stamp) { return Stamp(stamp.path) == stamp; };
+  const auto is_unchanged = [](const FileStamp& stamp) { return FileStamp(stamp.path) == stamp; };
   return recipe == wanted && std::ranges::all_of(options, is_same) &&
          (!checks_files || (!fault && std::ranges::all_of(files, is_unchanged)));
 }
 
-std::shared_ptr<const Part> Workshop::make(const Order& order, graph::Format& format) {
+std::shared_ptr<const Part> NodeFactory::make(const Order& order, graph::Format& format) {
   auto part = std::make_shared<Part>();
   part->recipe = order.recipe;
   if (auto built = build(order, format, *part); !built) part->fault = std::move(built.error());
   return part;
 }
 
-void Workshop::add_cell(const Order& order, std::unique_ptr<Node> node, const graph::Format& format,
-                        Part& part, Cell::Role role) {
+void NodeFactory::add_vertex(const Order& order, std::unique_ptr<Node> node,
+                             const graph::Format& format, Part& part, Vertex::Role role) {
   std::vector<PortId> ids;
   for (const Port& port : node->ports()) {
     const auto next = static_cast<PortId>(port_ids_.size());
     ids.push_back(port_ids_.emplace(order.path + '\0' + port.name, next).first->second);
   }
-  part.cells.push_back(
-      std::make_shared<Cell>(order.path, std::move(node), std::move(ids), format, role));
+  part.vertices.push_back(
+      std::make_shared<Vertex>(order.path, std::move(node), std::move(ids), format, role));
 }
 
-Result<void> Workshop::build(const Order& order, graph::Format& format, Part& part) {
+Result<void> NodeFactory::build(const Order& order, graph::Format& format, Part& part) {
   const std::string& type = order.recipe.type;
   Setup setup(order.extras, format, part);
   if (const DeviceFactory* factory = registry.device(type)) {
@@ -180,25 +180,25 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     ORCHARD_TRY(device);
     auto node = DeviceNode::create(std::move(*device), format.period_frames);
     ORCHARD_TRY(node);
-    add_cell(order, std::move(*node), format, part);
+    add_vertex(order, std::move(*node), format, part);
     return {};
   }
   if (is_one_of(type, {"feedback", source_type, sink_type, through_type})) {
     auto channels = setup.integer("channels", 2, 0, max_channels);
     ORCHARD_TRY(channels);
     if (type == source_type)
-      add_cell(order, graph::make_edge_node(Direction::output, *channels), format, part,
-               Cell::Role::source);
+      add_vertex(order, graph::make_edge_node(Direction::output, *channels), format, part,
+                 Vertex::Role::source);
     if (type == sink_type)
-      add_cell(order, graph::make_edge_node(Direction::input, *channels), format, part,
-               Cell::Role::sink);
+      add_vertex(order, graph::make_edge_node(Direction::input, *channels), format, part,
+                 Vertex::Role::sink);
     if (type == through_type)
-      add_cell(order, std::make_unique<ThroughNode>(*channels), format, part);
+      add_vertex(order, std::make_unique<ThroughNode>(*channels), format, part);
     if (type != "feedback") return {};
     Feedback ends = make_feedback(*channels, format.period_frames, format.settings.event_capacity);
-    add_cell(order, std::move(ends.send), format, part);
-    add_cell(order, std::move(ends.receive), format, part);
-    part.cells.front()->closes_loop = true;
+    add_vertex(order, std::move(ends.send), format, part);
+    add_vertex(order, std::move(ends.receive), format, part);
+    part.vertices.front()->closes_loop = true;
     return {};
   }
 
@@ -206,9 +206,9 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     auto node = make_performer(order, format, part);
     ORCHARD_TRY(node);
     if (*node) {
-      add_cell(order, std::move(*node), format, part);
+      add_vertex(order, std::move(*node), format, part);
     } else {
-      part.cells = order.before->cells;
+      part.vertices = order.before->vertices;
     }
     return {};
   }
@@ -216,7 +216,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
     auto node = type == "voices" ? make_pool(order, setup, registry, format, part)
                                  : make_opcode(order, *registry.opcodes, format, part);
     ORCHARD_TRY(node);
-    add_cell(order, std::move(*node), format, part);
+    add_vertex(order, std::move(*node), format, part);
     return {};
   }
 
@@ -226,7 +226,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
   if (path.empty())
     return fail("there is no node type '" + type + "'", {}, 0, suggest(type, registry.types()));
   if (type == "patch" || (!names_file && is_patch(path))) {
-    const auto& [inner, files] = order.shelf.patch(path);
+    const auto& [inner, files] = order.file_cache.patch(path);
     part.files = files;
     ORCHARD_TRY(inner);
     part.inner = *inner;
@@ -239,7 +239,7 @@ Result<void> Workshop::build(const Order& order, graph::Format& format, Part& pa
   if (*ahead > 0)
     *node = std::make_unique<AheadNode>(std::move(*node), *ahead, format.period_frames,
                                         format.settings);
-  add_cell(order, std::move(*node), format, part);
+  add_vertex(order, std::move(*node), format, part);
   return {};
 }
 

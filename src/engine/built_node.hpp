@@ -27,13 +27,13 @@ struct Recipe {
   bool operator==(const Recipe&) const = default;
 };
 
-/// What one node of a patch has become: cells, an inner patch, or a placeholder with its fault.
+/// What one node of a patch has become: vertices, an inner patch, or a placeholder with its fault.
 struct Part {
   Recipe recipe;
   Extras options;  ///< that were asked for; empty text for one that was absent
-  std::vector<Stamp> files;
+  std::vector<FileStamp> files;
 
-  std::vector<std::shared_ptr<graph::Cell>> cells;
+  std::vector<std::shared_ptr<graph::Vertex>> vertices;
   std::optional<PatchFile> inner;
   std::optional<Error> fault;
   std::shared_ptr<const void> content;  ///< what a performer's options hold
@@ -43,8 +43,8 @@ struct Part {
                                 bool checks_files) const;
 };
 
-/// The document that a cell plays, or null. [control]
-csound::CsdNode* document_in(const graph::Cell& cell);
+/// The document that a vertex plays, or null. [control]
+csound::CsdNode* document_in(const graph::Vertex& vertex);
 
 /// The types of a patch's edges. A type from a file is trimmed, so it cannot be one of these.
 inline constexpr const char* source_type = " source";
@@ -52,9 +52,9 @@ inline constexpr const char* sink_type = " sink";
 inline constexpr const char* through_type = " through";
 
 /// Makes parts, and gives every port an id that lasts as long as the engine. [control]
-class Workshop {
+class NodeFactory {
  public:
-  explicit Workshop(const Settings& settings) : registry(settings) {}
+  explicit NodeFactory(const Settings& settings) : registry(settings) {}
 
   struct Order {
     std::string path;  ///< the node's name, after those of the patches that it is in
@@ -62,7 +62,7 @@ class Workshop {
     const Extras& extras;
     const Values& values;  ///< for a document's header
     bool starts;
-    Shelf& shelf;
+    FileCache& file_cache;
     const Part* before = nullptr;  ///< of the same type, whose place it takes
   };
 
@@ -73,8 +73,8 @@ class Workshop {
 
  private:
   Result<void> build(const Order& order, graph::Format& format, Part& part);
-  void add_cell(const Order& order, std::unique_ptr<Node> node, const graph::Format& format,
-                Part& part, graph::Cell::Role role = graph::Cell::Role::inner);
+  void add_vertex(const Order& order, std::unique_ptr<Node> node, const graph::Format& format,
+                  Part& part, graph::Vertex::Role role = graph::Vertex::Role::inner);
 
   std::unordered_map<std::string, PortId> port_ids_;
 };

@@ -13,12 +13,12 @@ namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
-using graph::End;
+using graph::Endpoint;
 using Op = Action::Op;
 
 constexpr double default_rate = 48000;
 
-std::string address_of(const End& end) { return end.cell->name + "." + end.about().name; }
+std::string address_of(const Endpoint& end) { return end.vertex->name + "." + end.about().name; }
 
 /// A lone document's ports need no `main.` in front.
 std::string in_full(std::string_view address, const Patch& patch, bool is_lone) {
@@ -28,9 +28,9 @@ std::string in_full(std::string_view address, const Patch& patch, bool is_lone) 
          std::string(address);
 }
 
-/// It has no cell if the node is a placeholder.
-Result<End> find_in(const Assembly& assembly, const Patch& patch, bool is_lone,
-                    std::string_view address) {
+/// It has no vertex if the node is a placeholder.
+Result<Endpoint> find_in(const Assembly& assembly, const Patch& patch, bool is_lone,
+                         std::string_view address) {
   const std::string full = in_full(address, patch, is_lone);
   if (!contains(full, ".")) {
     std::vector<std::string> names;
@@ -48,7 +48,7 @@ Result<End> find_in(const Assembly& assembly, const Patch& patch, bool is_lone,
   return fail(fmt::format("there is no port '{}'", address), {}, 0, suggest(address, names));
 }
 
-Result<void> check_event(const End& end, const Event& event) {
+Result<void> check_event(const Endpoint& end, const Event& event) {
   const char* fault = event_fault(end.about(), event);
   if (fault == nullptr && event.type == PortType::score) {
     csound::ScoreBuffer unused;
@@ -59,7 +59,7 @@ Result<void> check_event(const End& end, const Event& event) {
 }
 
 /// The value as its port takes it: a number may have come as text.
-Result<Value> fit(const End& end, const Value& value) {
+Result<Value> fit(const Endpoint& end, const Value& value) {
   const auto event = event_for(end.about(), end.port, value);
   if (!event)
     return fail(fmt::format("cannot set '{}': {}", address_of(end), event.error().cause), {}, 0,
@@ -81,7 +81,7 @@ tl::unexpected<Error> queue_is_full() {
 
 }  // namespace
 
-Editor::Editor(const Settings& settings) : workshop_(settings), format_{settings, 0} {}
+Editor::Editor(const Settings& settings) : factory_(settings), format_{settings, 0} {}
 
 std::vector<Editor::Sending> Editor::changes_of(const Assembled& assembled) {
   std::vector<Sending> sendings;
@@ -94,7 +94,7 @@ std::vector<Editor::Sending> Editor::changes_of(const Assembled& assembled) {
 Result<Assembled> Editor::prepare(Plan& plan, graph::Format& format, bool takes_problems) {
   std::vector<fs::path> files;
   if (!loaded_.name.empty() || plan.rereads) files.emplace_back(plan.top.name);
-  auto assembled = assemble(plan, assembly_, workshop_, format, files);
+  auto assembled = assemble(plan, assembly_, factory_, format, files);
   if (assembled || plan.rereads) files_ = std::move(files);
   ORCHARD_TRY(assembled);
 
@@ -127,8 +127,8 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
       node.extras["ahead"] = std::to_string(format.settings.ahead_frames);
     ORCHARD_TRY(patch.add(std::move(node)));
   } else {
-    const auto& shelf = workshop_.registry.shelf;
-    auto file = shelf ? shelf->patch(path).content : read_patch_file(path);
+    const auto& file_cache = factory_.registry.file_cache;
+    auto file = file_cache ? file_cache->patch(path).content : read_patch_file(path);
     if (!file) files_ = {path};
     ORCHARD_TRY(file);
     plan.top = std::move(*file);
@@ -154,7 +154,7 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
   for (const auto& [address, value] : values) {
     auto end = in_file(find_in(assembled->assembly, patch, format.is_lone, address));
     ORCHARD_TRY(end);
-    if (end->cell == nullptr) continue;
+    if (end->vertex == nullptr) continue;
     auto fitted = in_file(fit(*end, value));
     ORCHARD_TRY(fitted);
     ORCHARD_TRY(patch.set(in_full(address, patch, format.is_lone), *fitted));
@@ -256,8 +256,8 @@ Result<void> Editor::edit(const Command& command, Frame frame) {
   for (const Action& action : to_send) {
     auto end = find_in(assembled ? assembled->assembly : assembly_, next, false, action.port);
     ORCHARD_TRY(end);
-    if (end->cell == nullptr && action.op == Op::set) continue;
-    if (end->cell == nullptr)
+    if (end->vertex == nullptr && action.op == Op::set) continue;
+    if (end->vertex == nullptr)
       return fail("'" + action.port + "' is on a node that could not be made");
     auto value = action.op == Op::set ? fit(*end, action.value) : action.value;
     ORCHARD_TRY(value);
@@ -279,7 +279,7 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
                             const std::vector<Sending>& sendings, Frame frame) {
   std::vector<Event> events;
   for (const Sending& sending : sendings) {
-    Event event{frame, sending.end.cell->ids[sending.end.port], sending.type};
+    Event event{frame, sending.end.vertex->ids[sending.end.port], sending.type};
     event.ramp_frames = std::llround(sending.ramp_seconds * format.settings.sample_rate);
     if (const auto* text = std::get_if<std::string>(&sending.value)) event.data = *text;
     if (const auto* number = std::get_if<double>(&sending.value)) event.value = *number;
@@ -290,7 +290,7 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
   graph::Graph& graph = graph_ ? *graph_ : *fresh_graph;
   if (!graph.queue().has_room(events)) return queue_is_full();
   if (assembled) {
-    auto when = graph.commit(std::move(assembled->design), frame);
+    auto when = graph.commit(std::move(assembled->topology), frame);
     ORCHARD_TRY(when);
     frame = *when;
     assembly_ = std::move(assembled->assembly);
@@ -304,8 +304,8 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
   for (const Sending& sending : sendings) {
     if (!sending.is_kept) continue;
     warn_if_clamped(sending);
-    assembly_.members.at(sending.end.cell->name).values[sending.end.about().name] = sending.value;
-    const auto cued = assembly_.cued_values.find(sending.end.cell->ids[sending.end.port]);
+    assembly_.members.at(sending.end.vertex->name).values[sending.end.about().name] = sending.value;
+    const auto cued = assembly_.cued_values.find(sending.end.vertex->ids[sending.end.port]);
     if (cued != assembly_.cued_values.end()) *cued->second = std::get<double>(sending.value);
   }
   format_ = format;
@@ -327,7 +327,7 @@ void Editor::warn_if_clamped(const Sending& sending) {
 
 Result<void> Editor::send(const Event& event, Frame now) {
   const auto& ends = assembly_.ends;
-  if (event.port < 0 || event.port >= std::ssize(ends) || ends[event.port].cell == nullptr) {
+  if (event.port < 0 || event.port >= std::ssize(ends) || ends[event.port].vertex == nullptr) {
     return fail("there is no such port in what is loaded now");
   }
   ORCHARD_TRY(check_event(ends[event.port], event));
@@ -338,10 +338,10 @@ Result<void> Editor::send(const Event& event, Frame now) {
   return {};
 }
 
-Result<End> Editor::find(std::string_view address) const {
+Result<Endpoint> Editor::find(std::string_view address) const {
   if (!graph_) return fail("nothing is loaded");
   auto end = find_in(assembly_, patch(), format_.is_lone, address);
-  if (end && end->cell == nullptr)
+  if (end && end->vertex == nullptr)
     return fail(fmt::format("'{}' is on a node that could not be made", address));
   return end;
 }

@@ -23,7 +23,7 @@ class Editor : Pinned {
   Result<void> send(const Event& event, Frame now);
 
   /// Takes `node.port`, an exposed name, or for a lone document a port's name alone.
-  [[nodiscard]] Result<graph::End> find(std::string_view address) const;
+  [[nodiscard]] Result<graph::Endpoint> find(std::string_view address) const;
 
   std::vector<Message> pump();
 
@@ -31,7 +31,7 @@ class Editor : Pinned {
   [[nodiscard]] const Assembly& assembly() const { return assembly_; }
   [[nodiscard]] const graph::Format& format() const { return format_; }
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
-  [[nodiscard]] Registry& registry() { return workshop_.registry; }
+  [[nodiscard]] Registry& registry() { return factory_.registry; }
 
   /// Null until something has been loaded or added. [any]
   [[nodiscard]] graph::Graph* graph() const noexcept {
@@ -40,7 +40,7 @@ class Editor : Pinned {
 
  private:
   struct Sending {
-    graph::End end;
+    graph::Endpoint end;
     Value value;
     PortType type;
     bool is_kept = false;  // the patch now holds this value
@@ -62,7 +62,7 @@ class Editor : Pinned {
   /// Makes the edits that the map and the cues have asked for.
   void answer_performers();
 
-  Workshop workshop_;
+  NodeFactory factory_;
   graph::Format format_;  // has no period until the graph is made
   History history_;
   PatchFile loaded_;

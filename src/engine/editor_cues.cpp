@@ -19,8 +19,8 @@ constexpr double cue_edit_seconds = 0.05;
 template <typename T>
 T* own_node(const Assembly& assembly, const char* name) {
   const auto found = assembly.members.find(name);
-  if (found == assembly.members.end() || found->second.part->cells.empty()) return nullptr;
-  return dynamic_cast<T*>(found->second.part->cells.front()->node.get());
+  if (found == assembly.members.end() || found->second.part->vertices.empty()) return nullptr;
+  return dynamic_cast<T*>(found->second.part->vertices.front()->node.get());
 }
 
 Result<int> find_cue(const std::vector<Cue>& cues, const Value& wanted) {

@@ -28,31 +28,32 @@ Result<void> check_settings(const Settings& settings) {
   return {};
 }
 
-/// The cells of the node at `path`, with those of any patch inside it.
-Result<std::vector<graph::Cell*>> cells_of(const Editor& editor, std::string_view path) {
+/// The vertices of the node at `path`, with those of any patch inside it.
+Result<std::vector<graph::Vertex*>> vertices_of(const Editor& editor, std::string_view path) {
   const auto& members = editor.assembly().members;
   const auto found = members.find(path);
   if (found == members.end()) {
     ORCHARD_TRY(editor.patch().check_node(path));
     return fail("there is no node '" + std::string(path) + "'");
   }
-  std::vector<graph::Cell*> cells;
-  for (const auto& cell : found->second.part->cells) cells.push_back(cell.get());
-  if (!found->second.part->inner) return cells;
+  std::vector<graph::Vertex*> vertices;
+  for (const auto& vertex : found->second.part->vertices) vertices.push_back(vertex.get());
+  if (!found->second.part->inner) return vertices;
   for (const auto& [name, member] : members) {
     if (!name.starts_with(found->first + ".")) continue;
-    for (const auto& cell : member.part->cells) cells.push_back(cell.get());
+    for (const auto& vertex : member.part->vertices) vertices.push_back(vertex.get());
   }
-  // The cell that stands for a node's output comes last.
-  std::ranges::partition(
-      cells, [&](const graph::Cell* cell) { return cell->name != found->first + ".output"; });
-  return cells;
+  // The vertex that stands for a node's output comes last.
+  std::ranges::partition(vertices, [&](const graph::Vertex* vertex) {
+    return vertex->name != found->first + ".output";
+  });
+  return vertices;
 }
 
 Result<csound::Tables*> tables_of(const Editor& editor, std::string_view path) {
-  auto cells = cells_of(editor, path);
-  ORCHARD_TRY(cells);
-  auto* document = cells->size() == 1 ? document_in(*cells->front()) : nullptr;
+  auto vertices = vertices_of(editor, path);
+  ORCHARD_TRY(vertices);
+  auto* document = vertices->size() == 1 ? document_in(*vertices->front()) : nullptr;
   if (document == nullptr) return fail("'" + std::string(path) + "' is not a Csound document");
   return &document->tables();
 }
@@ -88,7 +89,7 @@ Result<void> Engine::load(const std::filesystem::path& path, const Values& value
 
 Result<void> Engine::save(const std::filesystem::path& path) const {
   for (const auto& [name, member] : state_->editor.assembly().members) {
-    for (const Stamp& file : member.part->files) {
+    for (const FileStamp& file : member.part->files) {
       std::error_code ignored;
       if (!std::filesystem::equivalent(file.path, path, ignored)) continue;
       return fail("the node '" + name + "' plays that file", path.string(), 0,
@@ -121,11 +122,11 @@ Info Engine::info() const {
   info.input_channels = patch.inputs;
   info.output_channels = patch.outputs;
   info.seconds = editor.assembly().seconds_left();
-  const auto list = [&](const std::string& address, const graph::End& end) {
-    if (end.cell != nullptr) info.ports.push_back(editor.assembly().describe(end, address));
+  const auto list = [&](const std::string& address, const graph::Endpoint& end) {
+    if (end.vertex != nullptr) info.ports.push_back(editor.assembly().describe(end, address));
   };
   for (const auto& [name, address] : patch.exposed)
-    list(name, editor.find(address).value_or(graph::End()));
+    list(name, editor.find(address).value_or(graph::Endpoint()));
   const auto list_node = [&](const std::string& node) {
     // A cue may have removed it.
     const auto member = editor.assembly().members.find(node);
@@ -142,15 +143,16 @@ Info Engine::info() const {
 Result<PortId> Engine::find_port(std::string_view address) const {
   auto end = state_->editor.find(address);
   ORCHARD_TRY(end);
-  return end->cell->ids[end->port];
+  return end->vertex->ids[end->port];
 }
 
 std::optional<Port> Engine::describe(PortId port) const {
   const Assembly& assembly = state_->editor.assembly();
-  if (static_cast<std::size_t>(port) >= assembly.ends.size() || assembly.ends[port].cell == nullptr)
+  if (static_cast<std::size_t>(port) >= assembly.ends.size() ||
+      assembly.ends[port].vertex == nullptr)
     return {};
-  const graph::End& end = assembly.ends[port];
-  return assembly.describe(end, end.cell->name + "." + end.about().name);
+  const graph::Endpoint& end = assembly.ends[port];
+  return assembly.describe(end, end.vertex->name + "." + end.about().name);
 }
 
 Result<void> Engine::send(const Event& event) { return state_->editor.send(event, now()); }
@@ -158,28 +160,29 @@ Result<void> Engine::send(const Event& event) { return state_->editor.send(event
 std::optional<double> Engine::value(PortId port) const {
   const auto& ends = state_->editor.assembly().ends;
   if (static_cast<std::size_t>(port) >= ends.size()) return {};
-  const graph::End& end = ends[port];
-  if (end.cell == nullptr || end.about().type != PortType::control) return {};
-  return end.cell->node->value(end.port);
+  const graph::Endpoint& end = ends[port];
+  if (end.vertex == nullptr || end.about().type != PortType::control) return {};
+  return end.vertex->node->value(end.port);
 }
 
 Result<Reading> Engine::read_node(std::string_view node) {
-  auto cells = cells_of(state_->editor, node);
-  ORCHARD_TRY(cells);
+  auto vertices = vertices_of(state_->editor, node);
+  ORCHARD_TRY(vertices);
   Reading reading;
   reading.fault = state_->editor.assembly().members.find(node)->second.part->fault;
-  for (const graph::Cell* cell : *cells) {
-    reading.load += cell->cost * state_->editor.format().settings.sample_rate;
-    if (const auto* document = document_in(*cell)) {
+  for (const graph::Vertex* vertex : *vertices) {
+    reading.load += vertex->cost * state_->editor.format().settings.sample_rate;
+    if (const auto* document = document_in(*vertex)) {
       reading.late_plays += document->late_plays();
     }
   }
-  if (cells->empty()) return reading;
-  reading.peaks = cells->back()->take_peaks();
-  if (const auto* device = dynamic_cast<const DeviceNode*>(cells->back()->node.get())) {
+  if (vertices->empty()) return reading;
+  reading.peaks = vertices->back()->take_peaks();
+  if (const auto* device = dynamic_cast<const DeviceNode*>(vertices->back()->node.get())) {
     reading.scope = device->device().scope();
   }
-  if (auto rows = csound::probe_opcode_node(*cells->back()->node)) reading.scope = std::move(*rows);
+  if (auto rows = csound::probe_opcode_node(*vertices->back()->node))
+    reading.scope = std::move(*rows);
   return reading;
 }
 

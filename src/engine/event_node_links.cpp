@@ -12,12 +12,12 @@
 namespace orchard {
 namespace {
 
-using graph::Cell;
-using graph::End;
+using graph::Endpoint;
+using graph::Vertex;
 using nodes::CueList;
 using nodes::Destination;
 
-PortId message_port(const End& end) { return ~end.cell->ids[end.port]; }
+PortId message_port(const Endpoint& end) { return ~end.vertex->ids[end.port]; }
 
 /// Binds one performer.
 class Binder {
@@ -30,7 +30,7 @@ class Binder {
         mismatches_(mismatches) {}
 
   /// `transports` are by the prefix of their patch.
-  void run(const std::multimap<std::string, Cell*>& transports) {
+  void run(const std::multimap<std::string, Vertex*>& transports) {
     const std::string& type = part_.recipe.type;
     if (type == "transport") return;
     if (type == "pattern" && wired_to("clock").empty()) follow(transports);
@@ -38,7 +38,7 @@ class Binder {
                     : type == cues_type ? bind_cues()
                     : type == "pattern" ? bind_music<nodes::Pattern>()
                                         : bind_music<nodes::Song>();
-    auto& performer = dynamic_cast<nodes::Performer&>(*cell_.node);
+    auto& performer = dynamic_cast<nodes::EventNode&>(*vertex_.node);
     if (engagement_.is_new) return performer.revise(std::move(material), 0);
     assembled_.revisions.emplace_back(&performer, std::move(material));
   }
@@ -49,36 +49,36 @@ class Binder {
     return std::static_pointer_cast<const T>(part_.content);
   }
 
-  /// The cells at the other end of the wires on one of its ports.
+  /// The vertices at the other end of the wires on one of its ports.
   [[nodiscard]] std::vector<const void*> wired_to(std::string_view port) const {
-    std::vector<const void*> cells;
-    for (const auto& [from, to, is_for_messages] : assembled_.design.links) {
+    std::vector<const void*> vertices;
+    for (const auto& [from, to, is_for_messages] : assembled_.topology.links) {
       if (is_for_messages) continue;
-      if (to.cell == &cell_ && to.about().name == port) cells.push_back(from.cell);
-      if (from.cell == &cell_ && from.about().name == port) cells.push_back(to.cell);
+      if (to.vertex == &vertex_ && to.about().name == port) vertices.push_back(from.vertex);
+      if (from.vertex == &vertex_ && from.about().name == port) vertices.push_back(to.vertex);
     }
-    return cells;
+    return vertices;
   }
 
   /// The first transport of its own patch, or else of the nearest one round it.
-  void follow(const std::multimap<std::string, Cell*>& transports) {
-    Cell* nearest = nullptr;
+  void follow(const std::multimap<std::string, Vertex*>& transports) {
+    Vertex* nearest = nullptr;
     for (const auto& [prefix, transport] : transports) {
       if (engagement_.prefix.starts_with(prefix)) nearest = transports.lower_bound(prefix)->second;
     }
     if (nearest == nullptr) return;
-    assembled_.design.links.push_back({{nearest, nearest->find("clock", PortType::array)},
-                                       {&cell_, cell_.find("clock", PortType::array)}});
+    assembled_.topology.links.push_back({{nearest, nearest->find("clock", PortType::array)},
+                                         {&vertex_, vertex_.find("clock", PortType::array)}});
   }
 
-  End refuse(const std::string& address, Error error) {
+  Endpoint refuse(const std::string& address, Error error) {
     error.cause.insert(0, "in " + where_ + ", ");
     mismatches_.push_back({engagement_.file, {address}, std::move(error)});
     return {};
   }
 
-  /// It has no cell if there is a mismatch, or if the node is not there for now.
-  End find(const std::string& address) {
+  /// It has no vertex if there is a mismatch, or if the node is not there for now.
+  Endpoint find(const std::string& address) {
     const Patch& patch = engagement_.file->patch;
     const std::string_view full = patch.target(address);
     const std::string node(Address(full).node);
@@ -91,12 +91,13 @@ class Binder {
     }
     if (!assembly_.members.contains(engagement_.prefix + node)) {
       const auto known = patch.check_node(full);
-      return known || is_added_by_cue(node) ? End() : refuse(address, known.error());
+      return known || is_added_by_cue(node) ? Endpoint() : refuse(address, known.error());
     }
     const auto end = assembly_.find(engagement_.prefix, full);
     if (!end) return refuse(address, end.error());
-    if (end->cell == &cell_) return refuse(address, {"'" + address + "' is one of its own ports"});
-    if (end->cell != nullptr && !end->about().is_input())
+    if (end->vertex == &vertex_)
+      return refuse(address, {"'" + address + "' is one of its own ports"});
+    if (end->vertex != nullptr && !end->about().is_input())
       return refuse(address, {"'" + address + "' is an output"});
     return *end;
   }
@@ -114,16 +115,16 @@ class Binder {
         [&](const Cue& cue) { return std::ranges::any_of(cue.actions, adds); });
   }
 
-  Destination link(const End& end) {
-    if (end.cell == nullptr) return {};
+  Destination link(const Endpoint& end) {
+    if (end.vertex == nullptr) return {};
     if (linked_.insert(message_port(end)).second)
-      assembled_.design.links.push_back({{&cell_}, {end.cell, end.port}, true});
+      assembled_.topology.links.push_back({{&vertex_}, {end.vertex, end.port}, true});
     return {message_port(end), end.about().type};
   }
 
-  /// It keeps the cell alive.
-  [[nodiscard]] std::shared_ptr<const Node> node_of(const End& end) const {
-    return {assembly_.members.at(end.cell->name).part, end.cell->node.get()};
+  /// It keeps the vertex alive.
+  [[nodiscard]] std::shared_ptr<const Node> node_of(const Endpoint& end) const {
+    return {assembly_.members.at(end.vertex->name).part, end.vertex->node.get()};
   }
 
   template <typename Music>
@@ -132,11 +133,11 @@ class Binder {
     const bool is_score = !track.instr.empty();
     if (track.to.empty()) {
       destination.type = is_score ? PortType::score : PortType::midi;
-      destination.port = cell_.find(is_score ? "score" : "midi-out", destination.type);
+      destination.port = vertex_.find(is_score ? "score" : "midi-out", destination.type);
       return;
     }
-    const End end = find(track.to);
-    if (end.cell == nullptr) return;
+    const Endpoint end = find(track.to);
+    if (end.vertex == nullptr) return;
     const PortType type = end.about().type;
     if (is_score != (type == PortType::score) || type == PortType::audio ||
         type > PortType::score) {
@@ -149,7 +150,7 @@ class Binder {
     destination = link(end);
     if (is_score && std::ranges::count(bound.score_ports, *destination.port) == 0) {
       bound.score_ports.push_back(*destination.port);
-      bound.listeners.push_back(end.cell);
+      bound.listeners.push_back(end.vertex);
     }
     const Range range = end.about().range.value_or(Range{0, 1});
     const double min = track.min.value_or(range.min);
@@ -163,7 +164,7 @@ class Binder {
     bound->music = content<Music>();
     bound->is_clocked = !wired_to("clock").empty();
     bound->listeners = wired_to("score");
-    bound->score_ports = {cell_.find("score", PortType::score)};
+    bound->score_ports = {vertex_.find("score", PortType::score)};
     for (const nodes::Track& track : bound->music->tracks) {
       add_outlet(track, *bound);
       if (track.channel >= 0) bound->channels |= 1U << track.channel;
@@ -180,8 +181,8 @@ class Binder {
     auto bindings = std::make_shared<nodes::ControllerMap::Bindings>();
     const auto entries = content<std::vector<nodes::MapEntry>>();
     for (const nodes::MapEntry& entry : *entries) {
-      const End end = find(entry.port);
-      if (end.cell == nullptr) continue;
+      const Endpoint end = find(entry.port);
+      if (end.vertex == nullptr) continue;
       const nodes::Scaling scaling = entry.scaling(end.about());
       if (end.about().type != PortType::control && end.about().type != PortType::trigger) {
         refuse(entry.port, {"'" + entry.port + "' is neither a control nor a trigger"});
@@ -199,7 +200,7 @@ class Binder {
     return bindings;
   }
 
-  [[nodiscard]] Result<CueList::Step> make_step(const Action& action, const End& end,
+  [[nodiscard]] Result<CueList::Step> make_step(const Action& action, const Endpoint& end,
                                                 int cue) const {
     const Port& port = end.about();
     Event event{0, 0, action.type};
@@ -223,12 +224,12 @@ class Binder {
   }
 
   /// A lane that has only the state before the first cue.
-  CueList::Lane begin_lane(const End& end) {
-    const Assembly::Member& member = assembly_.members.at(end.cell->name);
+  CueList::Lane begin_lane(const Endpoint& end) {
+    const Assembly::Member& member = assembly_.members.at(end.vertex->name);
     const Port& port = end.about();
     CueList::Lane lane{{{0, {0, message_port(end), port.type}}}, {}, {}, {}};
     if (port.type == PortType::control) {
-      auto& first = assembly_.cued_values[end.cell->ids[end.port]];
+      auto& first = assembly_.cued_values[end.vertex->ids[end.port]];
       if (!first)
         first = std::make_shared<std::atomic<double>>(assembly_.describe(end, {}).default_value);
       lane.first = first;
@@ -238,7 +239,7 @@ class Binder {
         lane.steps[0].data = std::get<std::string>(set->second);
     } else {
       const auto trigger = [&](const char* name) {
-        return link({end.cell, end.cell->find(name, PortType::trigger)}).port;
+        return link({end.vertex, end.vertex->find(name, PortType::trigger)}).port;
       };
       lane.player = node_of(end);
       lane.play = trigger("play");
@@ -247,38 +248,38 @@ class Binder {
     return lane;
   }
 
-  [[nodiscard]] bool has_no_end(Cell& cell) const {
-    if (const auto* document = document_in(cell))
+  [[nodiscard]] bool has_no_end(Vertex& vertex) const {
+    if (const auto* document = document_in(vertex))
       return std::isinf(document->layout().score_seconds);
-    const PortId loop = cell.find("loop", PortType::control);
-    return !cell.plays_through ||
-           (loop >= 0 && assembly_.describe({&cell, loop}, {}).default_value != 0);
+    const PortId loop = vertex.find("loop", PortType::control);
+    return !vertex.plays_through ||
+           (loop >= 0 && assembly_.describe({&vertex, loop}, {}).default_value != 0);
   }
 
-  static bool is_start_or_stop(const End& end) {
-    const PortId play = end.cell->find("play", PortType::trigger);
-    const PortId stop = end.cell->find("stop", PortType::trigger);
+  static bool is_start_or_stop(const Endpoint& end) {
+    const PortId play = end.vertex->find("play", PortType::trigger);
+    const PortId stop = end.vertex->find("stop", PortType::trigger);
     return play >= 0 && stop >= 0 && (end.port == play || end.port == stop);
   }
 
   void add_lanes(CueList::Show& show) {
     const auto end_of = [&](const CueList::Step& step) { return assembly_.ends[~step.event.port]; };
-    std::set<const Cell*> stopped;
+    std::set<const Vertex*> stopped;
     for (const CueList::Cue& cue : show.cues) {
       for (const CueList::Step& step : cue.steps) {
-        if (end_of(step).about().name == "stop") stopped.insert(end_of(step).cell);
+        if (end_of(step).about().name == "stop") stopped.insert(end_of(step).vertex);
       }
     }
-    std::map<std::pair<const Cell*, PortId>, std::size_t> places;
+    std::map<std::pair<const Vertex*, PortId>, std::size_t> places;
     for (CueList::Cue& cue : show.cues) {
       for (CueList::Step& step : cue.steps) {
-        const End end = end_of(step);
+        const Endpoint end = end_of(step);
         const bool is_switch =
-            is_start_or_stop(end) && (stopped.contains(end.cell) || has_no_end(*end.cell));
+            is_start_or_stop(end) && (stopped.contains(end.vertex) || has_no_end(*end.vertex));
         step.is_state = step.is_state || is_switch;
         if (!step.is_state) continue;
         const auto [place, is_new] =
-            places.emplace(std::pair(end.cell, is_switch ? -1 : end.port), show.lanes.size());
+            places.emplace(std::pair(end.vertex, is_switch ? -1 : end.port), show.lanes.size());
         if (is_new) show.lanes.push_back(begin_lane(end));
         show.lanes[place->second].steps.push_back(step);
       }
@@ -298,8 +299,8 @@ class Binder {
           if (!show->has_edits) refuse(cue.name, {"only the outermost patch may be edited"});
           continue;
         }
-        const End end = find(action.port);
-        if (end.cell == nullptr) continue;
+        const Endpoint end = find(action.port);
+        if (end.vertex == nullptr) continue;
         auto step = make_step(action, end, static_cast<int>(show->cues.size()));
         if (!step) {
           refuse(action.port, {"cannot send to '" + action.port + "': " + step.error().cause});
@@ -319,7 +320,7 @@ class Binder {
   std::vector<Mismatch>& mismatches_;
   Assembly& assembly_ = assembled_.assembly;
   const Part& part_ = *assembly_.members.at(engagement_.prefix + engagement_.name).part;
-  Cell& cell_ = *part_.cells.front();
+  Vertex& vertex_ = *part_.vertices.front();
   std::string where_ = "the node '" + engagement_.name + "'";
   std::set<PortId> linked_;
 };
@@ -328,10 +329,11 @@ class Binder {
 
 std::vector<Mismatch> bind_performers(const std::vector<Engagement>& engagements,
                                       double sample_rate, Assembled& assembled) {
-  std::multimap<std::string, Cell*> transports;
+  std::multimap<std::string, Vertex*> transports;
   for (const Engagement& one : engagements) {
     const Part& part = *assembled.assembly.members.at(one.prefix + one.name).part;
-    if (part.recipe.type == "transport") transports.emplace(one.prefix, part.cells.front().get());
+    if (part.recipe.type == "transport")
+      transports.emplace(one.prefix, part.vertices.front().get());
   }
   std::vector<Mismatch> mismatches;
   for (const Engagement& one : engagements)

@@ -63,10 +63,10 @@ bool is_performer(std::string_view type) {
   return is_one_of(type, {"transport", "pattern", "tracker", "notation", map_type, cues_type});
 }
 
-Result<std::unique_ptr<Node>> make_performer(const Workshop::Order& order,
+Result<std::unique_ptr<Node>> make_performer(const NodeFactory::Order& order,
                                              const graph::Format& format, Part& part) {
   ORCHARD_TRY(read_content(order.extras, part));
-  if (order.before != nullptr && !order.before->cells.empty()) return nullptr;
+  if (order.before != nullptr && !order.before->vertices.empty()) return nullptr;
   const std::string& type = order.recipe.type;
   const nodes::Timing timing{format.settings.sample_rate, format.period_frames};
   if (type == "transport") return nodes::make_transport(timing);

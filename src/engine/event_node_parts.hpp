@@ -12,7 +12,7 @@ inline constexpr const char* cues_type = " cues";
 bool is_performer(std::string_view type);
 
 /// Reads its options into `part`. Gives no node if the one in `order.before` can go on.
-Result<std::unique_ptr<Node>> make_performer(const Workshop::Order& order,
+Result<std::unique_ptr<Node>> make_performer(const NodeFactory::Order& order,
                                              const graph::Format& format, Part& part);
 
 /// A member that is a performer, and the patch that it is in.

@@ -16,7 +16,7 @@ constexpr std::uintmax_t small_file_bytes = 1U << 20U;
 
 }  // namespace
 
-Stamp::Stamp(fs::path file) : path(std::move(file)) {
+FileStamp::FileStamp(fs::path file) : path(std::move(file)) {
   std::error_code ignored;
   time = fs::last_write_time(path, ignored);
   digest = fs::file_size(path, ignored);
@@ -33,38 +33,38 @@ Result<PatchFile> read_patch_file(const fs::path& path) {
   return PatchFile{std::move(*patch), path.string(), std::move(*text)};
 }
 
-const Shelf::DocumentItem& Shelf::document(const fs::path& path, bool allow_system) {
+const FileCache::DocumentItem& FileCache::document(const fs::path& path, bool allow_system) {
   auto& item = documents_[path];
   if (!item) {
     std::vector<fs::path> files;
     auto read = csound::read_document(path, allow_system, files);
     item = std::make_shared<DocumentItem>(
-        DocumentItem{std::move(read), std::vector<Stamp>(files.begin(), files.end())});
+        DocumentItem{std::move(read), std::vector<FileStamp>(files.begin(), files.end())});
   }
   return *item;
 }
 
-const Shelf::Item<PatchFile>& Shelf::patch(const fs::path& path) {
+const FileCache::Item<PatchFile>& FileCache::patch(const fs::path& path) {
   auto& item = patches_[path];
   if (!item) {
-    Stamp stamp(path);
+    FileStamp stamp(path);
     item = std::make_shared<Item<PatchFile>>(
         Item<PatchFile>{read_patch_file(path), {std::move(stamp)}});
   }
   return *item;
 }
 
-Stamp Shelf::stamp(const fs::path& path) const {
+FileStamp FileCache::stamp(const fs::path& path) const {
   if (const auto found = patches_.find(path); found != patches_.end())
     return found->second->files.front();
   for (const auto& [name, item] : documents_) {
-    const auto found = std::ranges::find(item->files, path, &Stamp::path);
+    const auto found = std::ranges::find(item->files, path, &FileStamp::path);
     if (found != item->files.end()) return *found;
   }
-  return Stamp(path);
+  return FileStamp(path);
 }
 
-void Shelf::add_missing(const Shelf& other) {
+void FileCache::add_missing(const FileCache& other) {
   documents_.insert(other.documents_.begin(), other.documents_.end());
   patches_.insert(other.patches_.begin(), other.patches_.end());
 }

@@ -15,9 +15,9 @@ struct Document;
 }
 
 /// A file as it was when it was read.
-struct Stamp {
-  explicit Stamp(std::filesystem::path file);
-  bool operator==(const Stamp&) const = default;
+struct FileStamp {
+  explicit FileStamp(std::filesystem::path file);
+  bool operator==(const FileStamp&) const = default;
 
   std::filesystem::path path;
   std::filesystem::file_time_type time;
@@ -36,23 +36,23 @@ Result<PatchFile> read_patch_file(const std::filesystem::path& path);
 
 /// Reads each document and patch once. A pool and a list of cues keep a copy, so that a file which
 /// changes reaches no voice and no cue until a reload. Copies share what has been read. [control]
-class Shelf {
+class FileCache {
  public:
   template <typename Content>
   struct Item {
     Result<Content> content;
-    std::vector<Stamp> files;  ///< that it depends on, even if it failed
+    std::vector<FileStamp> files;  ///< that it depends on, even if it failed
   };
   using DocumentItem = Item<std::shared_ptr<const csound::Document>>;
 
   const DocumentItem& document(const std::filesystem::path& path, bool allow_system);
   const Item<PatchFile>& patch(const std::filesystem::path& path);
 
-  /// As the file was when it came onto the shelf, or else as it is.
-  [[nodiscard]] Stamp stamp(const std::filesystem::path& path) const;
+  /// As the file was when it came onto the file_cache, or else as it is.
+  [[nodiscard]] FileStamp stamp(const std::filesystem::path& path) const;
 
   /// Takes what only `other` has.
-  void add_missing(const Shelf& other);
+  void add_missing(const FileCache& other);
 
  private:
   std::map<std::filesystem::path, std::shared_ptr<const DocumentItem>> documents_;

@@ -14,8 +14,8 @@ Result<void> compile_into(const Assembly& assembly, const Action& action, Frame 
     for (const auto& [path, member] : assembly.members) names.push_back(path);
     return fail("there is no node '" + name + "'", {}, 0, suggest(name, names));
   }
-  const auto& cells = found->second.part->cells;
-  auto* document = cells.size() == 1 ? document_in(*cells.front()) : nullptr;
+  const auto& vertices = found->second.part->vertices;
+  auto* document = vertices.size() == 1 ? document_in(*vertices.front()) : nullptr;
   if (document == nullptr) return fail("'" + name + "' is not a Csound document");
   return document->live_code().request(std::get<std::string>(action.value), frame);
 }

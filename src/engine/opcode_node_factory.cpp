@@ -38,7 +38,7 @@ Result<void> check_ports(const Map& map, const char* key, std::size_t inputs, st
 }  // namespace
 
 template <typename Value>
-std::weak_ptr<Value>& OpcodeShop::Cache<Value>::operator[](const std::string& key) {
+std::weak_ptr<Value>& OpcodeNodeFactory::Cache<Value>::operator[](const std::string& key) {
   if (all.size() >= limit) {
     std::erase_if(all, [](const auto& entry) { return entry.second.expired(); });
     limit = 2 * all.size() + 64;
@@ -47,9 +47,9 @@ std::weak_ptr<Value>& OpcodeShop::Cache<Value>::operator[](const std::string& ke
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
-Result<std::shared_ptr<FunctionTable>> OpcodeShop::table(Room& room, const TableSpec& spec,
-                                                         bool is_shared,
-                                                         std::vector<fs::path>& files) {
+Result<std::shared_ptr<FunctionTable>> OpcodeNodeFactory::table(Room& room, const TableSpec& spec,
+                                                                bool is_shared,
+                                                                std::vector<fs::path>& files) {
   const std::size_t first_file = files.size();
   std::vector<TableArgument> arguments;
   for (const auto& argument : spec.arguments) {
@@ -76,8 +76,9 @@ Result<std::shared_ptr<FunctionTable>> OpcodeShop::table(Room& room, const Table
   return made;
 }
 
-Result<std::unique_ptr<Node>> OpcodeShop::make(const Order& order, const graph::Format& format,
-                                               std::vector<fs::path>& files) {
+Result<std::unique_ptr<Node>> OpcodeNodeFactory::make(const Order& order,
+                                                      const graph::Format& format,
+                                                      std::vector<fs::path>& files) {
   auto spec = read_opcode_spec(order.extras);
   ORCHARD_TRY(spec);
   const std::scoped_lock lock(mutex_);
@@ -99,7 +100,7 @@ Result<std::unique_ptr<Node>> OpcodeShop::make(const Order& order, const graph::
   ORCHARD_TRY(check_ports(spec->ranges, "ranges", inputs, 0));
   ORCHARD_TRY(check_ports(spec->arrays, "arrays", inputs, overload->outputs.size()));
 
-  csound::OpcodeOrder opcode{order.path, room.host, std::move(*overload), order.values};
+  csound::OpcodeSetup opcode{order.path, room.host, std::move(*overload), order.values};
   for (const auto& [port, value] : order.values) {
     if (const auto* text = std::get_if<std::string>(&value)) note_file(folder, *text, files);
   }

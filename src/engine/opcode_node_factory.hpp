@@ -21,7 +21,7 @@ struct TableSpec;
 
 /// Makes opcode nodes, and keeps what they share: instances, tables and notes. An engine's voices
 /// use it too, and offline they are made on any of its threads. [control]
-class OpcodeShop {
+class OpcodeNodeFactory {
  public:
   struct Order {
     std::string path;  ///< the node's name, after those of the patches that it is in

@@ -23,7 +23,7 @@ constexpr std::array own_types{"csd",       "opcode",  "patch",   "feedback", "v
 }  // namespace
 
 Registry::Registry(const Settings& settings)
-    : opcodes(std::make_shared<OpcodeShop>()),
+    : opcodes(std::make_shared<OpcodeNodeFactory>()),
       folders_(settings.library_folders.begin(), settings.library_folders.end()) {
   const std::string listed = environment_variable("ORCHARD_LIBRARY").value_or("");
   for (const std::string_view folder : split(listed, ':')) {

@@ -12,8 +12,8 @@
 
 namespace orchard {
 
-class OpcodeShop;
-class Shelf;
+class OpcodeNodeFactory;
+class FileCache;
 
 /// What a node's type may name, other than the engine's own, such as `csd`. [control]
 class Registry {
@@ -46,10 +46,10 @@ class Registry {
   bool has_voices = true;
 
   /// Set for a pool's voices, which all read from it.
-  std::shared_ptr<Shelf> shelf;
+  std::shared_ptr<FileCache> file_cache;
 
   /// A copy of the registry shares it.
-  std::shared_ptr<OpcodeShop> opcodes;
+  std::shared_ptr<OpcodeNodeFactory> opcodes;
 
  private:
   DeviceTypes devices_ = builtin_devices();

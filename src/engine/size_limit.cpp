@@ -45,10 +45,10 @@ std::size_t voices_in(const NodeSpec& pool) {
   return std::max(option("limit", default_voices), option("ready", 1));
 }
 
-class Census {
+class SizeCounter {
  public:
-  Census(const Assembly* known, const Registry& registry, Shelf& shelf)
-      : registry_(registry), shelf_(shelf) {
+  SizeCounter(const Assembly* known, const Registry& registry, FileCache& file_cache)
+      : registry_(registry), file_cache_(file_cache) {
     if (known == nullptr) return;
     for (const auto& [path, member] : known->members) {
       if (const auto& inner = member.part->inner) known_.emplace(inner->name, &*inner);
@@ -88,15 +88,16 @@ class Census {
     if (!is_new) return entry->second;
 
     const auto found = known_.find(path.string());
-    if (found == known_.end() && !shelf_.patch(path).content) return {};
-    const PatchFile& file = found == known_.end() ? *shelf_.patch(path).content : *found->second;
+    if (found == known_.end() && !file_cache_.patch(path).content) return {};
+    const PatchFile& file =
+        found == known_.end() ? *file_cache_.patch(path).content : *found->second;
     entry->second = count(file.patch, depth + 1);
     entry->second.add({.nodes = 2, .bytes = file.text.size()}, 1);  // its edges are nodes too
     return entry->second;
   }
 
   const Registry& registry_;
-  Shelf& shelf_;
+  FileCache& file_cache_;
   std::map<std::string, const PatchFile*> known_;
   std::map<fs::path, Tally> tallies_;
 };
@@ -104,18 +105,18 @@ class Census {
 }  // namespace
 
 Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry,
-                        Shelf& shelf) {
-  const std::string excess = Census(known, registry, shelf).count(top.patch, 0).excess();
+                        FileCache& file_cache) {
+  const std::string excess = SizeCounter(known, registry, file_cache).count(top.patch, 0).excess();
   if (excess.empty()) return {};
   return fail("it comes to more than " + excess, top.name, 0,
               "each copy of an inner patch and each voice of a pool counts");
 }
 
 std::vector<Registry::Sound> sounds_in(const std::vector<NodeSpec>& nodes, const Patch& patch,
-                                       const Registry& registry, Shelf& shelf) {
-  Census census(nullptr, registry, shelf);
-  for (const NodeSpec& node : nodes) census.count(node, patch, 0);
-  return std::move(census.sounds);
+                                       const Registry& registry, FileCache& file_cache) {
+  SizeCounter counter(nullptr, registry, file_cache);
+  for (const NodeSpec& node : nodes) counter.count(node, patch, 0);
+  return std::move(counter.sounds);
 }
 
 }  // namespace orchard

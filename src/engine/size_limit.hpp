@@ -9,10 +9,10 @@ namespace orchard {
 /// twice can ask for billions of nodes. Each file is counted once. Inner patches that `known` holds
 /// are not read again. Other faults are left to the assembler.
 Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry,
-                        Shelf& shelf);
+                        FileCache& file_cache);
 
 /// What these nodes of `patch` play, and what that holds in turn.
 std::vector<Registry::Sound> sounds_in(const std::vector<NodeSpec>& nodes, const Patch& patch,
-                                       const Registry& registry, Shelf& shelf);
+                                       const Registry& registry, FileCache& file_cache);
 
 }  // namespace orchard

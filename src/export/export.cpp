@@ -63,7 +63,7 @@ Result<void> check_place(const Exported& exported) {
   fs::recursive_directory_iterator inside(exported.path, ignored);
   const auto is_folder = [](const fs::directory_entry& entry) { return entry.is_directory(); };
   if (!ignored && std::all_of(fs::begin(inside), fs::end(inside), is_folder)) return {};
-  if (const auto old = Product::open(exported.binary); old && *old) return {};
+  if (const auto old = PluginBundle::open(exported.binary); old && *old) return {};
   return fail("something that Orchard did not export has this name", exported.path.string(), 0,
               "move it away, or rename the input");
 }
@@ -80,7 +80,7 @@ Result<void> write(const Order& order, const Description& description, const Ass
   const auto write_binary = [&](const fs::path& path) -> Result<void> {
     auto file = AtomicFile::create(path);
     ORCHARD_TRY(file);
-    ORCHARD_TRY(Product::write(**file, *generic, description, assets));
+    ORCHARD_TRY(PluginBundle::write(**file, *generic, description, assets));
     return (*file)->commit();
   };
   if (exported.binary == exported.path) return write_binary(exported.path);

@@ -15,8 +15,8 @@ constexpr int max_latency_frames = 1 << 22;
 
 struct LinkHash {
   std::size_t operator()(const Link& link) const {
-    const auto mix = [](const End& end) {
-      return std::hash<const Cell*>()(end.cell) +
+    const auto mix = [](const Endpoint& end) {
+      return std::hash<const Vertex*>()(end.vertex) +
              31 * static_cast<std::size_t>(end.port * 512 + end.channel);
     };
     return mix(link.from) * 1000003 + mix(link.to);
@@ -46,44 +46,44 @@ std::vector<int> match(const std::vector<Link>& links,
 
 /// An empty graph still has a sink, which writes silence.
 std::deque<std::unique_ptr<Schedule>> first_schedule(Standing& standing, const Format& format) {
-  standing.cells = {std::make_shared<Cell>("output", make_edge_node(Direction::input, 0),
-                                           std::vector<PortId>(), format, Cell::Role::sink)};
+  standing.vertices = {std::make_shared<Vertex>("output", make_edge_node(Direction::input, 0),
+                                                std::vector<PortId>(), format, Vertex::Role::sink)};
   standing.arrivals = {0};
   std::deque<std::unique_ptr<Schedule>> schedules;
   schedules.push_back(plan(standing, {}, format));
   return schedules;
 }
 
-/// Checks for a cycle, and works out how late each cell's inputs are.
-Result<Standing> align(const Design& design, std::vector<int>& delays) {
-  const int count = static_cast<int>(design.cells.size());
-  for (int cell = 0; cell < count; ++cell) design.cells[cell]->number = cell;
+/// Checks for a cycle, and works out how late each vertex's inputs are.
+Result<Standing> align(const Topology& topology, std::vector<int>& delays) {
+  const int count = static_cast<int>(topology.vertices.size());
+  for (int vertex = 0; vertex < count; ++vertex) topology.vertices[vertex]->number = vertex;
   std::vector<Arc> arcs;
-  arcs.reserve(design.links.size());
-  for (const Link& link : design.links)
-    arcs.push_back({link.from.cell->number, link.to.cell->number});
+  arcs.reserve(topology.links.size());
+  for (const Link& link : topology.links)
+    arcs.push_back({link.from.vertex->number, link.to.vertex->number});
 
   const Order order = find_order(count, arcs);
   if (!order.cycle.empty()) {
     std::string path;
-    for (const int cell : order.cycle)
-      path += (path.empty() ? "" : " -> ") + design.cells[cell]->name;
+    for (const int vertex : order.cycle)
+      path += (path.empty() ? "" : " -> ") + topology.vertices[vertex]->name;
     return fail("that makes a cycle: " + path, {}, 0, "put a feedback node in the loop");
   }
-  Standing standing{design.cells, std::vector<int>(count), {}};
-  const auto departure = [&](int cell) {
-    return standing.arrivals[cell] + design.cells[cell]->latency_frames;
+  Standing standing{topology.vertices, std::vector<int>(count), {}};
+  const auto departure = [&](int vertex) {
+    return standing.arrivals[vertex] + topology.vertices[vertex]->latency_frames;
   };
   const Groups entering(count, static_cast<int>(arcs.size()),
                         [&](int arc) { return arcs[arc].to; });
-  for (const int cell : order.sorted) {
-    int& arrival = standing.arrivals[cell];
-    for (const int arc : entering[cell]) arrival = std::max(arrival, departure(arcs[arc].from));
-    if (design.cells[cell]->latency_frames > max_latency_frames - arrival) {
-      return fail("the latency at '" + design.cells[cell]->name +
+  for (const int vertex : order.sorted) {
+    int& arrival = standing.arrivals[vertex];
+    for (const int arc : entering[vertex]) arrival = std::max(arrival, departure(arcs[arc].from));
+    if (topology.vertices[vertex]->latency_frames > max_latency_frames - arrival) {
+      return fail("the latency at '" + topology.vertices[vertex]->name +
                   "' comes to more than 4194304 frames");
     }
-    if (design.cells[cell]->role == Cell::Role::sink) standing.latency_frames = arrival;
+    if (topology.vertices[vertex]->role == Vertex::Role::sink) standing.latency_frames = arrival;
   }
   for (const Arc& arc : arcs) delays.push_back(standing.arrivals[arc.to] - departure(arc.from));
   return standing;
@@ -97,21 +97,21 @@ Graph::Graph(Format format)
       runner_(format_, *schedules_.front()),
       edge_(format_, runner_) {}
 
-Result<Frame> Graph::commit(Design design, Frame frame) {
+Result<Frame> Graph::commit(Topology topology, Frame frame) {
   free_old_schedules();
   // Offline, the sender is the only thread that could empty the queue.
   if (schedules_.size() > max_waiting_schedules && !format_.settings.offline) {
     return fail("too many edits are waiting for the audio thread");
   }
   std::vector<int> delays;
-  auto standing = align(design, delays);
+  auto standing = align(topology, delays);
   ORCHARD_TRY(standing);
 
   Change change;
   change.frame = std::max({frame, runner_.computed.load(), schedules_.back()->change.frame});
   change.leaving = std::make_shared<Leaving>();
-  rewire(design, delays, *standing, change);
-  change.arrivals = std::move(design.arrivals);
+  rewire(topology, delays, *standing, change);
+  change.arrivals = std::move(topology.arrivals);
   standing_ = std::move(*standing);
 
   const Frame when = change.frame;
@@ -123,7 +123,7 @@ Result<Frame> Graph::commit(Design design, Frame frame) {
   }
   change.leaving->planned_end =
       when + format_.fade_frames() + 2 * static_cast<Frame>(format_.period_frames);
-  if (!change.leaving->cells.empty() || !change.leaving->closing.empty())
+  if (!change.leaving->vertices.empty() || !change.leaving->closing.empty())
     leaving_.push_back(change.leaving);
   append(std::move(change));
   // This is the audio thread too, and a burst of edits should not pile up.
@@ -131,29 +131,30 @@ Result<Frame> Graph::commit(Design design, Frame frame) {
   return when;
 }
 
-void Graph::rewire(const Design& design, const std::vector<int>& delays, Standing& standing,
+void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Standing& standing,
                    Change& change) const {
-  // `align` has just numbered the design's cells.
-  const auto stays = [&](const Cell* cell) {
-    return cell->number < std::ssize(design.cells) && design.cells[cell->number].get() == cell;
+  // `align` has just numbered the topology's vertices.
+  const auto stays = [&](const Vertex* vertex) {
+    return vertex->number < std::ssize(topology.vertices) &&
+           topology.vertices[vertex->number].get() == vertex;
   };
-  std::unordered_set<const Cell*> successors;
-  std::unordered_set<const Cell*> newcomers;
-  for (const Arrival& arrival : design.arrivals) {
-    newcomers.insert(arrival.cell);
-    if (arrival.predecessor != nullptr) successors.insert(arrival.cell);
+  std::unordered_set<const Vertex*> successors;
+  std::unordered_set<const Vertex*> newcomers;
+  for (const NewVertex& arrival : topology.arrivals) {
+    newcomers.insert(arrival.vertex);
+    if (arrival.predecessor != nullptr) successors.insert(arrival.vertex);
   }
-  // Audio into a cell that is crossfaded with another needs no fade of its own, on either side.
+  // Audio into a vertex that is crossfaded with another needs no fade of its own, on either side.
   const auto is_through = [](const Link& link) {
     const PortType type = link.to.about().type;
-    return link.to.cell->role == Cell::Role::inner &&
+    return link.to.vertex->role == Vertex::Role::inner &&
            (type < PortType::trigger || type > PortType::text);
   };
 
-  const std::vector<int> matches = match(design.links, standing_.wires);
+  const std::vector<int> matches = match(topology.links, standing_.wires);
   std::vector<bool> is_kept(standing_.wires.size());
-  for (std::size_t i = 0; i < design.links.size(); ++i) {
-    const Link& link = design.links[i];
+  for (std::size_t i = 0; i < topology.links.size(); ++i) {
+    const Link& link = topology.links[i];
     if (matches[i] >= 0 && standing_.wires[matches[i]]->delay == delays[i]) {
       is_kept[matches[i]] = true;
       standing.wires.push_back(standing_.wires[matches[i]]);
@@ -161,9 +162,9 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
     }
     Wire* wire =
         standing.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
-    const bool cuts = (is_through(link) && successors.contains(link.to.cell)) ||
-                      (newcomers.contains(link.to.cell) &&
-                       link.to.cell->node->joining(link.to.port) == Joining::cut_if_new);
+    const bool cuts = (is_through(link) && successors.contains(link.to.vertex)) ||
+                      (newcomers.contains(link.to.vertex) &&
+                       link.to.vertex->node->joining(link.to.port) == Joining::cut_if_new);
     (cuts ? change.cutting_in : change.fading_in).push_back(wire);
   }
 
@@ -171,11 +172,11 @@ void Graph::rewire(const Design& design, const std::vector<int>& delays, Standin
   for (std::size_t i = 0; i < standing_.wires.size(); ++i) {
     if (is_kept[i]) continue;
     const Link& link = standing_.wires[i]->link;
-    const bool is_held = is_through(link) && !stays(link.to.cell);
+    const bool is_held = is_through(link) && !stays(link.to.vertex);
     (is_held ? leaving.held : leaving.closing).push_back(standing_.wires[i]);
   }
-  for (const auto& cell : standing_.cells) {
-    if (!stays(cell.get())) leaving.cells.push_back(cell);
+  for (const auto& vertex : standing_.vertices) {
+    if (!stays(vertex.get())) leaving.vertices.push_back(vertex);
   }
 }
 
@@ -193,9 +194,9 @@ void Graph::free_old_schedules() {
 
 void Graph::service(std::vector<Message>& messages) {
   for (const auto& gone : leaving_) {
-    for (const auto& cell : gone->cells) cell->node->service(messages);
+    for (const auto& vertex : gone->vertices) vertex->node->service(messages);
   }
-  for (const auto& cell : standing_.cells) cell->node->service(messages);
+  for (const auto& vertex : standing_.vertices) vertex->node->service(messages);
   free_old_schedules();
 
   const Frame computed = runner_.computed.load(std::memory_order_acquire);

@@ -9,11 +9,11 @@
 
 namespace orchard::graph {
 
-/// A whole graph as it should be. Cells that are in the graph already keep their state.
-struct Design {
-  std::vector<std::shared_ptr<Cell>> cells;  ///< with exactly one sink
-  std::vector<Link> links;                   ///< each without a `link_fault`
-  std::vector<Arrival> arrivals;             ///< the cells that are new
+/// A whole graph as it should be. Vertices that are in the graph already keep their state.
+struct Topology {
+  std::vector<std::shared_ptr<Vertex>> vertices;  ///< with exactly one sink
+  std::vector<Link> links;                        ///< each without a `link_fault`
+  std::vector<NewVertex> arrivals;                ///< the vertices that are new
 };
 
 /// A graph that is edited while it plays. All is [control] unless marked.
@@ -23,9 +23,9 @@ class Graph : Pinned {
 
   [[nodiscard]] const Format& format() const noexcept { return format_; }
 
-  /// Makes the graph like `design` at `frame`, or as soon as may be, and never before an earlier
+  /// Makes the graph like `topology` at `frame`, or as soon as may be, and never before an earlier
   /// commit. Returns the frame. On failure nothing has changed.
-  Result<Frame> commit(Design design, Frame frame);
+  Result<Frame> commit(Topology topology, Frame frame);
 
   /// Events by the host's port ids.
   [[nodiscard]] EventQueue& queue() { return runner_.queue; }
@@ -65,7 +65,7 @@ class Graph : Pinned {
   }
 
  private:
-  void rewire(const Design& design, const std::vector<int>& delays, Standing& standing,
+  void rewire(const Topology& topology, const std::vector<int>& delays, Standing& standing,
               Change& change) const;
   void append(Change change);
   void free_old_schedules();

@@ -29,11 +29,14 @@ class Planner {
  public:
   Planner(const Standing& standing, std::span<const std::shared_ptr<Leaving>> leaving,
           const Format& format)
-      : standing_(standing), format_(format), cells_(schedule_->cells), wires_(schedule_->wires) {
-    cells_ = standing.cells;
+      : standing_(standing),
+        format_(format),
+        cells_(schedule_->vertices),
+        wires_(schedule_->wires) {
+    cells_ = standing.vertices;
     wires_ = standing.wires;
     for (const auto& gone : leaving) {
-      cells_.insert(cells_.end(), gone->cells.begin(), gone->cells.end());
+      cells_.insert(cells_.end(), gone->vertices.begin(), gone->vertices.end());
       wires_.insert(wires_.end(), gone->closing.begin(), gone->closing.end());
       wires_.insert(wires_.end(), gone->held.begin(), gone->held.end());
     }
@@ -46,7 +49,7 @@ class Planner {
     const Groups entering(cell_count(), count, [&](int arc) { return arcs_[arc].to; });
     const Groups leaving(cell_count(), count, [&](int arc) { return arcs_[arc].from; });
     const Groups stages(stage_count_ + 1, cell_count(),
-                        [&](int cell) { return facts_[cell].stage; });
+                        [&](int vertex) { return facts_[vertex].stage; });
     std::vector<std::vector<Slot>> freed_after(stage_count_ + 1);
     Schedule& schedule = *schedule_;
 
@@ -56,9 +59,9 @@ class Planner {
         for (const int head : stages[stage]) {
           if (facts_[head].follows) continue;
           schedule.all_tasks.emplace_back(append(schedule.all_steps, [&] {
-            for (int cell = head, side = 0; cell != none;
-                 cell = facts_[cell].next, side = 1 - side) {
-              add_step(cell, side, entering[cell], leaving[cell], freed_after);
+            for (int vertex = head, side = 0; vertex != none;
+                 vertex = facts_[vertex].next, side = 1 - side) {
+              add_step(vertex, side, entering[vertex], leaving[vertex], freed_after);
             }
           }));
         }
@@ -85,12 +88,14 @@ class Planner {
   };
 
   [[nodiscard]] int cell_count() const { return static_cast<int>(cells_.size()); }
-  [[nodiscard]] bool is_sink(int cell) const { return cells_[cell]->role == Cell::Role::sink; }
+  [[nodiscard]] bool is_sink(int vertex) const {
+    return cells_[vertex]->role == Vertex::Role::sink;
+  }
 
   std::vector<int> order_cells() {
-    for (int cell = 0; cell < cell_count(); ++cell) cells_[cell]->number = cell;
+    for (int vertex = 0; vertex < cell_count(); ++vertex) cells_[vertex]->number = vertex;
     for (const auto& wire : wires_) {
-      arcs_.push_back({wire->link.from.cell->number, wire->link.to.cell->number,
+      arcs_.push_back({wire->link.from.vertex->number, wire->link.to.vertex->number,
                        arcs_.size() >= standing_.wires.size()});
     }
     Order order = find_order(cell_count(), arcs_);
@@ -102,7 +107,7 @@ class Planner {
     return std::move(order.sorted);
   }
 
-  /// A cell joins the task of the one before it if each is the other's only neighbour that way.
+  /// A vertex joins the task of the one before it if each is the other's only neighbour that way.
   void form_tasks(const std::vector<int>& sorted) {
     facts_.resize(cells_.size());
     for (std::size_t arc = 0; arc < arcs_.size(); ++arc) {
@@ -112,20 +117,20 @@ class Planner {
     }
     const Groups entering(cell_count(), static_cast<int>(arcs_.size()),
                           [&](int arc) { return arcs_[arc].to; });
-    for (const int cell : sorted) {
-      Facts& facts = facts_[cell];
-      if (is_sink(cell)) continue;
-      facts.follows = facts.predecessor >= 0 && facts_[facts.predecessor].successor == cell;
-      if (facts.follows) facts_[facts.predecessor].next = cell;
-      for (const int arc : entering[cell]) {
+    for (const int vertex : sorted) {
+      Facts& facts = facts_[vertex];
+      if (is_sink(vertex)) continue;
+      facts.follows = facts.predecessor >= 0 && facts_[facts.predecessor].successor == vertex;
+      if (facts.follows) facts_[facts.predecessor].next = vertex;
+      for (const int arc : entering[vertex]) {
         if (is_severed_[arc]) continue;
         facts.stage =
             std::max(facts.stage, facts_[arcs_[arc].from].stage + (facts.follows ? 0 : 1));
       }
       stage_count_ = std::max(stage_count_, facts.stage + 1);
     }
-    for (int cell = 0; cell < cell_count(); ++cell) {
-      if (is_sink(cell)) facts_[cell].stage = stage_count_;
+    for (int vertex = 0; vertex < cell_count(); ++vertex) {
+      if (is_sink(vertex)) facts_[vertex].stage = stage_count_;
     }
   }
 
@@ -134,11 +139,11 @@ class Planner {
     std::size_t inputs = 0;
     std::size_t outputs = 0;
     std::size_t feeds = wires_.size();
-    for (const auto& cell : cells_) {
-      inputs += cell->input_channels;
-      outputs += cell->output_channels;
-      most_inputs_ = std::max(most_inputs_, cell->input_channels);
-      most_outputs_ = std::max(most_outputs_, cell->output_channels);
+    for (const auto& vertex : cells_) {
+      inputs += vertex->input_channels;
+      outputs += vertex->output_channels;
+      most_inputs_ = std::max(most_inputs_, vertex->input_channels);
+      most_outputs_ = std::max(most_outputs_, vertex->output_channels);
     }
     for (const auto& wire : wires_) feeds += wire->to.channels;
     Schedule& schedule = *schedule_;
@@ -152,7 +157,7 @@ class Planner {
     schedule.all_wired_controls.reserve(wires_.size());
   }
 
-  /// A desk has two sets of outputs, which the steps of a task use in turn, and one of sums.
+  /// A scratch has two sets of outputs, which the steps of a task use in turn, and one of sums.
   [[nodiscard]] Slot desk_slot(int set, int channel) const {
     return -1 - set * most_outputs_ - channel;
   }
@@ -169,7 +174,7 @@ class Planner {
   void add_inputs(Schedule::Step& step, std::span<const int> entering) {
     Schedule& schedule = *schedule_;
     step.inputs = append(schedule.all_inputs, [&] {
-      for (int channel = 0; channel < step.cell->input_channels; ++channel) {
+      for (int channel = 0; channel < step.vertex->input_channels; ++channel) {
         const auto feeds = append(schedule.all_feeds, [&] {
           for (const int arc : entering) {
             const Wire& wire = *wires_[arc];
@@ -206,12 +211,12 @@ class Planner {
     });
   }
 
-  void add_step(int cell, int side, std::span<const int> entering, std::span<const int> leaving,
+  void add_step(int vertex, int side, std::span<const int> entering, std::span<const int> leaving,
                 std::vector<std::vector<Slot>>& freed_after) {
     Schedule& schedule = *schedule_;
-    Schedule::Step& step = schedule.all_steps.emplace_back(Schedule::Step{cells_[cell].get()});
-    step.is_leaving = cell >= std::ssize(standing_.cells);
-    step.arrival = step.is_leaving ? 0 : standing_.arrivals[cell];
+    Schedule::Step& step = schedule.all_steps.emplace_back(Schedule::Step{cells_[vertex].get()});
+    step.is_leaving = vertex >= std::ssize(standing_.vertices);
+    step.arrival = step.is_leaving ? 0 : standing_.arrivals[vertex];
     add_inputs(step, entering);
 
     int last_use = 0;
@@ -219,7 +224,7 @@ class Planner {
     step.wired_controls = append(wired, [&] {
       const auto first = std::ssize(wired);
       for (const int arc : leaving) {
-        const End& from = wires_[arc]->link.from;
+        const Endpoint& from = wires_[arc]->link.from;
         if (!is_severed_[arc]) last_use = std::max(last_use, facts_[arcs_[arc].to].stage);
         if (wires_[arc]->from.type != PortType::control) continue;
         if (std::find(wired.begin() + first, wired.end(), from.port) == wired.end())
@@ -227,9 +232,9 @@ class Planner {
       }
     });
     // Only what leaves a task needs a buffer that other threads can see.
-    const bool is_shared = last_use > facts_[cell].stage;
-    facts_[cell].outputs = step.outputs = append(schedule.all_outputs, [&] {
-      for (int channel = 0; channel < step.cell->output_channels; ++channel) {
+    const bool is_shared = last_use > facts_[vertex].stage;
+    facts_[vertex].outputs = step.outputs = append(schedule.all_outputs, [&] {
+      for (int channel = 0; channel < step.vertex->output_channels; ++channel) {
         if (is_shared && free_.empty()) free_.push_back(shared_count_++);
         schedule.all_outputs.push_back(is_shared ? free_.back() : desk_slot(side, channel));
         if (!is_shared) continue;
@@ -244,17 +249,17 @@ class Planner {
     schedule.latency_frames = standing_.latency_frames;
     schedule.max_frames = format_.run_frames();
     for (const Schedule::Step& step : schedule.all_steps) {
-      const Cell& cell = *step.cell;
-      if (cell.closes_loop) schedule.max_frames = format_.period_frames;
-      schedule.checks_output |= !cell.is_always_finite;
-      schedule.needs_whole_periods |= cell.needs_whole_periods;
-      if (cell.sends_events) schedule.senders.push_back(&step);
+      const Vertex& vertex = *step.vertex;
+      if (vertex.closes_loop) schedule.max_frames = format_.period_frames;
+      schedule.checks_output |= !vertex.is_always_finite;
+      schedule.needs_whole_periods |= vertex.needs_whole_periods;
+      if (vertex.sends_events) schedule.senders.push_back(&step);
       if (!step.drives.empty()) schedule.driven.push_back(&step);
-      for (PortId port = 0; port < std::ssize(cell.ids); ++port) {
-        const auto id = static_cast<std::size_t>(cell.ids[port]);
+      for (PortId port = 0; port < std::ssize(vertex.ids); ++port) {
+        const auto id = static_cast<std::size_t>(vertex.ids[port]);
         if (id >= schedule.routes.size()) schedule.routes.resize(id + 1);
-        if (!step.is_leaving || schedule.routes[id].cell == nullptr) {
-          schedule.routes[id] = {step.cell, port, step.arrival};
+        if (!step.is_leaving || schedule.routes[id].vertex == nullptr) {
+          schedule.routes[id] = {step.vertex, port, step.arrival};
         }
       }
     }
@@ -273,10 +278,10 @@ class Planner {
     const std::size_t count = schedule.all_steps.size() - schedule.sinks.size();
     for (std::size_t next = 1; next < count; ++next) {
       const Schedule::Step& step = schedule.all_steps[next];
-      lines.insert(lines.end(), step.cell->hot.lines().begin(), step.cell->hot.lines().end());
+      lines.insert(lines.end(), step.vertex->hot.lines().begin(), step.vertex->hot.lines().end());
       for (const Schedule::Input& input : step.inputs) add_wires(input.feeds);
       for (const Schedule::Drive& drive : step.drives) {
-        lines.push_back(&step.cell->controls[drive.port].driven_value);
+        lines.push_back(&step.vertex->controls[drive.port].driven_value);
         add_wires(drive.feeds);
       }
       ends.push_back(lines.size());
@@ -302,25 +307,25 @@ class Planner {
       for (int i = 0; i < count; ++i, next += stride) buffers.push_back({next, true});
     };
     deal(schedule.buffers, shared_count_);
-    schedule.desks.resize(threads);
-    for (Schedule::Desk& desk : schedule.desks) {
-      deal(desk.buffers, desk_buffers);
-      desk.inputs.resize(most_inputs_);
-      desk.outputs.resize(most_outputs_);
+    schedule.scratches.resize(threads);
+    for (Schedule::ThreadScratch& scratch : schedule.scratches) {
+      deal(scratch.buffers, desk_buffers);
+      scratch.inputs.resize(most_inputs_);
+      scratch.outputs.resize(most_outputs_);
       std::size_t events = 0;
       for (const Schedule::Step* step : schedule.driven) {
         events = std::max(
-            events, step->cell->inbox.capacity() +
+            events, step->vertex->inbox.capacity() +
                         step->drives.size() * (schedule.max_frames / format_.period_frames + 1));
       }
-      desk.events.reserve(events);
+      scratch.events.reserve(events);
     }
   }
 
   const Standing& standing_;
   const Format& format_;
   std::unique_ptr<Schedule> schedule_ = std::make_unique<Schedule>();
-  std::vector<std::shared_ptr<Cell>>& cells_;
+  std::vector<std::shared_ptr<Vertex>>& cells_;
   std::vector<std::shared_ptr<Wire>>& wires_;
   std::vector<Arc> arcs_;  // one for each wire
   std::vector<bool> is_severed_;

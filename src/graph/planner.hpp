@@ -10,8 +10,8 @@ namespace orchard::graph {
 
 /// The part of a graph that is there to stay. It has no cycle.
 struct Standing {
-  std::vector<std::shared_ptr<Cell>> cells;
-  std::vector<int> arrivals;  ///< for each cell, how late its inputs are
+  std::vector<std::shared_ptr<Vertex>> vertices;
+  std::vector<int> arrivals;  ///< for each vertex, how late its inputs are
   std::vector<std::shared_ptr<Wire>> wires;
   int latency_frames = 0;
 };

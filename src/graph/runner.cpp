@@ -14,9 +14,9 @@ constexpr float worthwhile_seconds = 10e-6F;
 constexpr int pieces_for_each_thread = 16;
 
 void run_tasks(const Run& run, std::span<const Schedule::Task> tasks, int thread) noexcept {
-  Schedule::Desk& desk = run.schedule->desks[thread];
+  Schedule::ThreadScratch& scratch = run.schedule->scratches[thread];
   for (const Schedule::Task& task : tasks) {
-    for (const Schedule::Step& step : task) run_step(run, step, desk);
+    for (const Schedule::Step& step : task) run_step(run, step, scratch);
   }
 }
 
@@ -37,7 +37,8 @@ float spare_cost(const Schedule::Stage& stage, int threads) noexcept {
   float longest = 0;
   for (const Schedule::Task& task : stage.tasks) {
     float cost = 0;
-    for (const Schedule::Step& step : task) cost += step.cell->cost.load(std::memory_order_relaxed);
+    for (const Schedule::Step& step : task)
+      cost += step.vertex->cost.load(std::memory_order_relaxed);
     total += cost;
     longest = std::max(longest, cost);
   }
@@ -47,21 +48,21 @@ float spare_cost(const Schedule::Stage& stage, int threads) noexcept {
 void mark_driven(const Schedule& schedule, bool is_driven) noexcept {
   for (const Schedule::Step* step : schedule.driven) {
     for (const Schedule::Drive& drive : step->drives)
-      step->cell->controls[drive.port].is_driven = is_driven;
+      step->vertex->controls[drive.port].is_driven = is_driven;
   }
 }
 
-void welcome(const Arrival& arrival, Frame frame, int lateness) noexcept {
-  Cell& cell = *arrival.cell;
+void welcome(const NewVertex& arrival, Frame frame, int lateness) noexcept {
+  Vertex& vertex = *arrival.vertex;
   for (const auto& [old_port, port] : arrival.inherited) {
     const auto& value = arrival.predecessor->controls[old_port].set_value;
-    if (value) cell.deliver(Event::set(0, port, *value), 0, port);
+    if (value) vertex.deliver(Event::set(0, port, *value), 0, port);
   }
   if (!arrival.starts) return;
   // A node that can only start on its grid starts early, rather than miss its first input.
   const Frame heard = frame + lateness;
-  const Frame start = std::max(frame, heard - heard % cell.node->play_grid_frames());
-  cell.deliver(Event::trigger(0, 0), start, cell.find("play", PortType::trigger));
+  const Frame start = std::max(frame, heard - heard % vertex.node->play_grid_frames());
+  vertex.deliver(Event::trigger(0, 0), start, vertex.find("play", PortType::trigger));
 }
 
 }  // namespace
@@ -85,18 +86,18 @@ void Runner::take_over(Schedule& next) noexcept {
   const Frame frame = std::max(change.frame, position_);
   // What is there when the sound starts does not fade.
   const Frame fade = frame == 0 ? 0 : format_.fade_frames();
-  for (const Arrival& arrival : change.arrivals) {
-    const Cell& cell = *arrival.cell;
-    welcome(arrival, frame, cell.ids.empty() ? 0 : next.routes[cell.ids[0]].arrival);
+  for (const NewVertex& arrival : change.arrivals) {
+    const Vertex& vertex = *arrival.vertex;
+    welcome(arrival, frame, vertex.ids.empty() ? 0 : next.routes[vertex.ids[0]].arrival);
   }
   for (Wire* wire : change.fading_in) wire->open(frame, fade);
   for (Wire* wire : change.cutting_in) wire->open(position_, 0);
   if (change.leaving) {
     for (const auto& wire : change.leaving->closing) wire->close(frame, fade);
-    for (const auto& cell : change.leaving->cells) {
+    for (const auto& vertex : change.leaving->vertices) {
       // So that it ends the MIDI notes that it has started elsewhere.
-      const PortId stop = cell->find("stop", PortType::trigger);
-      if (stop >= 0) cell->deliver(Event::trigger(0, 0), frame + fade, stop);
+      const PortId stop = vertex->find("stop", PortType::trigger);
+      if (stop >= 0) vertex->deliver(Event::trigger(0, 0), frame + fade, stop);
     }
     change.leaving->end.store(frame + fade + 2 * period_, std::memory_order_release);
   }
@@ -123,7 +124,7 @@ void Runner::deliver(const Event& event, Frame frame) noexcept {
   const auto& routes = schedule_->routes;
   if (static_cast<std::size_t>(event.port) < routes.size()) {
     const Schedule::Route& route = routes[event.port];
-    if (route.cell != nullptr && route.cell->deliver(event, frame + route.arrival, route.port))
+    if (route.vertex != nullptr && route.vertex->deliver(event, frame + route.arrival, route.port))
       return;
   }
   lost_events.fetch_add(1, std::memory_order_relaxed);
@@ -139,8 +140,9 @@ void Runner::deliver_queued(Frame end) noexcept {
 std::optional<double> Runner::value(PortId port) const noexcept {
   if (static_cast<std::size_t>(port) >= schedule_->routes.size()) return {};
   const Schedule::Route& route = schedule_->routes[port];
-  if (route.cell == nullptr || route.cell->ports[route.port].type != PortType::control) return {};
-  return route.cell->node->value(route.port);
+  if (route.vertex == nullptr || route.vertex->ports[route.port].type != PortType::control)
+    return {};
+  return route.vertex->node->value(route.port);
 }
 
 void Runner::open_block(Frame start, int frames, std::span<const Event> events) noexcept {
@@ -187,17 +189,18 @@ void Runner::run_stage(const Run& run, Schedule::Stage& stage) noexcept {
 
 void Runner::collect() noexcept {
   bool has_sent = false;
-  for (Schedule::Desk& desk : schedule_->desks) has_sent |= std::exchange(desk.has_sent, false);
+  for (Schedule::ThreadScratch& scratch : schedule_->scratches)
+    has_sent |= std::exchange(scratch.has_sent, false);
   if (!has_sent) return;
   for (const Schedule::Step* step : schedule_->senders) {
-    const Cell& cell = *step->cell;
-    if (cell.outbox.empty()) continue;
-    const int lead = std::max(0, schedule_->latency_frames - step->arrival - cell.latency_frames);
-    for (const Event& event : cell.outbox.events()) {
+    const Vertex& vertex = *step->vertex;
+    if (vertex.outbox.empty()) continue;
+    const int lead = std::max(0, schedule_->latency_frames - step->arrival - vertex.latency_frames);
+    for (const Event& event : vertex.outbox.events()) {
       const bool is_for_wires =
           event.port < 0 || event.type == PortType::control || event.type > PortType::text;
       if (is_for_wires || (step->is_leaving && event.type != PortType::midi)) continue;
-      if (sent_.push(event, event.frame + lead + edge_latency_, cell.ids[event.port])) continue;
+      if (sent_.push(event, event.frame + lead + edge_latency_, vertex.ids[event.port])) continue;
       lost_events.fetch_add(1, std::memory_order_relaxed);
     }
   }

@@ -12,26 +12,26 @@ namespace orchard::graph {
 
 /// What an edit has removed. It stays in every schedule until it has faded.
 struct Leaving {
-  std::vector<std::shared_ptr<Cell>> cells;
+  std::vector<std::shared_ptr<Vertex>> vertices;
   std::vector<std::shared_ptr<Wire>> closing;
-  std::vector<std::shared_ptr<Wire>> held;  ///< into those cells, at full gain while they fade
+  std::vector<std::shared_ptr<Wire>> held;  ///< into those vertices, at full gain while they fade
   Frame planned_end = 0;
   /// Set by the audio thread once it knows when the fade began.
   std::atomic<Frame> end = std::numeric_limits<Frame>::max();
 };
 
-/// A cell that is new, and perhaps takes the place of an old one.
-struct Arrival {
-  Cell* cell;
+/// A vertex that is new, and perhaps takes the place of an old one.
+struct NewVertex {
+  Vertex* vertex;
   bool starts = false;  ///< by a trigger on `play`
-  const Cell* predecessor = nullptr;
+  const Vertex* predecessor = nullptr;
   std::vector<std::pair<PortId, PortId>> inherited = {};  ///< controls, old and new
 };
 
 /// What happens once, when a schedule takes over.
 struct Change {
   Frame frame = 0;
-  std::vector<Arrival> arrivals;
+  std::vector<NewVertex> arrivals;
   std::vector<Wire*> fading_in;
   std::vector<Wire*> cutting_in;
   std::shared_ptr<Leaving> leaving;
@@ -65,7 +65,7 @@ struct Schedule : Pinned {
     std::span<const Feed> feeds;
   };
   struct Step {
-    Cell* cell;
+    Vertex* vertex;
     std::span<const Input> inputs = {};
     std::span<const Slot> outputs = {};
     std::span<const Drive> drives = {};
@@ -83,7 +83,7 @@ struct Schedule : Pinned {
     float spare_cost = 0;  ///< seconds a frame that sharing it out would save
   };
   /// What one thread works in.
-  struct Desk {
+  struct ThreadScratch {
     std::vector<Buffer> buffers;
     std::vector<const float*> inputs;
     std::vector<float*> outputs;
@@ -91,7 +91,7 @@ struct Schedule : Pinned {
     bool has_sent = false;      ///< whether a step of this run may have an event for the host
   };
   struct Route {
-    Cell* cell = nullptr;
+    Vertex* vertex = nullptr;
     PortId port = 0;
     int arrival = 0;
   };
@@ -104,7 +104,7 @@ struct Schedule : Pinned {
   std::vector<Wire*> severed;
   std::vector<Route> routes;  ///< by the host's port id
   std::vector<Buffer> buffers;
-  std::vector<Desk> desks;
+  std::vector<ThreadScratch> scratches;
   const float* silence = nullptr;
   int latency_frames = 0;
   int max_frames = 0;
@@ -125,7 +125,7 @@ struct Schedule : Pinned {
   std::vector<PortId> all_wired_controls;
   std::vector<const void*> all_lines;
   std::vector<float> samples;
-  std::vector<std::shared_ptr<Cell>> cells;
+  std::vector<std::shared_ptr<Vertex>> vertices;
   std::vector<std::shared_ptr<Wire>> wires;
 };
 

@@ -6,31 +6,31 @@ namespace orchard::graph {
 namespace {
 
 using Step = Schedule::Step;
-using Desk = Schedule::Desk;
+using ThreadScratch = Schedule::ThreadScratch;
 
-Buffer& buffer(const Run& run, Desk& desk, Slot slot) noexcept {
-  return slot >= 0 ? run.schedule->buffers[slot] : desk.buffers[-1 - slot];
+Buffer& buffer(const Run& run, ThreadScratch& scratch, Slot slot) noexcept {
+  return slot >= 0 ? run.schedule->buffers[slot] : scratch.buffers[-1 - slot];
 }
 
 /// Null for silence.
-const float* samples(const Run& run, Desk& desk, Slot slot) noexcept {
-  const Buffer& found = buffer(run, desk, slot);
+const float* samples(const Run& run, ThreadScratch& scratch, Slot slot) noexcept {
+  const Buffer& found = buffer(run, scratch, slot);
   return found.is_silent ? nullptr : found.samples;
 }
 
 /// One channel's wires added up, or null for silence.
-const float* gather(const Run& run, const Schedule::Input& input, Desk& desk) noexcept {
+const float* gather(const Run& run, const Schedule::Input& input, ThreadScratch& scratch) noexcept {
   if (input.feeds.size() == 1 && input.feeds[0].wire->is_plain(run.start)) {
     const Schedule::Feed& feed = input.feeds[0];
-    const float* source = samples(run, desk, feed.slot);
+    const float* source = samples(run, scratch, feed.slot);
     feed.wire->pass(feed.lane, source, run.frames);
     return source;
   }
-  float* sum = buffer(run, desk, input.sum).samples;
+  float* sum = buffer(run, scratch, input.sum).samples;
   bool has_sum = false;
   for (const Schedule::Feed& feed : input.feeds) {
-    has_sum = feed.wire->mix(feed.lane, samples(run, desk, feed.slot), run.start, run.frames, sum,
-                             has_sum);
+    has_sum = feed.wire->mix(feed.lane, samples(run, scratch, feed.slot), run.start, run.frames,
+                             sum, has_sum);
   }
   return has_sum ? sum : nullptr;
 }
@@ -44,13 +44,13 @@ double share(const Schedule::Drive& drive, Frame frame) noexcept {
 
 void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noexcept {
   for (const Schedule::Drive& drive : step.drives) {
-    Cell::Control& control = step.cell->controls[drive.port];
+    Vertex::Control& control = step.vertex->controls[drive.port];
     double wired = 1;
     double value = 0;
     if (drive.feeds.size() == 1 && drive.feeds[0].wire->is_plain(frame)) {
       value = drive.feeds[0].wire->value(frame);
     } else {
-      const Port& port = step.cell->ports[drive.port];
+      const Port& port = step.vertex->ports[drive.port];
       wired = share(drive, frame);
       value = (1 - wired) * constrain(port, control.set_value.value_or(port.default_value));
       for (const Schedule::Feed& feed : drive.feeds)
@@ -71,7 +71,7 @@ void drive_plainly(const Run& run, const Step& step, Frame first,
   Wire& wire = *step.drives[0].feeds[0].wire;
   const Frame end = run.start + run.frames;
   if (first >= end) return;
-  std::optional<double>& driven = step.cell->controls[port].driven_value;
+  std::optional<double>& driven = step.vertex->controls[port].driven_value;
   double last = driven.value_or(std::numeric_limits<double>::quiet_NaN());
   for (Frame frame = first; frame < end; frame += run.period_frames) {
     const double value = wire.value(frame);
@@ -88,7 +88,7 @@ void drive_among(const Run& run, const Step& step, Frame first, std::span<const 
   for (Frame frame = first;; frame += run.period_frames) {
     for (; next != given.end() && next->frame <= frame; ++next) {
       const auto drive = std::ranges::find(step.drives, next->port, &Schedule::Drive::port);
-      if (drive != step.drives.end()) step.cell->controls[next->port].set_value = next->value;
+      if (drive != step.drives.end()) step.vertex->controls[next->port].set_value = next->value;
       if (drive == step.drives.end() || share(*drive, frame) == 0) events.push_back(*next);
     }
     if (frame >= run.start + run.frames) return;
@@ -97,40 +97,40 @@ void drive_among(const Run& run, const Step& step, Frame first, std::span<const 
 }
 
 /// The inbox's events, with the wires' values in the place of the host's for each driven control.
-std::span<const Event> drive_controls(const Run& run, const Step& step, Desk& desk,
+std::span<const Event> drive_controls(const Run& run, const Step& step, ThreadScratch& scratch,
                                       std::span<const Event> given) noexcept {
   for (const Schedule::Drive& drive : step.drives) {
     for (const Schedule::Feed& feed : drive.feeds) {
-      feed.wire->gather_values(samples(run, desk, feed.slot), run.start, run.frames);
+      feed.wire->gather_values(samples(run, scratch, feed.slot), run.start, run.frames);
     }
   }
-  desk.events.clear();
+  scratch.events.clear();
   const Frame period = run.period_frames;
   const Frame first = (run.start + period - 1) / period * period;
   const auto feeds = step.drives[0].feeds;
   if (given.empty() && step.drives.size() == 1 && feeds.size() == 1 &&
       feeds[0].wire->is_plain(first)) {
-    drive_plainly(run, step, first, desk.events);
+    drive_plainly(run, step, first, scratch.events);
   } else {
-    drive_among(run, step, first, given, desk.events);
+    drive_among(run, step, first, given, scratch.events);
   }
   for (const Schedule::Drive& drive : step.drives) {
     for (const Schedule::Feed& feed : drive.feeds) feed.wire->keep_values();
   }
-  return desk.events;
+  return scratch.events;
 }
 
-void meter(Cell& cell, std::size_t channel, const float* samples, int frames) noexcept {
+void meter(Vertex& vertex, std::size_t channel, const float* samples, int frames) noexcept {
   float peak = 0;
   for (int i = 0; samples != nullptr && i < frames; ++i)
     peak = std::max(peak, std::abs(samples[i]));
-  std::atomic<float>& shown = cell.peaks[channel];
+  std::atomic<float>& shown = vertex.peaks[channel];
   if (peak > shown.load(std::memory_order_relaxed)) shown.store(peak, std::memory_order_relaxed);
 }
 
-void read_host(const Run& run, const Step& step, Desk& desk) noexcept {
+void read_host(const Run& run, const Step& step, ThreadScratch& scratch) noexcept {
   for (int channel = 0; channel < std::ssize(step.outputs); ++channel) {
-    Buffer& output = buffer(run, desk, step.outputs[channel]);
+    Buffer& output = buffer(run, scratch, step.outputs[channel]);
     const int source = source_channel(channel, static_cast<int>(run.inputs.size()));
     output.is_silent = source < 0;
     if (output.is_silent) continue;
@@ -139,84 +139,87 @@ void read_host(const Run& run, const Step& step, Desk& desk) noexcept {
   }
 }
 
-void process(const Run& run, const Step& step, Desk& desk, std::span<const Event> events) noexcept {
-  Cell& cell = *step.cell;
+void process(const Run& run, const Step& step, ThreadScratch& scratch,
+             std::span<const Event> events) noexcept {
+  Vertex& vertex = *step.vertex;
   for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
-    Buffer& output = buffer(run, desk, step.outputs[channel]);
+    Buffer& output = buffer(run, scratch, step.outputs[channel]);
     output.is_silent = false;
-    desk.outputs[channel] = output.samples;
+    scratch.outputs[channel] = output.samples;
   }
   const Block block{run.start,
                     run.frames,
-                    {desk.inputs.data(), step.inputs.size()},
-                    {desk.outputs.data(), step.outputs.size()},
+                    {scratch.inputs.data(), step.inputs.size()},
+                    {scratch.outputs.data(), step.outputs.size()},
                     events,
-                    cell.outbox,
+                    vertex.outbox,
                     step.wired_controls};
-  if (!run.is_timed) return cell.node->process(block);
+  if (!run.is_timed) return vertex.node->process(block);
 
   // The clock is read without entering the kernel.
   const auto began = std::chrono::steady_clock::now();
-  cell.node->process(block);
+  vertex.node->process(block);
   const std::chrono::duration<float> took = std::chrono::steady_clock::now() - began;
   const float cost = took.count() / static_cast<float>(run.frames);
-  const float average = cell.cost.load(std::memory_order_relaxed);
-  cell.cost.store(average == 0 ? cost : average + (cost - average) / 4, std::memory_order_relaxed);
+  const float average = vertex.cost.load(std::memory_order_relaxed);
+  vertex.cost.store(average == 0 ? cost : average + (cost - average) / 4,
+                    std::memory_order_relaxed);
 }
 
 }  // namespace
 
-void run_step(const Run& run, const Step& step, Desk& desk) noexcept {
+void run_step(const Run& run, const Step& step, ThreadScratch& scratch) noexcept {
 #ifdef __GNUC__
   for (const void* line : step.next_lines) __builtin_prefetch(line);
 #endif
-  Cell& cell = *step.cell;
-  cell.outbox.clear();
+  Vertex& vertex = *step.vertex;
+  vertex.outbox.clear();
   bool is_quiet = true;
   for (std::size_t channel = 0; channel < step.inputs.size(); ++channel) {
-    const float* input = gather(run, step.inputs[channel], desk);
+    const float* input = gather(run, step.inputs[channel], scratch);
     is_quiet = is_quiet && input == nullptr;
-    desk.inputs[channel] = input != nullptr ? input : run.schedule->silence;
+    scratch.inputs[channel] = input != nullptr ? input : run.schedule->silence;
   }
   for (Wire* wire : step.event_wires) {
     if (!wire->carry_events(run.start, run.frames))
       run.lost_events->fetch_add(1, std::memory_order_relaxed);
   }
-  cell.inbox.postpone(run.start);
-  std::span<const Event> events = cell.inbox.before(run.start + run.frames);
-  if (!step.drives.empty()) events = drive_controls(run, step, desk, events);
+  vertex.inbox.postpone(run.start);
+  std::span<const Event> events = vertex.inbox.before(run.start + run.frames);
+  if (!step.drives.empty()) events = drive_controls(run, step, scratch, events);
 
-  if (cell.role == Cell::Role::source) {
-    read_host(run, step, desk);
-  } else if (is_quiet && events.empty() && cell.node->is_idle() &&
-             cell.node->idle_until() >= run.start + run.frames) {
-    for (const Slot slot : step.outputs) buffer(run, desk, slot).is_silent = true;
-    if (run.is_timed) cell.cost.store(0, std::memory_order_relaxed);
+  if (vertex.role == Vertex::Role::source) {
+    read_host(run, step, scratch);
+  } else if (is_quiet && events.empty() && vertex.node->is_idle() &&
+             vertex.node->idle_until() >= run.start + run.frames) {
+    for (const Slot slot : step.outputs) buffer(run, scratch, slot).is_silent = true;
+    if (run.is_timed) vertex.cost.store(0, std::memory_order_relaxed);
   } else {
-    process(run, step, desk, events);
-    for (const Event& event : cell.outbox.events())
-      desk.has_sent |= event.type != PortType::control;
+    process(run, step, scratch, events);
+    for (const Event& event : vertex.outbox.events())
+      scratch.has_sent |= event.type != PortType::control;
   }
-  cell.inbox.drop_before(run.start + run.frames);
-  if (cell.plays_through) cell.is_expecting.store(!cell.inbox.empty(), std::memory_order_release);
-  if (!cell.is_metered.load(std::memory_order_relaxed)) return;
+  vertex.inbox.drop_before(run.start + run.frames);
+  if (vertex.plays_through)
+    vertex.is_expecting.store(!vertex.inbox.empty(), std::memory_order_release);
+  if (!vertex.is_metered.load(std::memory_order_relaxed)) return;
   for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
-    meter(cell, channel, samples(run, desk, step.outputs[channel]), run.frames);
+    meter(vertex, channel, samples(run, scratch, step.outputs[channel]), run.frames);
   }
 }
 
 bool run_sinks(const Run& run) noexcept {
-  Desk& desk = run.schedule->desks.front();
+  ThreadScratch& scratch = run.schedule->scratches.front();
   bool is_first = true;
   for (const Step& step : run.schedule->sinks) {
-    const bool is_metered = step.cell->is_metered.load(std::memory_order_relaxed);
+    const bool is_metered = step.vertex->is_metered.load(std::memory_order_relaxed);
     for (std::size_t channel = 0; channel < step.inputs.size(); ++channel) {
-      desk.inputs[channel] = gather(run, step.inputs[channel], desk);
-      if (is_metered) meter(*step.cell, channel, desk.inputs[channel], run.frames);
+      scratch.inputs[channel] = gather(run, step.inputs[channel], scratch);
+      if (is_metered) meter(*step.vertex, channel, scratch.inputs[channel], run.frames);
     }
     for (int channel = 0; channel < std::ssize(run.outputs); ++channel) {
       const int source = source_channel(channel, static_cast<int>(step.inputs.size()));
-      const float* from = source < 0 ? nullptr : desk.inputs[source];
+      const float* from = source < 0 ? nullptr : scratch.inputs[source];
       float* to = run.outputs[channel] + run.output_offset;
       if (is_first) {
         std::copy_n(from != nullptr ? from : run.schedule->silence, run.frames, to);

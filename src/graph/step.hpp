@@ -18,8 +18,9 @@ struct Run {
   std::atomic<int>* lost_events;
 };
 
-/// Gathers a cell's inputs and runs it, unless it has nothing to do. [audio]
-void run_step(const Run& run, const Schedule::Step& step, Schedule::Desk& desk) noexcept;
+/// Gathers a vertex's inputs and runs it, unless it has nothing to do. [audio]
+void run_step(const Run& run, const Schedule::Step& step,
+              Schedule::ThreadScratch& scratch) noexcept;
 
 /// Writes the host's output. False if NaN or infinity had to be muted. [audio]
 bool run_sinks(const Run& run) noexcept;

@@ -43,19 +43,19 @@ class EdgeNode final : public Node {
 
 }  // namespace
 
-Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<PortId> port_ids,
-           const Format& format, Role cell_role)
+Vertex::Vertex(std::string vertex_name, std::unique_ptr<Node> its_node,
+               std::vector<PortId> port_ids, const Format& format, Role vertex_role)
     : node(std::move(its_node)),
       inbox(make_box(node->ports(), true, format)),
       outbox(make_box(node->ports(), false, format)),
       controls(node->ports().size()),
-      role(cell_role),
+      role(vertex_role),
       plays_through(node->seconds_left().has_value()),
       peaks(count_channels(node->ports(),
-                           cell_role == Role::sink ? Direction::input : Direction::output)),
+                           vertex_role == Role::sink ? Direction::input : Direction::output)),
       ports(node->ports()),
       ids(std::move(port_ids)),
-      name(std::move(cell_name)),
+      name(std::move(vertex_name)),
       input_channels(count_channels(ports, Direction::input)),
       output_channels(count_channels(ports, Direction::output)),
       sends_events(std::ranges::any_of(
@@ -76,13 +76,13 @@ Cell::Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<Po
   if (const auto* light = dynamic_cast<const ListsHotMemory*>(node.get())) light->list(hot);
 }
 
-PortId Cell::find(std::string_view port_name, PortType type) const noexcept {
+PortId Vertex::find(std::string_view port_name, PortType type) const noexcept {
   const auto found = std::ranges::find(ports, port_name, &Port::name);
   return found != ports.end() && found->type == type ? static_cast<PortId>(found - ports.begin())
                                                      : -1;
 }
 
-std::vector<float> Cell::take_peaks() {
+std::vector<float> Vertex::take_peaks() {
   is_metered = true;
   std::vector<float> taken;
   taken.reserve(peaks.size());

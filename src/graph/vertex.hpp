@@ -12,15 +12,16 @@
 
 namespace orchard::graph {
 
-/// A node with what the graph keeps for it. A cell outlives schedules, so rewiring resets nothing.
-class Cell : Pinned {
+/// A node with what the graph keeps for it. A vertex outlives schedules, so rewiring resets
+/// nothing.
+class Vertex : Pinned {
  public:
   /// A source's one port brings the host's input, and a sink's takes its output.
   enum class Role { inner, source, sink };
 
   /// `port_ids` has the host's id for each of the node's ports. [control]
-  Cell(std::string cell_name, std::unique_ptr<Node> its_node, std::vector<PortId> port_ids,
-       const Format& format, Role cell_role = Role::inner);
+  Vertex(std::string vertex_name, std::unique_ptr<Node> its_node, std::vector<PortId> port_ids,
+         const Format& format, Role vertex_role = Role::inner);
 
   /// Puts an event in the inbox. False if it does not suit the port or finds no room. [audio]
   bool deliver(const Event& event, Frame frame, PortId port) noexcept {
@@ -58,7 +59,7 @@ class Cell : Pinned {
   /// Seconds of work for each frame, averaged.
   std::atomic<float> cost = 0;
   std::atomic<bool> is_metered = false;
-  /// Whether a trigger may be on its way: in the inbox, or as the start of a new cell.
+  /// Whether a trigger may be on its way: in the inbox, or as the start of a new vertex.
   std::atomic<bool> is_expecting = false;
   const Role role;
   const bool plays_through;

@@ -28,7 +28,7 @@ Wire::Wire(const Link& joined, int delay_frames, const Format& format)
       to(link.to, link.is_for_messages),
       delay(delay_frames),
       lanes_(to.type == PortType::audio ? to.channels : 0),
-      is_cut_(link.to.cell->node->joining(link.to.port) == Joining::cut),
+      is_cut_(link.to.vertex->node->joining(link.to.port) == Joining::cut),
       period_(format.period_frames),
       values_(to.type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0, false) {
   for (Lane& lane : lanes_) lane.ring.resize(delay);
@@ -38,7 +38,7 @@ void Wire::open(Frame frame, Frame fade_frames) noexcept {
   opened_ = frame;
   gain_.move(frame, 1, is_cut_ ? 0 : fade_frames);
   if (delay == 0) plain_from_ = frame + fade_frames;
-  if (from.type == PortType::control) value_ = link.from.cell->node->value(link.from.port);
+  if (from.type == PortType::control) value_ = link.from.vertex->node->value(link.from.port);
 }
 
 void Wire::close(Frame frame, Frame fade_frames) noexcept {
@@ -80,7 +80,7 @@ void Wire::gather_values(const float* samples, Frame start, int frames) noexcept
   values_read_ = 0;
   if (is_severed_) return;
   if (from.type == PortType::control) {
-    fresh_ = link.from.cell->outbox.events();
+    fresh_ = link.from.vertex->outbox.events();
     if (delay > 0) keep_values();
     return;
   }
@@ -98,12 +98,12 @@ void Wire::keep(std::span<const Event> sent) noexcept {
 }
 
 bool Wire::carry_events(Frame start, int frames) noexcept {
-  Cell& far = *link.to.cell;
+  Vertex& far = *link.to.vertex;
   const bool is_cargo = to.type > PortType::text;
   const PortId source = link.is_for_messages ? ~far.ids[link.to.port] : link.from.port;
   bool is_whole = true;
   for (const Event& event :
-       is_severed_ ? std::span<const Event>() : link.from.cell->outbox.events()) {
+       is_severed_ ? std::span<const Event>() : link.from.vertex->outbox.events()) {
     if (event.port != source || event.frame < opened_ || event.frame >= closed_) continue;
     const Frame frame = event.frame + delay;
     is_whole = (is_cargo ? far.inbox.push(event, frame, link.to.port)

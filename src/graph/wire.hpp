@@ -9,25 +9,25 @@
 
 namespace orchard::graph {
 
-/// One port of a cell, or one channel of it.
-struct End {
-  Cell* cell = nullptr;
+/// One port of a vertex, or one channel of it.
+struct Endpoint {
+  Vertex* vertex = nullptr;
   PortId port = 0;
   int channel = -1;
 
-  [[nodiscard]] const Port& about() const { return cell->ports[port]; }
+  [[nodiscard]] const Port& about() const { return vertex->ports[port]; }
   [[nodiscard]] int channels() const { return channel < 0 ? about().channels : 1; }
   [[nodiscard]] int first_channel() const {
-    return cell->first_channel[port] + std::max(channel, 0);
+    return vertex->first_channel[port] + std::max(channel, 0);
   }
-  bool operator==(const End&) const = default;
+  bool operator==(const Endpoint&) const = default;
 };
 
 struct Link {
-  End from;
-  End to;
+  Endpoint from;
+  Endpoint to;
 
-  /// It carries the events that `from.cell` addresses to `to`, as if the host had sent them. Such
+  /// It carries the events that `from.vertex` addresses to `to`, as if the host had sent them. Such
   /// an event's port is the complement of the host's id.
   bool is_for_messages = false;
   bool operator==(const Link&) const = default;
@@ -101,7 +101,7 @@ class Wire : Pinned {
 
   /// What the planner needs of an end, kept here so that it need not visit the ports.
   struct Shape {
-    Shape(const End& end, bool is_for_messages)
+    Shape(const Endpoint& end, bool is_for_messages)
         : type(is_for_messages ? PortType::trigger : end.about().type),
           first_channel(end.first_channel()),
           channels(end.channels()) {}

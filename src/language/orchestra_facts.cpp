@@ -110,7 +110,7 @@ class Surveyor {
     result_.changes_locale |= compiles || starts_with_any(opcode, {"dumpk", "readk", "readscore"});
   }
 
-  Survey finish() {
+  OrchestraFacts finish() {
     std::erase_if(result_.channels, [&](const Channel& c) { return unusable_.contains(c.name); });
     return std::move(result_);
   }
@@ -197,7 +197,7 @@ class Surveyor {
     }
   }
 
-  Survey result_;
+  OrchestraFacts result_;
   std::set<std::string> unusable_;
   std::map<std::string, std::string> exported_;  // variable to channel
 };
@@ -233,7 +233,7 @@ std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& p
   return channels;
 }
 
-Survey survey(const std::vector<Body>& orchestra, const Panel& panel) {
+OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel) {
   Constants globals;
   for (const Body& body : orchestra) find_constants(body, true, globals);
   const auto in_header = header_bodies(orchestra);
@@ -252,7 +252,7 @@ Survey survey(const std::vector<Body>& orchestra, const Panel& panel) {
       surveyor.add(statement, in_header.contains(&body));
     }
   }
-  Survey result = surveyor.finish();
+  OrchestraFacts result = surveyor.finish();
   result.channels = with_controls(std::move(result.channels), panel);
   return result;
 }

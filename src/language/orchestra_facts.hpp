@@ -42,7 +42,7 @@ struct Channel {
 };
 
 /// What an orchestra needs from its host, known before any of it has run.
-struct Survey {
+struct OrchestraFacts {
   std::vector<Channel> channels;
   std::optional<Statement> system_call;  ///< the first one that the trust rule covers
   std::set<int> vco2_modes;
@@ -61,7 +61,7 @@ struct Survey {
 bool is_compiler(std::string_view opcode);
 
 /// [control]
-Survey survey(const std::vector<Body>& orchestra, const Panel& panel);
+OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel);
 
 /// Puts the panel's controls first, in its order, with its ranges. Where the code gives a channel
 /// another type, the code holds. [control]

@@ -7,8 +7,6 @@
 namespace orchard {
 namespace {
 
-using Kind = CsoundMessage::Kind;
-
 bool opens_braces(std::string_view text) {
   return text.starts_with('{') && !text.starts_with("{{");
 }
@@ -27,7 +25,7 @@ Result<CsoundMessage> read_question(std::string_view line) {
   const double port = fields.size() == 3 ? parse_number(fields[2]).value_or(0) : 0;
   if (!starts_with_any(line, {"@", "%"}) || port < 1 || port > 65535 || fields[0].size() < 2)
     return fail("a question is :@ or :% and a channel, an address and a port");
-  return CsoundMessage{Kind::question, fields[0], static_cast<int>(port)};
+  return CsoundMessage{CsoundMessage::Kind::question, fields[0], static_cast<int>(port)};
 }
 
 }  // namespace
@@ -36,19 +34,20 @@ Result<CsoundMessage> read_csound_message(std::string_view bytes) {
   // Clients written in C send the zero that ends a string.
   const std::string_view text = bytes.substr(0, bytes.find('\0'));
   if (text.empty()) return fail("a message is empty");
-  if (starts_with_any(text, {"!!close!!", "##close##"})) return CsoundMessage{Kind::close};
+  if (starts_with_any(text, {"!!close!!", "##close##"}))
+    return CsoundMessage{CsoundMessage::Kind::close};
   switch (text[0]) {
     case '&':
-      return CsoundMessage{Kind::lines, text.substr(1)};
+      return CsoundMessage{CsoundMessage::Kind::lines, text.substr(1)};
     case '$':
-      return CsoundMessage{Kind::score, text.substr(1)};
+      return CsoundMessage{CsoundMessage::Kind::score, text.substr(1)};
     case '@':
     case '%':
-      return CsoundMessage{Kind::channel, text};
+      return CsoundMessage{CsoundMessage::Kind::channel, text};
     case ':':
       return read_question(text.substr(1));
     default:
-      return CsoundMessage{Kind::code, text};
+      return CsoundMessage{CsoundMessage::Kind::code, text};
   }
 }
 

@@ -16,10 +16,11 @@
 #include "session/helper.hpp"
 
 namespace orchard::cli {
+
+using Op = Action::Op;
 namespace {
 
 namespace fs = std::filesystem;
-using Op = Action::Op;
 
 void erase_file(const fs::path& file) {
   std::error_code ignored;
@@ -34,10 +35,10 @@ bool can_write_beside(const fs::path& file) {
 
 }  // namespace
 
-Workbench::Workbench(Engine& engine, const Project& project, Draft draft)
+EditSession::EditSession(Engine& engine, const Project& project, Draft draft)
     : engine_(engine), project_(project), draft_(std::move(draft)) {}
 
-Result<void> Workbench::open(const Values& values) {
+Result<void> EditSession::open(const Values& values) {
   remove_leftovers(draft_.folder, scratch_kind);
   const bool is_as_saved = !draft_.is_recovered && is_there(draft_.file);
   if (is_as_saved && !can_write_beside(draft_.file)) {
@@ -55,8 +56,8 @@ Result<void> Workbench::open(const Values& values) {
 
 /// Returns what is wrong in the patches but leaves them able to play. `source` holds `text`, if
 /// given.
-Result<std::vector<Error>> Workbench::load(const std::string& text, const Values& values,
-                                           const Path& source) {
+Result<std::vector<Error>> EditSession::load(const std::string& text, const Values& values,
+                                             const Path& source) {
   // Always the same name, or the engine would take it for another patch and go back to cue 0.
   const Path scratch = draft_.folder / (own_prefix(scratch_kind) + "open.orchard");
   if (auto written = write_file(scratch, text); !written)
@@ -81,7 +82,7 @@ Result<std::vector<Error>> Workbench::load(const std::string& text, const Values
   return problems;
 }
 
-Result<void> Workbench::go_to(const Version& next, bool takes_problems) {
+Result<void> EditSession::go_to(const Version& next, bool takes_problems) {
   // A reload keeps the values that were set since the load before. After this there are none.
   const auto known = load(draft_.text).value_or(std::vector<Error>());
   std::map<Path, Result<std::string>> old;
@@ -112,8 +113,8 @@ Result<void> Workbench::go_to(const Version& next, bool takes_problems) {
   return outcome;
 }
 
-Result<void> Workbench::change(const Version& next, bool takes_problems,
-                               const std::string& gesture) {
+Result<void> EditSession::change(const Version& next, bool takes_problems,
+                                 const std::string& gesture) {
   // A file that is new stays when its step is undone.
   Step step{{draft_.text}, {}, gesture};
   for (const auto& [file, text] : next.files) {
@@ -128,7 +129,7 @@ Result<void> Workbench::change(const Version& next, bool takes_problems,
   return {};
 }
 
-void Workbench::remember(Step step) {
+void EditSession::remember(Step step) {
   const bool merges =
       !step.gesture.empty() && can_undo() && !can_redo() && steps_.back().gesture == step.gesture;
   if (merges) {
@@ -142,7 +143,7 @@ void Workbench::remember(Step step) {
   done_ = steps_.size();
 }
 
-Result<void> Workbench::travel(bool is_undo) {
+Result<void> EditSession::travel(bool is_undo) {
   if (!(is_undo ? can_undo() : can_redo()))
     return fail(is_undo ? "there is nothing to undo" : "there is nothing to redo");
   const Step& step = steps_[is_undo ? done_ - 1 : done_];
@@ -155,13 +156,13 @@ Result<void> Workbench::travel(bool is_undo) {
   return {};
 }
 
-void Workbench::refresh() {
+void EditSession::refresh() {
   draft_.text = engine_.patch();
   nodes_.reset();
   has_changed = true;
 }
 
-void Workbench::notice(const std::string& gesture) {
+void EditSession::notice(const std::string& gesture) {
   std::string text = engine_.patch();
   // A cue can add or remove a node and leave the patch as it is.
   const auto port = contains(text, "\"cues\"") ? engine_.find_port("cues.current") : -1;
@@ -175,23 +176,23 @@ void Workbench::notice(const std::string& gesture) {
   refresh();
 }
 
-std::vector<Message> Workbench::pump() {
+std::vector<Message> EditSession::pump() {
   std::ranges::move(engine_.pump(), std::back_inserter(messages_));
   return std::exchange(messages_, {});
 }
 
-const Survey& Workbench::nodes() {
+const Survey& EditSession::nodes() {
   if (!nodes_) nodes_ = survey(engine_, top(), project_.registry());
   return *nodes_;
 }
 
-Patch Workbench::top() const {
+Patch EditSession::top() const {
   Patch patch = parse_patch(draft_.text).value_or(Patch());
   patch.folder = draft_.folder;
   return patch;
 }
 
-std::string Workbench::patch_after(const Command& command, const std::string& inside) const {
+std::string EditSession::patch_after(const Command& command, const std::string& inside) const {
   Patch patch = top();
   for (const Action& action : command.actions) {
     if (action.op == Op::undo && can_undo()) return steps_[done_ - 1].before.patch;
@@ -201,7 +202,7 @@ std::string Workbench::patch_after(const Command& command, const std::string& in
   return format_patch(patch);
 }
 
-Result<Patch> Workbench::patch_at(const std::string& inside) {
+Result<Patch> EditSession::patch_at(const std::string& inside) {
   if (inside.empty()) return top();
   const auto node = nodes().find(inside);
   if (node == nodes().end() || !node->second.inner)
@@ -213,15 +214,15 @@ Result<Patch> Workbench::patch_at(const std::string& inside) {
   return read_patch_file(node->second.file).map([](const PatchFile& file) { return file.patch; });
 }
 
-Result<void> Workbench::replace(const std::string& inside, const Patch& patch, Files files,
-                                const std::string& gesture) {
+Result<void> EditSession::replace(const std::string& inside, const Patch& patch, Files files,
+                                  const std::string& gesture) {
   if (inside.empty()) return change({format_patch(patch), std::move(files)}, false, gesture);
   files[nodes().at(inside).file] = format_patch(patch);
   return change({draft_.text, std::move(files)}, false, gesture);
 }
 
-Result<void> Workbench::apply(const std::string& json, const std::string& inside,
-                              const std::string& gesture) {
+Result<void> EditSession::apply(const std::string& json, const std::string& inside,
+                                const std::string& gesture) {
   auto command = parse_command(json);
   ORCHARD_TRY(command);
   const auto& actions = command->actions;
@@ -239,8 +240,8 @@ Result<void> Workbench::apply(const std::string& json, const std::string& inside
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): outward, a patch at a time
-Result<void> Workbench::apply_inside(const Command& command, const std::string& inside,
-                                     const std::string& gesture) {
+Result<void> EditSession::apply_inside(const Command& command, const std::string& inside,
+                                       const std::string& gesture) {
   // A value that the outer patch sets would hide one set here.
   const auto node = nodes().find(inside);
   const Action& first = command.actions[0];
@@ -264,7 +265,7 @@ Result<void> Workbench::apply_inside(const Command& command, const std::string& 
   return send(command, inside);
 }
 
-Result<PortId> Workbench::find_port(const std::string& address, const std::string& inside) {
+Result<PortId> EditSession::find_port(const std::string& address, const std::string& inside) {
   if (inside.empty()) return engine_.find_port(address);
   const Address parts(address);
   const auto node = nodes().find(path_in(inside, parts.node));
@@ -273,7 +274,7 @@ Result<PortId> Workbench::find_port(const std::string& address, const std::strin
   return socket->id;
 }
 
-Result<void> Workbench::send(const Command& command, const std::string& inside) {
+Result<void> EditSession::send(const Command& command, const std::string& inside) {
   for (const Action& action : command.actions) {
     if (action.op != Op::set && action.op != Op::send) continue;
     auto id = find_port(action.port, inside);
@@ -289,8 +290,8 @@ Result<void> Workbench::send(const Command& command, const std::string& inside) 
   return {};
 }
 
-Result<fs::path> Workbench::group(const std::vector<std::string>& names, NodeSpec node,
-                                  const std::string& inside) {
+Result<fs::path> EditSession::group(const std::vector<std::string>& names, NodeSpec node,
+                                    const std::string& inside) {
   notice();
   auto outer = patch_at(inside);
   ORCHARD_TRY(outer);
@@ -302,7 +303,8 @@ Result<fs::path> Workbench::group(const std::vector<std::string>& names, NodeSpe
   return file;
 }
 
-Result<fs::path> Workbench::copy_from_library(const std::string& name, const std::string& inside) {
+Result<fs::path> EditSession::copy_from_library(const std::string& name,
+                                                const std::string& inside) {
   notice();
   auto patch = patch_at(inside);
   ORCHARD_TRY(patch);
@@ -328,20 +330,20 @@ Result<fs::path> Workbench::copy_from_library(const std::string& name, const std
   return file;
 }
 
-Result<void> Workbench::write(const Path& file, const std::string& text) {
+Result<void> EditSession::write(const Path& file, const std::string& text) {
   if (file == draft_.file) return fail("it is the patch that is open", file.string());
   notice();
   return change({draft_.text, {{file, text}}}, true);
 }
 
-Result<void> Workbench::revert() {
+Result<void> EditSession::revert() {
   notice();
   ORCHARD_TRY(change({draft_.saved}, true));
   draft_.is_recovered = false;
   return {};
 }
 
-Result<void> Workbench::save(const Path& file) {
+Result<void> EditSession::save(const Path& file) {
   notice();
   ORCHARD_TRY(engine_.save(file));
   if (file.parent_path() != draft_.folder) {
@@ -357,7 +359,7 @@ Result<void> Workbench::save(const Path& file) {
   return {};
 }
 
-Result<void> Workbench::autosave() {
+Result<void> EditSession::autosave() {
   const std::string wanted = is_modified() ? draft_.text : "";
   if (wanted == autosaved_) return {};
   std::error_code ignored;
@@ -373,7 +375,7 @@ Result<void> Workbench::autosave() {
   return {};
 }
 
-void Workbench::discard_autosave() {
+void EditSession::discard_autosave() {
   if (!autosaved_.empty()) erase_file(draft_.autosave());
   autosaved_.clear();
 }

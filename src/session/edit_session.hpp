@@ -12,11 +12,11 @@ namespace orchard::cli {
 /// The open patch: its edits, its file and its autosave. The engine reads code and inner patches
 /// from their files, so a change to those is a write and a reload, and undo is kept here to cover
 /// both. Whatever fails leaves the files and the patch as they were.
-class Workbench : Pinned {
+class EditSession : Pinned {
  public:
   using Path = std::filesystem::path;
 
-  Workbench(Engine& engine, const Project& project, Draft draft);
+  EditSession(Engine& engine, const Project& project, Draft draft);
   Result<void> open(const Values& values);
 
   /// One of the engine's commands, in the inner patch at `inside` or at the top.

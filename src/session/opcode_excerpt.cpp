@@ -6,8 +6,9 @@
 
 namespace orchard::cli {
 
+using Op = Action::Op;
+
 std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch) {
-  using Op = Action::Op;
   std::vector<std::string_view> wanted;
   for (const Action& action : command.actions) {
     // The engine will refuse it, and say why.

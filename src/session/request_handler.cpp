@@ -13,6 +13,8 @@
 #include "session/reports.hpp"
 
 namespace orchard::cli {
+
+using Op = Action::Op;
 namespace {
 
 namespace fs = std::filesystem;
@@ -53,18 +55,20 @@ bool changes_cued_nodes(const Command& command) {
 
 }  // namespace
 
-Desk::Desk(Options options, const Path& folder, Sound::Stream stream)
+RequestHandler::RequestHandler(Options options, const Path& folder, Sound::Stream stream)
     : options_(std::move(options)), project_(folder), stream_(std::move(stream)) {}
 
-Result<std::unique_ptr<Desk>> Desk::start(const Options& options, Sound::Stream stream) {
+Result<std::unique_ptr<RequestHandler>> RequestHandler::start(const Options& options,
+                                                              Sound::Stream stream) {
   auto draft = first_draft(options.input);
   ORCHARD_TRY(draft);
-  std::unique_ptr<Desk> desk(new Desk(options, draft->folder, std::move(stream)));
-  desk->options_.values.clear();
+  std::unique_ptr<RequestHandler> handler(
+      new RequestHandler(options, draft->folder, std::move(stream)));
+  handler->options_.values.clear();
   auto outlet = Sound::Outlet::find(options);
   ORCHARD_TRY(outlet);
-  desk->outlet_ = *outlet;
-  ORCHARD_TRY(desk->check_autosave(*draft));
+  handler->outlet_ = *outlet;
+  ORCHARD_TRY(handler->check_autosave(*draft));
   Values values;
   for (const auto& [port, value] : options.values) {
     const bool is_short = kind_of(options.input) == "code" && !contains(port, ".");
@@ -72,14 +76,14 @@ Result<std::unique_ptr<Desk>> Desk::start(const Options& options, Sound::Stream 
   }
   const Path named = kind_of(options.input) == "code" ? Path(options.input) : draft->file;
   if (!draft->is_recovered && is_there(named))
-    ORCHARD_TRY(desk->try_now({options, fs::absolute(named)}));
-  ORCHARD_TRY(desk->switch_to(*draft, values));
-  desk->gate_.trust(desk->sound_->engine().files());
-  desk->project_.grant(desk->sound_->engine().files());
-  return desk;
+    ORCHARD_TRY(handler->try_now({options, fs::absolute(named)}));
+  ORCHARD_TRY(handler->switch_to(*draft, values));
+  handler->gate_.trust(handler->sound_->engine().files());
+  handler->project_.grant(handler->sound_->engine().files());
+  return handler;
 }
 
-Result<void> Desk::try_now(Trial::Order order) {
+Result<void> RequestHandler::try_now(Trial::Order order) {
   if (order.options.sample_rate == 0) order.options.sample_rate = outlet_.device.sample_rate;
   for (const Gate::Verdict poll = gate_.try_all({order}, nullptr);;
        std::this_thread::sleep_for(5ms)) {
@@ -88,7 +92,7 @@ Result<void> Desk::try_now(Trial::Order order) {
 }
 
 /// Unsaved work that brought the studio down must not do so at every start.
-Result<void> Desk::check_autosave(Draft& draft) {
+Result<void> RequestHandler::check_autosave(Draft& draft) {
   const Draft as_saved = draft;
   draft.recover();
   if (!draft.is_recovered) return {};
@@ -111,24 +115,24 @@ Result<void> Desk::check_autosave(Draft& draft) {
   return {};
 }
 
-Result<void> Desk::switch_to(const Draft& draft, const Values& values) {
+Result<void> RequestHandler::switch_to(const Draft& draft, const Values& values) {
   auto patch = parse_patch(draft.text);
   ORCHARD_TRY(patch);
-  bench_.reset();
+  session_.reset();
   sound_.reset();
   auto sound = Sound::open(options_, outlet_, patch->inputs, patch->outputs);
   ORCHARD_TRY(sound);
   sound_ = std::move(*sound);
   outlet_.has_played = true;
-  bench_ = std::make_unique<Workbench>(sound_->engine(), project_, draft);
-  ORCHARD_TRY(bench_->open(values));
+  session_ = std::make_unique<EditSession>(sound_->engine(), project_, draft);
+  ORCHARD_TRY(session_->open(values));
   return sound_->start(stream_);
 }
 
-Result<std::string> Desk::replace_patch(const Draft& draft) {
+Result<std::string> RequestHandler::replace_patch(const Draft& draft) {
   if (!sound_->recording.empty()) return fail("stop the recording first");
-  Draft old = bench_->draft();
-  old.is_recovered = bench_->is_modified();
+  Draft old = session_->draft();
+  old.is_recovered = session_->is_modified();
   auto switched = switch_to(draft);
   if (!switched) {
     if (auto restored = switch_to(old); !restored) failure = restored.error();
@@ -139,13 +143,13 @@ Result<std::string> Desk::replace_patch(const Draft& draft) {
   return "{}";
 }
 
-Options Desk::trial_options() const {
+Options RequestHandler::trial_options() const {
   Options options = options_;
   options.sample_rate = sound_->devices().format().sample_rate;
   return options;
 }
 
-std::vector<Trial::Order> Desk::trials_of(const std::vector<Path>& files) const {
+std::vector<Trial::Order> RequestHandler::trials_of(const std::vector<Path>& files) const {
   std::vector<Trial::Order> orders;
   for (const Path& file : files) {
     // What a patch names may since have left the project's reach.
@@ -156,7 +160,8 @@ std::vector<Trial::Order> Desk::trials_of(const std::vector<Path>& files) const 
 
 /// An edit may make the engine read any of its files again, and another program may have changed
 /// one. Going back may bring in files that are not in use now.
-std::vector<Trial::Order> Desk::trials_of_changes(std::string patch, bool goes_back) const {
+std::vector<Trial::Order> RequestHandler::trials_of_changes(std::string patch,
+                                                            bool goes_back) const {
   if (!gate_.has_changed(sound_->engine().files()) &&
       !(goes_back && gate_.has_changed(gate_.known_files()))) {
     return {};
@@ -164,21 +169,21 @@ std::vector<Trial::Order> Desk::trials_of_changes(std::string patch, bool goes_b
   return {trial_of_draft(std::move(patch))};
 }
 
-Trial::Order Desk::trial_of_draft(std::string patch) const {
-  const Draft& draft = bench_->draft();
+Trial::Order RequestHandler::trial_of_draft(std::string patch) const {
+  const Draft& draft = session_->draft();
   return {trial_options(), draft.file.empty() ? draft.autosave() : draft.file, std::move(patch)};
 }
 
-std::optional<Trial::Order> Desk::trial_of_opcodes(const Command& command,
-                                                   const std::string& inside) const {
-  const auto excerpt = opcodes_changed_by(command, bench_->patch_at(inside).value_or(Patch()));
+std::optional<Trial::Order> RequestHandler::trial_of_opcodes(const Command& command,
+                                                             const std::string& inside) const {
+  const auto excerpt = opcodes_changed_by(command, session_->patch_at(inside).value_or(Patch()));
   if (!excerpt) return {};
   Trial::Order order = trial_of_draft(format_patch(*excerpt));
-  if (!inside.empty()) order.file = bench_->nodes().at(inside).file;
+  if (!inside.empty()) order.file = session_->nodes().at(inside).file;
   return order;
 }
 
-Reply Desk::after_trials(std::vector<Trial::Order> orders, const Then& then) {
+Reply RequestHandler::after_trials(std::vector<Trial::Order> orders, const Then& then) {
   const auto carry_out = [this, then] {
     auto result = then();
     if (result) gate_.trust(sound_->engine().files());
@@ -198,29 +203,29 @@ Reply Desk::after_trials(std::vector<Trial::Order> orders, const Then& then) {
   return Answer{.later = std::move(poll), .holds_page = true};
 }
 
-Reply Desk::handle(const std::string& op, const Request& request) {
-  static const std::map<std::string_view, Reply (Desk::*)(const Request&)> handlers{
-      {"palette", &Desk::palette}, {"opcodes", &Desk::opcodes},
-      {"group", &Desk::group},     {"copy", &Desk::copy},
-      {"table", &Desk::table},     {"write-table", &Desk::write_table},
-      {"list", &Desk::list},       {"read", &Desk::read},
-      {"write", &Desk::write},     {"waveform", &Desk::waveform},
-      {"new", &Desk::create},      {"open", &Desk::open},
-      {"save", &Desk::save},       {"revert", &Desk::revert},
-      {"record", &Desk::record},   {"stop-recording", &Desk::stop_recording},
-      {"render", &Desk::render},   {"export", &Desk::export_plugin}};
-  return (this->*(handlers.contains(op) ? handlers.at(op) : &Desk::command))(request);
+Reply RequestHandler::handle(const std::string& op, const Request& request) {
+  static const std::map<std::string_view, Reply (RequestHandler::*)(const Request&)> handlers{
+      {"palette", &RequestHandler::palette}, {"opcodes", &RequestHandler::opcodes},
+      {"group", &RequestHandler::group},     {"copy", &RequestHandler::copy},
+      {"table", &RequestHandler::table},     {"write-table", &RequestHandler::write_table},
+      {"list", &RequestHandler::list},       {"read", &RequestHandler::read},
+      {"write", &RequestHandler::write},     {"waveform", &RequestHandler::waveform},
+      {"new", &RequestHandler::create},      {"open", &RequestHandler::open},
+      {"save", &RequestHandler::save},       {"revert", &RequestHandler::revert},
+      {"record", &RequestHandler::record},   {"stop-recording", &RequestHandler::stop_recording},
+      {"render", &RequestHandler::render},   {"export", &RequestHandler::export_plugin}};
+  return (this->*(handlers.contains(op) ? handlers.at(op) : &RequestHandler::command))(request);
 }
 
-Reply Desk::command(const Request& request) {
+Reply RequestHandler::command(const Request& request) {
   auto inside = request.text("inside", "");
   auto gesture = request.text("gesture", "");
   ORCHARD_TRY(inside);
   ORCHARD_TRY(gesture);
-  Path base = bench_->draft().folder;
+  Path base = session_->draft().folder;
   if (!inside->empty()) {
-    const auto node = bench_->nodes().find(*inside);
-    if (node == bench_->nodes().end()) return fail("there is no sub-patch '" + *inside + "'");
+    const auto node = session_->nodes().find(*inside);
+    if (node == session_->nodes().end()) return fail("there is no sub-patch '" + *inside + "'");
     base = node->second.file.parent_path();
   }
   ORCHARD_TRY(project_.check(request.file_names(), base));
@@ -231,11 +236,10 @@ Reply Desk::command(const Request& request) {
     if (std::ranges::count(parsed->actions, Action::Op::set, &Action::op) <
         std::ssize(parsed->actions))
       return fail("only a set can be live");
-    ORCHARD_TRY(bench_->send(*parsed, *inside));
+    ORCHARD_TRY(session_->send(*parsed, *inside));
     return {};
   }
 
-  using Op = Action::Op;
   const Op first = parsed->actions.empty() ? Op::send : parsed->actions[0].op;
   if (first == Op::compile && inside->empty()) return compile(parsed->actions[0], json);
   const auto reads_nothing = [&](const Action& action) {
@@ -243,7 +247,7 @@ Reply Desk::command(const Request& request) {
            (action.op == Op::set && inside->empty());
   };
   if (std::ranges::all_of(parsed->actions, reads_nothing)) {
-    ORCHARD_TRY(bench_->apply(json, *inside, *gesture));
+    ORCHARD_TRY(session_->apply(json, *inside, *gesture));
     return {};
   }
 
@@ -258,27 +262,27 @@ Reply Desk::command(const Request& request) {
   for (const std::string& name : first == Op::configure ? request.file_names() : Names()) {
     if (is_one_of(kind_of(name), {"code", "patch"})) files.push_back(base / name);
   }
-  bench_->notice();
+  session_->notice();
   auto orders = trials_of(files);
   if (auto order = trial_of_opcodes(*parsed, *inside)) orders.push_back(std::move(*order));
-  std::string after = bench_->patch_after(*parsed, *inside);
+  std::string after = session_->patch_after(*parsed, *inside);
   std::ranges::move(changes_cued_nodes(*parsed)
                         ? std::vector{trial_of_draft(std::move(after))}
                         : trials_of_changes(std::move(after), first >= Op::undo),
                     std::back_inserter(orders));
   return after_trials(std::move(orders), [this, json, inside = *inside, gesture = *gesture] {
-    return bench_->apply(json, inside, gesture).map([] { return std::string("{}"); });
+    return session_->apply(json, inside, gesture).map([] { return std::string("{}"); });
   });
 }
 
-Reply Desk::compile(const Action& action, const std::string& json) {
+Reply RequestHandler::compile(const Action& action, const std::string& json) {
   const std::string& name = action.node.name;
   const auto& code = std::get<std::string>(action.value);
-  const auto node = bench_->nodes().find(name);
+  const auto node = session_->nodes().find(name);
   // The engine refuses all but a document, and a line for a channel is not code.
-  if (node == bench_->nodes().end() || kind_of(node->second.file) != "code" || trim(code).empty() ||
-      starts_with_any(code, {"@", "%", ":"})) {
-    ORCHARD_TRY(bench_->apply(json, {}, {}));
+  if (node == session_->nodes().end() || kind_of(node->second.file) != "code" ||
+      trim(code).empty() || starts_with_any(code, {"@", "%", ":"})) {
+    ORCHARD_TRY(session_->apply(json, {}, {}));
     return {};
   }
   const Path file = node->second.file;
@@ -289,7 +293,7 @@ Reply Desk::compile(const Action& action, const std::string& json) {
                trials = gate_.try_all({order}, &project_)]() -> std::optional<Result<std::string>> {
     const auto verdict = trials();
     if (!verdict) return {};
-    return verdict->and_then([&] { return bench_->apply(json, {}, {}); }).map([&] {
+    return verdict->and_then([&] { return session_->apply(json, {}, {}); }).map([&] {
       gate_.keep_live_code(name, file, code);
       return std::string("{}");
     });
@@ -298,9 +302,11 @@ Reply Desk::compile(const Action& action, const std::string& json) {
 }
 
 // NOLINTNEXTLINE(readability-make-member-function-const): one type for all handlers
-Reply Desk::palette(const Request& /*request*/) { return Answer{report_palette(project_)}; }
+Reply RequestHandler::palette(const Request& /*request*/) {
+  return Answer{report_palette(project_)};
+}
 
-Reply Desk::opcodes(const Request& /*request*/) {
+Reply RequestHandler::opcodes(const Request& /*request*/) {
   if (opcodes_.empty()) {
     auto all = list_all_opcodes();
     ORCHARD_TRY(all);
@@ -309,7 +315,7 @@ Reply Desk::opcodes(const Request& /*request*/) {
   return Answer{opcodes_};
 }
 
-Reply Desk::group(const Request& request) {
+Reply RequestHandler::group(const Request& request) {
   auto names = request.texts("nodes");
   auto name = request.text("node");
   auto inside = request.text("inside", "");
@@ -325,26 +331,26 @@ Reply Desk::group(const Request& request) {
   ORCHARD_TRY(configure);
   NodeSpec node = configure->actions.at(0).node;
   node.type = "patch";
-  return after_trials(trials_of_changes(bench_->draft().text), [=, this] {
-    return bench_->group(*names, node, *inside).map([&](const Path& file) {
+  return after_trials(trials_of_changes(session_->draft().text), [=, this] {
+    return session_->group(*names, node, *inside).map([&](const Path& file) {
       return file_result(file);
     });
   });
 }
 
-Reply Desk::copy(const Request& request) {
+Reply RequestHandler::copy(const Request& request) {
   auto name = request.text("node");
   auto inside = request.text("inside", "");
   ORCHARD_TRY(name);
   ORCHARD_TRY(inside);
-  return after_trials(trials_of_changes(bench_->draft().text), [=, this] {
-    return bench_->copy_from_library(*name, *inside).map([&](const Path& file) {
+  return after_trials(trials_of_changes(session_->draft().text), [=, this] {
+    return session_->copy_from_library(*name, *inside).map([&](const Path& file) {
       return file_result(file);
     });
   });
 }
 
-Reply Desk::table(const Request& request) {
+Reply RequestHandler::table(const Request& request) {
   auto node = request.text("node");
   auto number = request.number("number", 1, 1e9);
   auto points = request.number("points", 1, 1 << 17, 1 << 17);
@@ -359,7 +365,7 @@ Reply Desk::table(const Request& request) {
   return when_filled(slot);
 }
 
-Reply Desk::write_table(const Request& request) {
+Reply RequestHandler::write_table(const Request& request) {
   auto node = request.text("node");
   auto number = request.number("number", 1, 1e9);
   auto values = request.numbers("values");

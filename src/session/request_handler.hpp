@@ -26,12 +26,13 @@ struct Refusal {
 using Reply = tl::expected<Answer, Refusal>;
 
 /// Carries out the requests that are the same whichever page makes them. [control]
-class Desk : Pinned {
+class RequestHandler : Pinned {
  public:
   using Path = std::filesystem::path;
 
   /// Opens what the command line names.
-  static Result<std::unique_ptr<Desk>> start(const Options& options, Sound::Stream stream);
+  static Result<std::unique_ptr<RequestHandler>> start(const Options& options,
+                                                       Sound::Stream stream);
 
   Reply handle(const std::string& op, const Request& request);
 
@@ -39,7 +40,7 @@ class Desk : Pinned {
 
   /// Both are replaced when another patch opens.
   [[nodiscard]] Sound& sound() const { return *sound_; }
-  [[nodiscard]] Workbench& bench() const { return *bench_; }
+  [[nodiscard]] EditSession& session() const { return *session_; }
 
   /// Set if the sound has stopped for good. Then there is neither of those.
   std::optional<Error> failure;
@@ -47,7 +48,7 @@ class Desk : Pinned {
  private:
   using Then = std::function<Result<std::string>()>;
 
-  Desk(Options options, const Path& folder, Sound::Stream stream);
+  RequestHandler(Options options, const Path& folder, Sound::Stream stream);
   Result<void> switch_to(const Draft& draft, const Values& values = {});
   Result<std::string> replace_patch(const Draft& draft);
   Result<void> check_autosave(Draft& draft);
@@ -96,7 +97,7 @@ class Desk : Pinned {
   Gate gate_;
   std::string opcodes_;
   std::unique_ptr<Sound> sound_;
-  std::unique_ptr<Workbench> bench_;
+  std::unique_ptr<EditSession> session_;
 };
 
 }  // namespace orchard::cli

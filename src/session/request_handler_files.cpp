@@ -34,14 +34,14 @@ Error last_words(const Helper::End& end) {
 
 }  // namespace
 
-Result<fs::path> Desk::source(const Request& request) const {
+Result<fs::path> RequestHandler::source(const Request& request) const {
   auto name = request.text("file");
   ORCHARD_TRY(name);
   return project_.find(*name, Access::read);
 }
 
-tl::expected<fs::path, Refusal> Desk::destination(const Request& request,
-                                                  std::string_view kind) const {
+tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& request,
+                                                            std::string_view kind) const {
   auto name = request.text("file");
   ORCHARD_TRY(name);
   auto file = project_.find(*name, Access::write);
@@ -54,24 +54,24 @@ tl::expected<fs::path, Refusal> Desk::destination(const Request& request,
         *name);
   }
   if (*file == sound_->recording) return fail("it is being recorded", *name);
-  if (is_there(*file) && !request.flag("overwrite") && *file != bench_->draft().file)
+  if (is_there(*file) && !request.flag("overwrite") && *file != session_->draft().file)
     return tl::unexpected(Refusal({"there is a file of that name already", *name}, "exists"));
   std::error_code ignored;
   fs::create_directories(file->parent_path(), ignored);
   return *file;
 }
 
-tl::expected<void, Refusal> Desk::may_leave(const Request& request) const {
-  bench_->notice();
-  if (!bench_->is_modified() || request.flag("discard")) return {};
+tl::expected<void, Refusal> RequestHandler::may_leave(const Request& request) const {
+  session_->notice();
+  if (!session_->is_modified() || request.flag("discard")) return {};
   return tl::unexpected(Refusal({"the patch has unsaved changes"}, "unsaved"));
 }
 
-std::string Desk::file_result(const Path& file) const {
+std::string RequestHandler::file_result(const Path& file) const {
   return Fields().text("file", project_.name_of(file)).done();
 }
 
-Reply Desk::list(const Request& request) {
+Reply RequestHandler::list(const Request& request) {
   auto folder = request.text("folder", "");
   ORCHARD_TRY(folder);
   auto entries = project_.list(*folder);
@@ -86,7 +86,7 @@ Reply Desk::list(const Request& request) {
   return Answer{Fields().json("entries", json_list(*entries, write_entry)).done()};
 }
 
-Reply Desk::read(const Request& request) {
+Reply RequestHandler::read(const Request& request) {
   auto file = source(request);
   ORCHARD_TRY(file);
   if (!is_one_of(kind_of(*file), {"code", "patch"}))
@@ -97,22 +97,22 @@ Reply Desk::read(const Request& request) {
   return Answer{Fields().text("text", *text).done()};
 }
 
-Reply Desk::write(const Request& request) {
+Reply RequestHandler::write(const Request& request) {
   auto text = request.text("text");
   ORCHARD_TRY(text);
   auto file = destination(request,
                           kind_of(request.text("file").value_or("")) == "patch" ? "patch" : "code");
   ORCHARD_TRY(file);
   Options options = trial_options();
-  for (const auto& [path, node] : bench_->nodes()) {
+  for (const auto& [path, node] : session_->nodes()) {
     std::error_code ignored;
     if (fs::equivalent(node.file, *file, ignored)) options.values = node.values;
   }
   const Trial::Order order{options, *file, *text, true};
   const auto write = [this, order] {
-    return bench_->write(order.file, *order.text).map([] { return std::string("{}"); });
+    return session_->write(order.file, *order.text).map([] { return std::string("{}"); });
   };
-  auto changes = trials_of_changes(bench_->draft().text);
+  auto changes = trials_of_changes(session_->draft().text);
   if (changes.empty()) return after_trials({order}, write);
 
   // The reload and its undo would both bring in what another program has left on the disk. If that
@@ -144,7 +144,7 @@ Reply Desk::write(const Request& request) {
   return Answer{.later = std::move(poll), .holds_page = true};
 }
 
-Reply Desk::waveform(const Request& request) {
+Reply RequestHandler::waveform(const Request& request) {
   auto file = source(request);
   auto points = request.number("points", 1, 1 << 14, 1024);
   ORCHARD_TRY(file);
@@ -157,13 +157,13 @@ Reply Desk::waveform(const Request& request) {
   }};
 }
 
-Reply Desk::create(const Request& request) {
+Reply RequestHandler::create(const Request& request) {
   ORCHARD_TRY(may_leave(request));
   ORCHARD_TRY(replace_patch(Draft::fresh(project_.folder(), request.flag("starter"))));
   return {};
 }
 
-Reply Desk::open(const Request& request) {
+Reply RequestHandler::open(const Request& request) {
   auto name = request.text("file");
   ORCHARD_TRY(name);
   auto file = project_.find(*name, Access::write);
@@ -171,7 +171,7 @@ Reply Desk::open(const Request& request) {
   auto draft = Draft::read(*file);
   ORCHARD_TRY(draft);
   ORCHARD_TRY(may_leave(request));
-  if (!draft->file.empty() && draft->file != bench_->draft().file) draft->recover();
+  if (!draft->file.empty() && draft->file != session_->draft().file) draft->recover();
   return after_trials(trials_of({draft->is_recovered ? draft->autosave() : *file}),
                       [this, request, draft = *draft]() -> Result<std::string> {
                         // Another page may have made an edit meanwhile.
@@ -180,8 +180,8 @@ Reply Desk::open(const Request& request) {
                       });
 }
 
-Reply Desk::save(const Request& request) {
-  const Path own = bench_->draft().file;
+Reply RequestHandler::save(const Request& request) {
+  const Path own = session_->draft().file;
   const bool is_named = !request.json("file").empty();
   if (!is_named && own.empty()) return fail("the patch has no name yet");
   if (!is_named && !project_.holds(own))
@@ -189,43 +189,43 @@ Reply Desk::save(const Request& request) {
   auto file = is_named ? destination(request, "patch") : own;
   ORCHARD_TRY(file);
   const auto save = [this, file = *file] {
-    return bench_->save(file).map([&] { return file_result(file); });
+    return session_->save(file).map([&] { return file_result(file); });
   };
   // Only a move to another folder reloads it.
-  if (file->parent_path() != bench_->draft().folder)
-    return after_trials(trials_of_changes(bench_->draft().text), save);
+  if (file->parent_path() != session_->draft().folder)
+    return after_trials(trials_of_changes(session_->draft().text), save);
   auto saved = save();
   ORCHARD_TRY(saved);
   return Answer{*saved};
 }
 
-Reply Desk::revert(const Request& /*request*/) {
-  return after_trials(trials_of_changes(bench_->draft().saved, true),
-                      [this] { return bench_->revert().map([] { return std::string("{}"); }); });
+Reply RequestHandler::revert(const Request& /*request*/) {
+  return after_trials(trials_of_changes(session_->draft().saved, true),
+                      [this] { return session_->revert().map([] { return std::string("{}"); }); });
 }
 
-Reply Desk::record(const Request& request) {
+Reply RequestHandler::record(const Request& request) {
   auto file = destination(request, "sound");
   ORCHARD_TRY(file);
   ORCHARD_TRY(sound_->record(*file));
-  bench_->has_changed = true;
+  session_->has_changed = true;
   return {};
 }
 
-Reply Desk::stop_recording(const Request& /*request*/) {
+Reply RequestHandler::stop_recording(const Request& /*request*/) {
   const Path file = sound_->recording;
-  bench_->has_changed = true;
+  session_->has_changed = true;
   auto seconds = sound_->stop_recording();
   ORCHARD_TRY(seconds);
   return Answer{Fields().text("file", project_.name_of(file)).number("seconds", *seconds).done()};
 }
 
-Reply Desk::render(const Request& request) {
+Reply RequestHandler::render(const Request& request) {
   auto seconds = request.number("seconds", 0, max_render_seconds);
   ORCHARD_TRY(seconds);
   auto file = destination(request, "sound");
   ORCHARD_TRY(file);
-  const Path input = scratch_beside(bench_->draft().autosave());
+  const Path input = scratch_beside(session_->draft().autosave());
   ORCHARD_TRY(sound_->engine().save(input));
   // One thread, so that the rest are left for the sound that is playing.
   std::vector<std::string> words{"render",
@@ -250,7 +250,7 @@ Reply Desk::render(const Request& request) {
   }};
 }
 
-Reply Desk::export_plugin(const Request& request) {
+Reply RequestHandler::export_plugin(const Request& request) {
   auto format = request.text("format");
   auto name = request.text("folder", "plugins");
   ORCHARD_TRY(format);
@@ -266,10 +266,10 @@ Reply Desk::export_plugin(const Request& request) {
       return fail("it holds a link that leads outside the project", *name);
   }
   // A plugin takes its name and its identity from the file.
-  bench_->notice();
-  if (bench_->is_modified() || !is_there(bench_->draft().file))
+  session_->notice();
+  if (session_->is_modified() || !is_there(session_->draft().file))
     return tl::unexpected(Refusal({"save the patch before exporting it"}, "unsaved"));
-  std::vector<std::string> words{"export", bench_->draft().file.string(), "--format=" + *format,
+  std::vector<std::string> words{"export", session_->draft().file.string(), "--format=" + *format,
                                  "-o", folder->string()};
   if (options_.allow_system) words.emplace_back("--allow-system");
   if (options_.fast) words.emplace_back("--fast");

@@ -130,27 +130,28 @@ TEST(Running, IdleNodesAreSkippedUntilSoundArrives) {
 /// Of `count` diamonds in a row: one cell into two, and those into the next.
 std::size_t buffer_bytes(int count) {
   const graph::Format format{{.sample_rate = 48000}};
-  graph::Design design;
+  graph::Topology topology;
   const auto add = [&](std::unique_ptr<Node> node,
-                       graph::Cell::Role role = graph::Cell::Role::inner) {
-    return design.cells
-        .emplace_back(
-            std::make_shared<graph::Cell>("", std::move(node), std::vector<PortId>(), format, role))
+                       graph::Vertex::Role role = graph::Vertex::Role::inner) {
+    return topology.vertices
+        .emplace_back(std::make_shared<graph::Vertex>("", std::move(node), std::vector<PortId>(),
+                                                      format, role))
         .get();
   };
-  graph::Cell* last = add(std::make_unique<ThroughNode>(2));
+  graph::Vertex* last = add(std::make_unique<ThroughNode>(2));
   for (int i = 0; i < count; ++i) {
-    graph::Cell* next = add(std::make_unique<ThroughNode>(2));
+    graph::Vertex* next = add(std::make_unique<ThroughNode>(2));
     for (int side = 0; side < 2; ++side) {
-      graph::Cell* middle = add(std::make_unique<ThroughNode>(2));
-      design.links.insert(design.links.end(), {{{last, 1}, {middle, 0}}, {{middle, 1}, {next, 0}}});
+      graph::Vertex* middle = add(std::make_unique<ThroughNode>(2));
+      topology.links.insert(topology.links.end(),
+                            {{{last, 1}, {middle, 0}}, {{middle, 1}, {next, 0}}});
     }
     last = next;
   }
-  design.links.push_back(
-      {{last, 1}, {add(graph::make_edge_node(Direction::input, 2), graph::Cell::Role::sink), 0}});
+  topology.links.push_back(
+      {{last, 1}, {add(graph::make_edge_node(Direction::input, 2), graph::Vertex::Role::sink), 0}});
   graph::Graph graph(format);
-  must(graph.commit(std::move(design), 0));
+  must(graph.commit(std::move(topology), 0));
   return graph.buffer_bytes();
 }
 

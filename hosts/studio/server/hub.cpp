@@ -49,17 +49,17 @@ Result<void> Hub::run() {
   for (auto next_tick = Clock::now(); !was_interrupted(); std::this_thread::sleep_for(2ms)) {
     for (auto& [peer, guest] : guests_) {
       for (const auto end = Clock::now() + longest_turn;
-           !guest.is_held && !desk_.failure && Clock::now() < end;) {
+           !guest.is_held && !handler_.failure && Clock::now() < end;) {
         const auto text = guest.page->take();
         if (!text) break;
         serve(guest, *text);
       }
     }
     poll_jobs();
-    if (desk_.failure) return fail(*desk_.failure);
-    for (const Message& message : desk_.bench().pump()) log(message);
+    if (handler_.failure) return fail(*handler_.failure);
+    for (const Message& message : handler_.session().pump()) log(message);
     const bool is_tick = Clock::now() >= next_tick;
-    if (is_tick) desk_.bench().notice();
+    if (is_tick) handler_.session().notice();
     publish();
     for (auto& page : web_.take_arrivals()) admit(std::move(page));
     if (!is_tick) continue;
@@ -73,23 +73,23 @@ Result<void> Hub::run() {
       if (has_left) dismiss(guest->second);
       guest = has_left ? guests_.erase(guest) : std::next(guest);
     }
-    Sound& sound = desk_.sound();
+    Sound& sound = handler_.sound();
     for (std::string& line : sound.devices().poll()) {
       terminal_.print(line);
       tell_pages({Level::warning, {std::move(line)}});
-      desk_.bench().has_changed = true;
+      handler_.session().has_changed = true;
     }
     if (sound.player().unrecorded_blocks.exchange(0) > 0 && !sound.recording.empty())
       log({Level::warning,
            {"the disk fell behind, and some is missing", sound.recording.string()}});
     if (sound.recording_has_failed()) {
       log({Level::error, sound.stop_recording().error()});
-      desk_.bench().has_changed = true;
+      handler_.session().has_changed = true;
     }
   }
-  if (!desk_.sound().recording.empty()) ORCHARD_TRY(desk_.sound().stop_recording());
-  desk_.bench().notice();
-  return desk_.bench().autosave();
+  if (!handler_.sound().recording.empty()) ORCHARD_TRY(handler_.sound().stop_recording());
+  handler_.session().notice();
+  return handler_.session().autosave();
 }
 
 void Hub::admit(std::shared_ptr<Page> page) {
@@ -108,7 +108,7 @@ void Hub::dismiss(Guest& guest) {
   if (!guest.presence.empty()) announce(guest, "null");
   // The port may have gone, and its notes with it.
   for (const auto& [port, bytes] : guest.note_offs)
-    (void)desk_.sound().engine().send({0, port, PortType::midi, 0, 0, bytes});
+    (void)handler_.sound().engine().send({0, port, PortType::midi, 0, 0, bytes});
 }
 
 void Hub::serve(Guest& guest, const std::string& text) {
@@ -142,13 +142,13 @@ Reply Hub::handle(Guest& guest, const Request& request) {
     if (data.size() > max_presence_bytes) return fail("\"data\" is more than 4 KiB");
     announce(guest, data.empty() ? "null" : data);
   } else {
-    return *op == "midi" ? play_midi(guest, request) : desk_.handle(*op, request);
+    return *op == "midi" ? play_midi(guest, request) : handler_.handle(*op, request);
   }
   return {};
 }
 
 Reply Hub::play_midi(Guest& guest, const Request& request) {
-  Engine& engine = desk_.sound().engine();
+  Engine& engine = handler_.sound().engine();
   const bool is_for_all = request.json("port").empty();
   auto command = parse_command(request.command(is_for_all ? "midi" : ""));
   auto inside = request.text("inside", "");
@@ -157,15 +157,15 @@ Reply Hub::play_midi(Guest& guest, const Request& request) {
   const Action& action = command->actions.at(0);
   const auto& bytes = std::get<std::string>(action.value);
   if (is_for_all) {
-    if (desk_.bench().has_changed) desk_.sound().find_ports();
-    for (const PortId port : desk_.sound().midi_ports) {
+    if (handler_.session().has_changed) handler_.sound().find_ports();
+    for (const PortId port : handler_.sound().midi_ports) {
       ORCHARD_TRY(engine.send({0, port, PortType::midi, 0, 0, bytes}));
       follow_notes(port, bytes, guest.note_offs);
     }
     return {};
   }
-  ORCHARD_TRY(desk_.handle("midi", request));
-  if (const auto port = desk_.bench().find_port(action.port, *inside))
+  ORCHARD_TRY(handler_.handle("midi", request));
+  if (const auto port = handler_.session().find_port(action.port, *inside))
     follow_notes(*port, bytes, guest.note_offs);
   return {};
 }
@@ -187,7 +187,7 @@ void Hub::reply(Guest& guest, const std::string& id, const Reply& outcome) {
   if (outcome) {
     fields.json("result", outcome->result);
   } else {
-    Fields error = report_error(outcome.error().error, desk_.project());
+    Fields error = report_error(outcome.error().error, handler_.project());
     if (outcome.error().code != nullptr) error.text("code", outcome.error().code);
     fields.json("error", error.done());
   }
@@ -196,7 +196,7 @@ void Hub::reply(Guest& guest, const std::string& id, const Reply& outcome) {
 
 void Hub::poll_jobs() {
   jobs_.remove_if([this](const Job& job) {
-    const auto outcome = desk_.failure ? std::nullopt : job.answer.later();
+    const auto outcome = handler_.failure ? std::nullopt : job.answer.later();
     const auto guest = guests_.find(job.peer);
     if (outcome && guest != guests_.end()) {
       if (job.answer.holds_page) guest->second.is_held = false;
@@ -210,7 +210,7 @@ void Hub::log(const Message& message) {
   const auto& [level, what] = message;
   if (level == Level::error && !what.file.empty()) {
     failures_[what.file] = {version_of(what.file), what};
-    desk_.bench().has_changed = true;
+    handler_.session().has_changed = true;
   }
   if (level == Level::detail || (++lines_this_tick_ > max_lines_in_tick && level != Level::error))
     return;
@@ -221,7 +221,7 @@ void Hub::log(const Message& message) {
 void Hub::tell_pages(const Message& message) {
   const auto& [level, what] = message;
   const std::string line =
-      report_error(what, desk_.project())
+      report_error(what, handler_.project())
           .text("type", "log")
           .text("level", std::array{"", "print", "warning", "error"}.at(static_cast<int>(level)))
           .done();
@@ -229,23 +229,23 @@ void Hub::tell_pages(const Message& message) {
 }
 
 void Hub::publish() {
-  Workbench& bench = desk_.bench();
-  if (std::exchange(bench.has_changed, false)) {
+  EditSession& session = handler_.session();
+  if (std::exchange(session.has_changed, false)) {
     quiet_ticks_ = 0;
-    if (auto saved = bench.autosave(); !saved)
+    if (auto saved = session.autosave(); !saved)
       log({Level::warning, {"cannot autosave: " + saved.error().cause}});
-    desk_.sound().find_ports();
+    handler_.sound().find_ports();
     std::erase_if(failures_,
                   [](const auto& it) { return it.second.first != version_of(it.first); });
     Fields changes;
     std::erase_if(shown_, [&](const auto& node) {
-      if (!bench.nodes().contains(node.first)) changes.json(node.first, "null");
-      return !bench.nodes().contains(node.first);
+      if (!session.nodes().contains(node.first)) changes.json(node.first, "null");
+      return !session.nodes().contains(node.first);
     });
-    for (const auto& [path, node] : bench.nodes()) {
+    for (const auto& [path, node] : session.nodes()) {
       const auto failure = failures_.find(node.file);
       std::string json = report_node(
-          node, desk_.project(), failure != failures_.end() ? &failure->second.second : nullptr);
+          node, handler_.project(), failure != failures_.end() ? &failure->second.second : nullptr);
       if (json != shown_[path]) changes.json(path, json);
       shown_[path] = std::move(json);
     }
@@ -258,10 +258,10 @@ void Hub::publish() {
 }
 
 std::string Hub::state(const Fields& nodes) const {
-  const Workbench& bench = desk_.bench();
-  const Sound& sound = desk_.sound();
+  const EditSession& session = handler_.session();
+  const Sound& sound = handler_.sound();
   const auto name = [&](const std::filesystem::path& file) {
-    return file.empty() ? "null" : json_string(desk_.project().name_of(file));
+    return file.empty() ? "null" : json_string(handler_.project().name_of(file));
   };
   Fields audio;
   audio.text("device", sound.device_name + (sound.devices().is_away() ? " (gone)" : ""));
@@ -269,20 +269,20 @@ std::string Hub::state(const Fields& nodes) const {
   audio.number("channels", sound.streamed_channels).flag("streamed", sound.is_for_pages);
   return Fields()
       .text("type", "state")
-      .json("patch", bench.draft().text)
+      .json("patch", session.draft().text)
       .json("nodes", nodes.done())
-      .json("file", name(bench.draft().file))
-      .flag("modified", bench.is_modified())
-      .flag("recovered", bench.draft().is_recovered)
-      .flag("canUndo", bench.can_undo())
-      .flag("canRedo", bench.can_redo())
+      .json("file", name(session.draft().file))
+      .flag("modified", session.is_modified())
+      .flag("recovered", session.draft().is_recovered)
+      .flag("canUndo", session.can_undo())
+      .flag("canRedo", session.can_redo())
       .json("recording", name(sound.recording))
       .json("audio", audio.done())
       .done();
 }
 
 void Hub::send_meters() {
-  Sound& sound = desk_.sound();
+  Sound& sound = handler_.sound();
   Engine& engine = sound.engine();
   Fields whole;
   whole.text("type", "meters")
@@ -294,7 +294,7 @@ void Hub::send_meters() {
   std::map<std::string, Reading> readings;
   for (const auto& [peer, guest] : guests_) {
     Fields nodes;
-    for (const auto& [path, node] : desk_.bench().nodes()) {
+    for (const auto& [path, node] : handler_.session().nodes()) {
       if (!guest.watched.contains(path)) continue;
       if (!readings.contains(path)) readings[path] = engine.read_node(path).value_or(Reading());
       nodes.json(path, report_reading(engine, node, readings[path], guest.scopes.contains(path)));

@@ -11,10 +11,11 @@
 
 namespace orchard::cli {
 
-/// The control thread: it takes each page's requests to the desk, and keeps every page up to date.
+/// The control thread: it takes each page's requests to the handler, and keeps every page up to
+/// date.
 class Hub : Pinned {
  public:
-  Hub(Web& web, Desk& desk) : web_(web), desk_(desk), terminal_(false) {}
+  Hub(Web& web, RequestHandler& handler) : web_(web), handler_(handler), terminal_(false) {}
 
   /// Until Ctrl-C.
   Result<void> run();
@@ -53,7 +54,7 @@ class Hub : Pinned {
   void send_meters();
 
   Web& web_;
-  Desk& desk_;
+  RequestHandler& handler_;
   Terminal terminal_;
   std::map<int, Guest> guests_;
   std::list<Job> jobs_;

@@ -10,9 +10,9 @@
 namespace orchard::csound {
 
 /// What Csound expects of a thread that calls it, and what it would leave changed.
-class Visit : Pinned {
+class CsoundCallScope : Pinned {
  public:
-  ~Visit() { host_locale_.restore(); }
+  ~CsoundCallScope() { host_locale_.restore(); }
 
  private:
   FlushDenormals float_mode_;

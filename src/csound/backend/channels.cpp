@@ -117,7 +117,7 @@ void preset_channel(const Context& context, const char* name, PortType type, dou
   }
 }
 
-void preset_channels(Context& context, const Survey& survey) {
+void preset_channels(Context& context, const OrchestraFacts& survey) {
   for (const Channel& channel : survey.channels) {
     // chnexport fails if its channel exists already.
     if (channel.is_exported || channel.declared_mode == 2) continue;

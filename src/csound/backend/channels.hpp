@@ -26,6 +26,6 @@ void preset_channel(const Context& context, const char* name, PortType type, dou
 
 /// Arranges for the header to see `context.start_values`, and the declared default of every other
 /// input. Csound by itself leaves a declared channel at zero. [control]
-void preset_channels(Context& context, const Survey& survey);
+void preset_channels(Context& context, const OrchestraFacts& survey);
 
 }  // namespace orchard::csound

@@ -33,7 +33,8 @@ const char* resolve(const Context& context, const char* name, PathBuffer& path) 
 }
 
 void note_read(const char* path) noexcept {
-  if (const Witness* present = witness.load(std::memory_order_relaxed)) present->read(path);
+  if (const ActivityObserver* present = activity_observer.load(std::memory_order_relaxed))
+    present->read(path);
 }
 
 void* open_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,

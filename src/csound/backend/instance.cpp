@@ -37,14 +37,14 @@ std::vector<std::string> names(const ARGLST* list) {
 Instance::Instance(std::unique_ptr<Context> context) : context_(std::move(context)) {}
 
 Instance::~Instance() {
-  const Visit visit;
+  const CsoundCallScope call_scope;
   context_.reset();
 }
 
 Result<std::unique_ptr<Instance>> Instance::compile(const std::shared_ptr<const Document>& document,
                                                     const Settings& settings) {
   if (!library()) return fail(library().error());
-  const Visit visit;
+  const CsoundCallScope call_scope;
   std::unique_ptr<Instance> instance;
   // A document with a kr above the host's rate comes out with no frames in a period.
   for (const bool single_frames : {false, true}) {
@@ -130,7 +130,7 @@ std::vector<Body> Instance::orchestra() const {
   return bodies;
 }
 
-Result<void> Instance::read_score(const Survey& survey) {
+Result<void> Instance::read_score(const OrchestraFacts& survey) {
   Context& context = *context_;
   CSOUND* csound = context.csound;
   const std::string& score = context.document->score.text();
@@ -160,15 +160,15 @@ Result<void> Instance::read_score(const Survey& survey) {
 }
 
 Result<std::string> Instance::sorted_score() {
-  const Visit visit;
+  const CsoundCallScope call_scope;
   ORCHARD_TRY(read_score({}));
   OPARMS options{};
   context_->csound->GetOParms(context_->csound, &options);
   return options.playscore->body;
 }
 
-Result<void> Instance::start(const Survey& survey, const Values& values) {
-  const Visit visit;
+Result<void> Instance::start(const OrchestraFacts& survey, const Values& values) {
+  const CsoundCallScope call_scope;
   Context& context = *context_;
   CSOUND* csound = context.csound;
   ORCHARD_TRY(read_score(survey));

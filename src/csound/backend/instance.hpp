@@ -49,7 +49,7 @@ class Instance : Pinned {
 
   /// Reads the score, runs the header with `values` in its channels, and does lazy work ahead.
   /// `values` go by channel name. [control]
-  Result<void> start(const Survey& survey, const Values& values);
+  Result<void> start(const OrchestraFacts& survey, const Values& values);
 
   /// Reads the score, in place of `start`, and gives it as Csound has sorted it. [control]
   Result<std::string> sorted_score();
@@ -125,7 +125,7 @@ class Instance : Pinned {
  private:
   explicit Instance(std::unique_ptr<Context> context);
   Result<void> configure(const Settings& settings, bool single_frames);
-  Result<void> read_score(const Survey& survey);
+  Result<void> read_score(const OrchestraFacts& survey);
 
   std::unique_ptr<Context> context_;
   Format format_;

@@ -43,7 +43,7 @@ void chain(TREE* root, const std::vector<TREE*>& nodes) {
 }  // namespace
 
 Result<CodeFacts> Instance::rehearse(const Document& code) {
-  const Visit visit;
+  const CsoundCallScope call_scope;
   Context& context = *context_;
   CSOUND* csound = context.csound;
   const auto failure = [&] {
@@ -88,7 +88,7 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
 }
 
 void Instance::add_code(const std::string& code) {
-  const Visit visit;
+  const CsoundCallScope call_scope;
   library()->compile_orchestra(context_->csound, code.c_str());
   context_->allocator.release();
 }
@@ -101,7 +101,7 @@ void Instance::open_to_code() noexcept {
 bool Instance::is_open_to_code() const noexcept { return context_->allocator.is_installed(); }
 
 void Instance::queue_code(const std::string& code) {
-  const Visit visit;
+  const CsoundCallScope call_scope;
   CSOUND* csound = context_->csound;
   context_->unheard_thread = std::this_thread::get_id();
   // Not csoundCompileOrcAsync: that overwrites the audio thread's place to jump back to.

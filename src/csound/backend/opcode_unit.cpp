@@ -233,12 +233,12 @@ bool Unit::init(double seconds) noexcept {
 
   // Some of Csound goes straight to the current note, for its length, its files and its memory.
   INSDS& note = head_->note;
-  INSDS& current = current_note(csound_);
-  current.p3.value = seconds;
-  current.auxchp = note.auxchp;
+  INSDS& running = current_note(csound_);
+  running.p3.value = seconds;
+  running.auxchp = note.auxchp;
   const bool has_started = caller_.run(csound_, [&] { return start(seconds); });
-  note.auxchp = std::exchange(current.auxchp, nullptr);
-  note.fdchp = std::exchange(current.fdchp, nullptr);
+  note.auxchp = std::exchange(running.auxchp, nullptr);
+  note.fdchp = std::exchange(running.fdchp, nullptr);
   note.init_done = 1;
   return has_started;
 }

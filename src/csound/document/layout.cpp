@@ -62,7 +62,7 @@ std::string port_name(const std::string& channel_name) {
   return is_taken ? "chn-" + channel_name : channel_name;
 }
 
-Layout lay_out(Instance& instance, const Survey& survey, const Values& values) {
+Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& values) {
   Layout layout;
   layout.format = instance.format();
   layout.ports = fixed_port_list(layout.format);

@@ -46,6 +46,6 @@ struct Layout {
 std::string port_name(const std::string& channel_name);
 
 /// From an instance that has started with `values`, by channel name. [control]
-Layout lay_out(Instance& instance, const Survey& survey, const Values& values);
+Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& values);
 
 }  // namespace orchard::csound

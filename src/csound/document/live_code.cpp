@@ -33,7 +33,7 @@ bool frees_macros(std::string_view code) {
 LiveCode::LiveCode(const Program& program, Spares& spares)
     : program_(program),
       spares_(spares),
-      rehearsal_(program),
+      trial_compile_(program),
       compiles_code_(program.survey().compiles_code) {}
 
 Result<LiveCode::Job> LiveCode::read_channel_line(std::string_view text) {
@@ -56,7 +56,7 @@ Result<LiveCode::Job> LiveCode::read_channel_line(std::string_view text) {
 }
 
 Result<void> LiveCode::rehearse(Job& job) {
-  auto facts = rehearsal_.add(job.code);
+  auto facts = trial_compile_.add(job.code);
   ORCHARD_TRY(facts);
   job.redefines_opcode = facts->redefines_opcode;
   compiles_code_ = compiles_code_ || facts->compiles_code;
@@ -76,7 +76,7 @@ Result<void> LiveCode::request(std::string_view text, Frame frame) {
     ORCHARD_TRY(line);
     job = std::move(*line);
   } else {
-    auto code = rehearsal_.read(text);
+    auto code = trial_compile_.read(text);
     ORCHARD_TRY(code);
     job.code = std::move(*code);
     ORCHARD_TRY(rehearse(job));
@@ -98,7 +98,7 @@ void LiveCode::follow(Performance* performance) {
 
   // What was added to the last performance has gone with it.
   numbers_.clear();
-  rehearsal_.forget();
+  trial_compile_.forget();
   for (Job& job : std::exchange(jobs_, {})) {
     if (auto passed = job.code ? rehearse(job) : Result<void>(); !passed) {
       messages_.push_back({Level::warning, std::move(passed.error())});

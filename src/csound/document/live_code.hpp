@@ -44,7 +44,7 @@ class LiveCode : Pinned {
   enum class Holder { none, audio, control };
   struct Job {
     Frame frame = 0;
-    Rehearsal::Code code = {};  // or else it is for a channel
+    TrialCompile::Code code = {};  // or else it is for a channel
     bool redefines_opcode = false;
     std::string channel = {};
     PortType type = PortType::control;
@@ -80,7 +80,7 @@ class LiveCode : Pinned {
   bool is_linking_ = false;
 
   // The control thread's own.
-  Rehearsal rehearsal_;
+  TrialCompile trial_compile_;
   std::deque<Job> jobs_;  // in frame order
   const Performance* followed_ = nullptr;
   std::map<std::string, double*> numbers_;  // channels of `followed_`

@@ -41,7 +41,7 @@ Result<std::unique_ptr<Performance>> Program::perform(const Values& values,
   (*instance)->drain(repeated, true);
 
   // By now the channels with computed names are known too.
-  Survey known = survey_;
+  OrchestraFacts known = survey_;
   for (std::size_t port = fixed_ports; port < layout_.ports.size(); ++port) {
     const std::string& name = layout_.channel_names[port];
     if (known.exports_computed_names ||

@@ -28,7 +28,7 @@ class Program : Pinned {
 
   [[nodiscard]] const Document& document() const { return *document_; }
   [[nodiscard]] const Settings& settings() const noexcept { return settings_; }
-  [[nodiscard]] const Survey& survey() const { return survey_; }
+  [[nodiscard]] const OrchestraFacts& survey() const { return survey_; }
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
 
  private:
@@ -38,7 +38,7 @@ class Program : Pinned {
 
   std::shared_ptr<const Document> document_;
   Settings settings_;
-  Survey survey_;
+  OrchestraFacts survey_;
   Layout layout_;
 };
 

@@ -4,8 +4,6 @@
 
 namespace orchard::csound {
 
-using State = Performance::State;
-
 Spares::Spares(const Program& program, Inputs& inputs, std::unique_ptr<Performance> first)
     : program_(program), inputs_(inputs), ready_(std::max(1, program.settings().spare_instances)) {
   ready_.front() = owned_.emplace_back(std::move(first)).get();
@@ -20,7 +18,8 @@ Performance* Spares::take_ready(std::uint64_t revision) noexcept {
     Performance* spare = slot.exchange(nullptr, std::memory_order_acq_rel);
     if (spare == nullptr) continue;
     const bool is_fresh = spare->revision() >= revision;
-    spare->state.store(is_fresh ? State::playing : State::unused, std::memory_order_release);
+    spare->state.store(is_fresh ? Performance::State::playing : Performance::State::unused,
+                       std::memory_order_release);
     if (is_fresh) return spare;
   }
   return nullptr;
@@ -47,7 +46,7 @@ Result<void> Spares::fill(Slot& slot) {
   write_kept_tables(**made);
   Performance* spare = owned_.emplace_back(std::move(*made)).get();
   if (Performance* stale = slot.exchange(spare, std::memory_order_acq_rel)) {
-    stale->state = State::unused;
+    stale->state = Performance::State::unused;
   }
   return {};
 }
@@ -79,16 +78,17 @@ void Spares::refill() {
 
 void Spares::sweep() {
   std::erase_if(owned_, [&](const std::unique_ptr<Performance>& performance) {
-    const State state = performance->state.load(std::memory_order_acquire);
-    if (state == State::spare || state == State::unused) return state == State::unused;
+    const Performance::State state = performance->state.load(std::memory_order_acquire);
+    if (state == Performance::State::spare || state == Performance::State::unused)
+      return state == Performance::State::unused;
     const std::size_t first = messages_.size();
-    performance->instance().drain(messages_, state != State::playing);
+    performance->instance().drain(messages_, state != Performance::State::playing);
     for (Message& message : std::span(messages_).subspan(first)) {
       if (message.level == Level::warning) message.what.file = program_.document().name;
     }
-    if (state == State::failed)
+    if (state == Performance::State::failed)
       messages_.push_back({Level::error, performance->instance().failure()});
-    return state != State::playing;
+    return state != Performance::State::playing;
   });
 }
 
@@ -103,7 +103,7 @@ void Spares::service(std::vector<Message>& messages) {
 
 Performance* Spares::playing() const {
   for (const auto& performance : owned_) {
-    if (performance->state == State::playing) return performance.get();
+    if (performance->state == Performance::State::playing) return performance.get();
   }
   return nullptr;
 }

@@ -23,7 +23,7 @@ bool may_define(std::string_view code, std::set<std::string>& globals) {
   return has_new;
 }
 
-bool is_known(const std::string& code, const std::vector<Rehearsal::Code>& passed) {
+bool is_known(const std::string& code, const std::vector<TrialCompile::Code>& passed) {
   for (auto earlier = passed.size(); earlier-- > 0;) {
     const std::string& text = passed[earlier]->orchestra.text();
     if (text == code) return true;
@@ -35,7 +35,7 @@ bool is_known(const std::string& code, const std::vector<Rehearsal::Code>& passe
 
 }  // namespace
 
-Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
+Result<TrialCompile::Code> TrialCompile::read(std::string_view text) const {
   const Document& document = program_.document();
   const bool is_trusted = program_.settings().allow_system;
   auto code = std::make_shared<Document>();
@@ -59,7 +59,7 @@ Result<Rehearsal::Code> Rehearsal::read(std::string_view text) const {
   return code;
 }
 
-Result<CodeFacts> Rehearsal::add(const Code& code) {
+Result<CodeFacts> TrialCompile::add(const Code& code) {
   if (!twin_ || ++compiles_ > compiles_per_twin + passed_.size()) {
     twin_.reset();
     compiles_ = 0;
@@ -79,7 +79,7 @@ Result<CodeFacts> Rehearsal::add(const Code& code) {
   return facts;
 }
 
-void Rehearsal::forget() {
+void TrialCompile::forget() {
   twin_.reset();
   passed_.clear();
   globals_.clear();

@@ -11,12 +11,12 @@ namespace orchard::csound {
 
 /// Tries code on a silent twin of a performance. A failed compile can leave an instance with half
 /// an opcode, so only code that has passed here may reach the one that plays. [control]
-class Rehearsal {
+class TrialCompile {
  public:
   /// Only its orchestra is filled in.
   using Code = std::shared_ptr<const Document>;
 
-  explicit Rehearsal(const Program& program) : program_(program) {}
+  explicit TrialCompile(const Program& program) : program_(program) {}
 
   /// Writes in the files that `text` includes.
   [[nodiscard]] Result<Code> read(std::string_view text) const;

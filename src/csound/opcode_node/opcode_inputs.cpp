@@ -25,7 +25,7 @@ Port port_for(Type type, Direction direction, std::size_t index) {
   return port;
 }
 
-Result<void> OpcodeInputs::prepare(const OpcodeOrder& order, std::vector<Port>& ports) {
+Result<void> OpcodeInputs::prepare(const OpcodeSetup& order, std::vector<Port>& ports) {
   const Types& types = order.overload.inputs;
   period_ = order.host->settings().period_frames;
   shown_ = std::vector<std::atomic<double>>(types.size());
@@ -44,7 +44,7 @@ Result<void> OpcodeInputs::prepare(const OpcodeOrder& order, std::vector<Port>& 
   return {};
 }
 
-Result<void> OpcodeInputs::preset(Input& input, const OpcodeOrder& order, Port& port,
+Result<void> OpcodeInputs::preset(Input& input, const OpcodeSetup& order, Port& port,
                                   bool is_optional) {
   const auto refuse = [&](const char* what) {
     return fail("'" + port.name + "' is of type " + input.type.text() + ", and takes no " + what);

@@ -17,7 +17,7 @@ Port port_for(Type type, Direction direction, std::size_t index);
 class OpcodeInputs {
  public:
   /// Adds their ports, and takes the order's values. [control]
-  Result<void> prepare(const OpcodeOrder& order, std::vector<Port>& ports);
+  Result<void> prepare(const OpcodeSetup& order, std::vector<Port>& ports);
 
   /// Makes room in a unit for whatever may come, and gives it what never changes. [control]
   void furnish(Unit& unit) const;
@@ -92,7 +92,7 @@ class OpcodeInputs {
     std::vector<std::string> texts = {};
   };
 
-  Result<void> preset(Input& input, const OpcodeOrder& order, Port& port, bool is_optional);
+  Result<void> preset(Input& input, const OpcodeSetup& order, Port& port, bool is_optional);
   void take_cargo(Input& input, const Event& event) noexcept;
 
   std::vector<Input> inputs_;

@@ -22,7 +22,7 @@ constexpr std::array trigger_names{"play", "release", "stop", "finished"};
 /// note. A changed argument starts the other, on the control thread, and they then change places.
 class OpcodeNode final : public Node, public ListsHotMemory {
  public:
-  explicit OpcodeNode(const OpcodeOrder& order)
+  explicit OpcodeNode(const OpcodeSetup& order)
       : period_(order.host->settings().period_frames),
         rate_(order.host->settings().sample_rate),
         fade_frames_(static_cast<int>(std::lround(fade_seconds * rate_))),
@@ -39,7 +39,7 @@ class OpcodeNode final : public Node, public ListsHotMemory {
     seat_.is_taken = false;
   }
 
-  Result<void> prepare(const OpcodeOrder& order);
+  Result<void> prepare(const OpcodeSetup& order);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return ports_; }
   [[nodiscard]] bool needs_whole_periods() const noexcept override { return true; }
@@ -146,7 +146,7 @@ class OpcodeNode final : public Node, public ListsHotMemory {
   std::vector<Port> ports_;
 };
 
-Result<void> OpcodeNode::prepare(const OpcodeOrder& order) {
+Result<void> OpcodeNode::prepare(const OpcodeSetup& order) {
   const Overload& overload = order.overload;
   types_ = overload.inputs;
   // The inputs point at their ports.
@@ -423,7 +423,7 @@ void OpcodeNode::service(std::vector<Message>& messages) {
 
 }  // namespace
 
-Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeOrder& order) {
+Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& order) {
   auto node = std::make_unique<OpcodeNode>(order);
   ORCHARD_TRY(node->prepare(order));
   return node;

@@ -74,9 +74,9 @@ int set_channel(CSOUND* csound, void* opcode) {
   return OK;
 }
 
-/// Calls `visit(index, channel, type, last)` for each name in the first input.
-template <typename Visit>
-void for_each_name(CSOUND* csound, void* opcode, Visit visit) noexcept {
+/// Calls `call_scope(index, channel, type, last)` for each name in the first input.
+template <typename CsoundCallScope>
+void for_each_name(CSOUND* csound, void* opcode, CsoundCallScope call_scope) noexcept {
   const auto names = array_at<STRINGDAT>(opcode, outputs_of(opcode));
   const AUXCH& lasts = state_of(opcode).lasts;
   for (std::size_t i = 0; i < std::min(names.size(), lasts.size / sizeof(double)); ++i) {
@@ -84,7 +84,7 @@ void for_each_name(CSOUND* csound, void* opcode, Visit visit) noexcept {
     PortType type = PortType::control;
     double* channel = find_channel(csound, name, type);
     if (channel == nullptr) channel = find_channel(csound, name, type = PortType::text);
-    visit(i, channel, type, static_cast<double*>(lasts.auxp)[i]);
+    call_scope(i, channel, type, static_cast<double*>(lasts.auxp)[i]);
   }
 }
 
@@ -166,36 +166,39 @@ int start_watching(CSOUND* csound, void* opcode) {
   return OK;
 }
 
-constexpr PortType number = PortType::control;
-constexpr PortType text = PortType::text;
+constexpr PortType number_channel = PortType::control;
+constexpr PortType text_channel = PortType::text;
 constexpr std::size_t value_bytes = sizeof(ValueState);
 
 // The survey takes a channel's type from the letter after the dot.
 constexpr std::array<Signature, 21> value_signatures{{
-    {"cabbageSetValue.i", "", "Si", value_bytes, set_channel<number>, nullptr},
-    {"cabbageSetValue.k", "", "SkP", value_bytes, nullptr, set_channel<number>},
-    {"cabbageSetValue.S", "", "SS", value_bytes, set_channel<text>, nullptr},
-    {"cabbageSetValue.Sk", "", "SSk", value_bytes, nullptr, set_channel<text>},
-    {"cabbageGetValue.k", "k", "S", value_bytes, start_getting<number>, get<number>},
-    {"cabbageGetValue.list", "k[]", "S[]", value_bytes, start_getting_list<number>,
-     get_list<number>},
-    {"cabbageGetValue.i", "i", "S", value_bytes, start_getting<number>, nullptr},
-    {"cabbageGetValue.kk", "kk", "So", value_bytes, start_getting<number>, get<number>},
-    {"cabbageGetValue.lists", "k[]k[]", "S[]", value_bytes, start_getting_list<number>,
-     get_list<number>},
-    {"cabbageGetValue.S", "S", "S", value_bytes, start_getting<text>, get<text>},
-    {"cabbageGetValue.listS", "S[]", "S[]", value_bytes, start_getting_list<text>, get_list<text>},
-    {"cabbageGetValue.Sk", "Sk", "Sj", value_bytes, start_getting<text>, get<text>},
-    {"cabbageGetValue.listsS", "S[]k[]", "S[]", value_bytes, start_getting_list<text>,
-     get_list<text>},
+    {"cabbageSetValue.i", "", "Si", value_bytes, set_channel<number_channel>, nullptr},
+    {"cabbageSetValue.k", "", "SkP", value_bytes, nullptr, set_channel<number_channel>},
+    {"cabbageSetValue.S", "", "SS", value_bytes, set_channel<text_channel>, nullptr},
+    {"cabbageSetValue.Sk", "", "SSk", value_bytes, nullptr, set_channel<text_channel>},
+    {"cabbageGetValue.k", "k", "S", value_bytes, start_getting<number_channel>,
+     get<number_channel>},
+    {"cabbageGetValue.list", "k[]", "S[]", value_bytes, start_getting_list<number_channel>,
+     get_list<number_channel>},
+    {"cabbageGetValue.i", "i", "S", value_bytes, start_getting<number_channel>, nullptr},
+    {"cabbageGetValue.kk", "kk", "So", value_bytes, start_getting<number_channel>,
+     get<number_channel>},
+    {"cabbageGetValue.lists", "k[]k[]", "S[]", value_bytes, start_getting_list<number_channel>,
+     get_list<number_channel>},
+    {"cabbageGetValue.S", "S", "S", value_bytes, start_getting<text_channel>, get<text_channel>},
+    {"cabbageGetValue.listS", "S[]", "S[]", value_bytes, start_getting_list<text_channel>,
+     get_list<text_channel>},
+    {"cabbageGetValue.Sk", "Sk", "Sj", value_bytes, start_getting<text_channel>, get<text_channel>},
+    {"cabbageGetValue.listsS", "S[]k[]", "S[]", value_bytes, start_getting_list<text_channel>,
+     get_list<text_channel>},
     {"cabbageChanged.name", "Sk", "S[]", value_bytes, start_watching<true>, changed<true>},
     {"cabbageChanged.index", "kk", "S[]", value_bytes, start_watching<false>, changed<false>},
     {"cabbageChanged.indexk", "kk", "S[]kJ", value_bytes, start_watching<false>, changed<false>},
     {"cabbageChanged.namek", "Sk", "S[]kJ", value_bytes, start_watching<true>, changed<true>},
-    {"cabbageGet.Sk", "Sk", "S", value_bytes, start_getting<text>, get<text>},
-    {"cabbageGet.S", "S", "S", value_bytes, start_getting<text>, get<text>},
-    {"cabbageGet.kk", "kk", "S", value_bytes, start_getting<number>, get<number>},
-    {"cabbageGet.k", "k", "S", value_bytes, start_getting<number>, get<number>},
+    {"cabbageGet.Sk", "Sk", "S", value_bytes, start_getting<text_channel>, get<text_channel>},
+    {"cabbageGet.S", "S", "S", value_bytes, start_getting<text_channel>, get<text_channel>},
+    {"cabbageGet.kk", "kk", "S", value_bytes, start_getting<number_channel>, get<number_channel>},
+    {"cabbageGet.k", "k", "S", value_bytes, start_getting<number_channel>, get<number_channel>},
 }};
 
 }  // namespace

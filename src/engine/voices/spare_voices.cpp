@@ -16,7 +16,7 @@ constexpr std::chrono::milliseconds refill_time(6);
 
 }  // namespace
 
-VoiceStock::VoiceStock(fs::path path, const Settings& settings, Registry registry, int count)
+SpareVoices::SpareVoices(fs::path path, const Settings& settings, Registry registry, int count)
     : path_(std::move(path)),
       settings_{.sample_rate = settings.sample_rate,
                 .has_input = false,
@@ -31,16 +31,16 @@ VoiceStock::VoiceStock(fs::path path, const Settings& settings, Registry registr
   registry_.has_voices = false;
 }
 
-Result<std::unique_ptr<VoiceStock>> VoiceStock::create(const fs::path& path,
-                                                       const Settings& settings,
-                                                       const Registry& registry, int count,
-                                                       std::vector<fs::path>& files) {
-  std::unique_ptr<VoiceStock> stock(new VoiceStock(path, settings, registry, count));
+Result<std::unique_ptr<SpareVoices>> SpareVoices::create(const fs::path& path,
+                                                         const Settings& settings,
+                                                         const Registry& registry, int count,
+                                                         std::vector<fs::path>& files) {
+  std::unique_ptr<SpareVoices> stock(new SpareVoices(path, settings, registry, count));
   for (int i = 0; i < stock->count_; ++i) ORCHARD_TRY(stock->add(i == 0 ? &files : nullptr));
   return stock;
 }
 
-Result<void> VoiceStock::add(std::vector<fs::path>* files) {
+Result<void> SpareVoices::add(std::vector<fs::path>* files) {
   auto voice = std::make_unique<Voice>(settings_);
   voice->editor.registry() = registry_;
   auto loaded = voice->editor.load(path_, {}, 0);
@@ -52,26 +52,26 @@ Result<void> VoiceStock::add(std::vector<fs::path>* files) {
   if (assembly.ends.size() != port_count_)
     return fail("its ports have changed since its voices were first made", path_.string());
   for (const Assembly::Player& player : assembly.players) {
-    if (csound::CsdNode* node = document_in(*player.cell)) ORCHARD_TRY(node->share_sine(sine_));
+    if (csound::CsdNode* node = document_in(*player.vertex)) ORCHARD_TRY(node->share_sine(sine_));
   }
   if (ready_.push(voice.get())) owned_.push_back(std::move(voice));
   return {};
 }
 
-bool VoiceStock::has_one() noexcept {
+bool SpareVoices::has_one() noexcept {
   if (settings_.offline && ready_.peek() == nullptr) {
     if (auto added = add(); !added) fault_ = std::move(added.error());
   }
   return ready_.peek() != nullptr;
 }
 
-Voice* VoiceStock::take() noexcept {
+Voice* SpareVoices::take() noexcept {
   Voice* voice = nullptr;
   if (ready_.pop(voice)) voice->state.store(Voice::State::playing, std::memory_order_release);
   return voice;
 }
 
-void VoiceStock::service(std::vector<Message>& messages) {
+void SpareVoices::service(std::vector<Message>& messages) {
   int ready = 0;
   std::erase_if(owned_, [&](const std::unique_ptr<Voice>& voice) {
     const Voice::State state = voice->state.load(std::memory_order_acquire);

@@ -26,13 +26,13 @@ struct Voice : Pinned {
 };
 
 /// Keeps voices of one sound ready for the audio thread, and frees those that have played.
-class VoiceStock : Pinned {
+class SpareVoices : Pinned {
  public:
   /// Makes all `count` now. `files` gains the paths that the sound depends on. [control]
-  static Result<std::unique_ptr<VoiceStock>> create(const std::filesystem::path& path,
-                                                    const Settings& settings,
-                                                    const Registry& registry, int count,
-                                                    std::vector<std::filesystem::path>& files);
+  static Result<std::unique_ptr<SpareVoices>> create(const std::filesystem::path& path,
+                                                     const Settings& settings,
+                                                     const Registry& registry, int count,
+                                                     std::vector<std::filesystem::path>& files);
 
   /// Any voice: all have the same ports, with the same ids. [control], before any is taken.
   [[nodiscard]] const Editor& sample() const { return owned_.front()->editor; }
@@ -47,7 +47,7 @@ class VoiceStock : Pinned {
   void service(std::vector<Message>& messages);
 
  private:
-  VoiceStock(std::filesystem::path path, const Settings& settings, Registry registry, int count);
+  SpareVoices(std::filesystem::path path, const Settings& settings, Registry registry, int count);
   Result<void> add(std::vector<std::filesystem::path>* files = nullptr);
 
   std::filesystem::path path_;

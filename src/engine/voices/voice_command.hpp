@@ -12,7 +12,7 @@ namespace orchard {
 
 /// What a host tells a voice pool. It travels as the data of an event on the pool's `orders` port,
 /// so it needs no queue of its own and is as exact in time as any event.
-struct VoiceOrder {
+struct VoiceCommand {
   enum class Kind : std::uint8_t { spawn, spawn_placed, set, move, stop, listen };
 
   struct Setting {
@@ -23,7 +23,7 @@ struct VoiceOrder {
   /// As much of it as is in use. [any]
   [[nodiscard]] std::string_view bytes() const noexcept {
     return {reinterpret_cast<const char*>(this),
-            offsetof(VoiceOrder, settings) + count * sizeof(Setting)};
+            offsetof(VoiceCommand, settings) + count * sizeof(Setting)};
   }
 
   Kind kind = Kind::spawn;

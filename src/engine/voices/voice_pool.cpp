@@ -6,7 +6,7 @@
 namespace orchard {
 namespace {
 
-using Kind = VoiceOrder::Kind;
+using Kind = VoiceCommand::Kind;
 
 constexpr int bus_channels = (bus_order + 1) * (bus_order + 1);
 constexpr float level_memory_seconds = 0.1F;
@@ -27,8 +27,8 @@ std::vector<Port> own_port_list() {
 }
 
 /// A patch's exposed inputs, or a document's channels.
-std::vector<std::pair<std::string, graph::End>> inputs_of(const Editor& sound) {
-  std::vector<std::pair<std::string, graph::End>> found;
+std::vector<std::pair<std::string, graph::Endpoint>> inputs_of(const Editor& sound) {
+  std::vector<std::pair<std::string, graph::Endpoint>> found;
   if (sound.format().is_lone) found = sound.assembly().members.at("main").ports();
   for (const auto& [name, address] : sound.patch().exposed)
     found.emplace_back(name, *sound.find(address));
@@ -41,8 +41,8 @@ std::vector<std::pair<std::string, graph::End>> inputs_of(const Editor& sound) {
 }
 
 /// Anything can be sent to a text port, so all of it is checked.
-std::optional<VoiceOrder> read_order(std::string_view bytes) noexcept {
-  VoiceOrder order;
+std::optional<VoiceCommand> read_order(std::string_view bytes) noexcept {
+  VoiceCommand order;
   if (bytes.size() > sizeof order) return {};
   std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(&order));
   const bool is_whole =
@@ -56,8 +56,8 @@ std::optional<VoiceOrder> read_order(std::string_view bytes) noexcept {
 
 }  // namespace
 
-VoicePool::VoicePool(std::unique_ptr<VoiceStock> stock, int limit, const graph::Format& format)
-    : stock_(std::move(stock)),
+VoicePool::VoicePool(std::unique_ptr<SpareVoices> stock, int limit, const graph::Format& format)
+    : spares_(std::move(stock)),
       limit_(limit),
       fade_frames_(static_cast<int>(format.fade_frames())),
       level_decay_(-1 / (level_memory_seconds * static_cast<float>(format.settings.sample_rate))),
@@ -65,11 +65,11 @@ VoicePool::VoicePool(std::unique_ptr<VoiceStock> stock, int limit, const graph::
       inner_ids_(own_ports, -1),
       sound_(2, format.run_frames()),
       bus_(bus_channels) {
-  for (const auto& [name, end] : inputs_of(stock_->sample())) {
+  for (const auto& [name, end] : inputs_of(spares_->sample())) {
     const bool is_taken = std::ranges::count(ports_, name, &Port::name) > 0;
-    ports_.push_back(stock_->sample().assembly().describe(end, is_taken ? "voice-" + name : name));
+    ports_.push_back(spares_->sample().assembly().describe(end, is_taken ? "voice-" + name : name));
     ports_.back().direction = Direction::input;
-    inner_ids_.push_back(end.cell->ids[end.port]);
+    inner_ids_.push_back(end.vertex->ids[end.port]);
   }
   values_ = std::vector<std::atomic<double>>(ports_.size());
   for (std::size_t port = 0; port < ports_.size(); ++port)
@@ -182,7 +182,7 @@ void VoicePool::handle(const Event& event, EventBuffer& sent) noexcept {
   for (const Playing& playing : playing_) tell(playing, event.port, event.value, event.ramp_frames);
 }
 
-void VoicePool::obey(const VoiceOrder& order, Frame frame, EventBuffer& sent) noexcept {
+void VoicePool::obey(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept {
   if (order.kind == Kind::listen) {
     listener_ = order.pose;
     for (const Playing& playing : playing_) {
@@ -223,14 +223,14 @@ bool VoicePool::make_room(int priority, Frame frame, EventBuffer& sent) noexcept
   return true;
 }
 
-bool VoicePool::spawn(const VoiceOrder& order, Frame frame, EventBuffer& sent) noexcept {
-  if (!stock_->has_one()) {
+bool VoicePool::spawn(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept {
+  if (!spares_->has_one()) {
     ++unready_;
     return false;
   }
   if (!make_room(order.priority, frame, sent)) return false;
   const Playing& playing =
-      playing_.emplace_back(Playing{order.voice, stock_->take(), order.priority,
+      playing_.emplace_back(Playing{order.voice, spares_->take(), order.priority,
                                     order.kind == Kind::spawn_placed, order.pose.position});
   const auto setting = [&](PortId port) { return static_cast<float>(value(port)); };
   if (playing.is_placed) {
@@ -245,7 +245,7 @@ bool VoicePool::spawn(const VoiceOrder& order, Frame frame, EventBuffer& sent) n
 }
 
 void VoicePool::service(std::vector<Message>& messages) {
-  stock_->service(messages);
+  spares_->service(messages);
   if (const int count = unready_.exchange(0)) {
     messages.push_back({Level::warning,
                         {std::to_string(count) + " voices did not start, because none was ready",

@@ -29,7 +29,7 @@ class VoicePool final : public Node {
   };
 
   /// [control]
-  VoicePool(std::unique_ptr<VoiceStock> stock, int limit, const graph::Format& format);
+  VoicePool(std::unique_ptr<SpareVoices> stock, int limit, const graph::Format& format);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return ports_; }
   void process(const Block& block) noexcept override;
@@ -54,15 +54,15 @@ class VoicePool final : public Node {
   };
 
   void handle(const Event& event, EventBuffer& sent) noexcept;
-  void obey(const VoiceOrder& order, Frame frame, EventBuffer& sent) noexcept;
-  bool spawn(const VoiceOrder& order, Frame frame, EventBuffer& sent) noexcept;
+  void obey(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept;
+  bool spawn(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept;
   bool make_room(int priority, Frame frame, EventBuffer& sent) noexcept;
   void tell(const Playing& playing, PortId port, double value, Frame ramp_frames = 0) noexcept;
   void end(std::uint64_t id, Frame frame, EventBuffer& sent) noexcept;
   void retire(const Playing& playing, Frame frame, EventBuffer& sent) noexcept;
   bool play(Playing& playing, const Block& block, int offset, int frames) noexcept;
 
-  std::unique_ptr<VoiceStock> stock_;
+  std::unique_ptr<SpareVoices> spares_;
   const std::size_t limit_;
   const int fade_frames_;
   const float level_decay_;  // its logarithm, for each frame

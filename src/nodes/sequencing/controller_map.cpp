@@ -7,7 +7,7 @@
 namespace orchard::nodes {
 namespace {
 
-using Kind = Source::Kind;
+using SourceKind = Source::Kind;
 
 constexpr double toggle_memory_seconds = 0.1;
 
@@ -20,18 +20,18 @@ std::optional<Gesture> read_gesture(std::span<const std::uint8_t> bytes) noexcep
   const int channel = bytes[0] % 16 + 1;
   switch (bytes[0] / 16) {
     case 0x8:
-      return Gesture{{Kind::note, bytes[1], channel}, 0};
+      return Gesture{{SourceKind::note, bytes[1], channel}, 0};
     case 0x9:
-      return Gesture{{Kind::note, bytes[1], channel}, bytes[2] > 0 ? 1.0 : 0.0};
+      return Gesture{{SourceKind::note, bytes[1], channel}, bytes[2] > 0 ? 1.0 : 0.0};
     case 0xB:
-      return Gesture{{Kind::cc, bytes[1], channel}, bytes[2] / 127.0};
+      return Gesture{{SourceKind::cc, bytes[1], channel}, bytes[2] / 127.0};
     case 0xC:
-      return Gesture{{Kind::program, bytes[1], channel}, 1};
+      return Gesture{{SourceKind::program, bytes[1], channel}, 1};
     case 0xD:
-      return Gesture{{Kind::pressure, 0, channel}, bytes[1] / 127.0};
+      return Gesture{{SourceKind::pressure, 0, channel}, bytes[1] / 127.0};
     case 0xE: {
       const int wheel = bytes[2] * 128 + bytes[1] - 8192;
-      return Gesture{{Kind::bend, 0, channel}, 0.5 + wheel / (wheel > 0 ? 16382.0 : 16384.0)};
+      return Gesture{{SourceKind::bend, 0, channel}, 0.5 + wheel / (wheel > 0 ? 16382.0 : 16384.0)};
     }
     default:
       return {};
@@ -41,14 +41,14 @@ std::optional<Gesture> read_gesture(std::span<const std::uint8_t> bytes) noexcep
 /// Bank selects, mode messages, note-offs and pressure come along with something else.
 bool can_be_learnt(const Gesture& gesture) noexcept {
   const auto [kind, number, channel] = gesture.source;
-  if (kind == Kind::cc) return number != 0 && number != 32 && number < 120;
-  return kind != Kind::pressure && (kind != Kind::note || gesture.position > 0);
+  if (kind == SourceKind::cc) return number != 0 && number != 32 && number < 120;
+  return kind != SourceKind::pressure && (kind != SourceKind::note || gesture.position > 0);
 }
 
 }  // namespace
 
 ControllerMap::ControllerMap(const Timing& its_timing)
-    : Performer({{"midi", PortType::midi},
+    : EventNode({{"midi", PortType::midi},
                  control_out("learning", 1, "", Curve::integer),
                  event_out("learnt", PortType::text)},
                 its_timing) {}
@@ -57,7 +57,7 @@ void ControllerMap::adopt(const void* material, Frame /*frame*/) noexcept {
   bindings_ = static_cast<const Bindings*>(material);
   const Binding* before = std::exchange(waiting_, nullptr);
   for (const Binding& binding : *bindings_) {
-    if (binding.entry.source.kind == Kind::learn) waiting_ = &binding;
+    if (binding.entry.source.kind == SourceKind::learn) waiting_ = &binding;
   }
   // Another edit may come before the one that keeps the lesson.
   if (before == nullptr || waiting_ == nullptr || before->entry.port != waiting_->entry.port)
@@ -79,14 +79,15 @@ void ControllerMap::hear(std::span<const std::uint8_t> message, Frame frame) noe
   if (!gesture) return;
   const auto& [source, position] = *gesture;
   bool is_press = position > 0.5;
-  if (source.kind != Kind::note && source.kind != Kind::program) {
-    const int slot = source.kind == Kind::cc     ? source.number
-                     : source.kind == Kind::bend ? 128
-                                                 : 129;
+  if (source.kind != SourceKind::note && source.kind != SourceKind::program) {
+    const int slot = source.kind == SourceKind::cc     ? source.number
+                     : source.kind == SourceKind::bend ? 128
+                                                       : 129;
     const float last =
         std::exchange(positions_[source.channel - 1][slot], static_cast<float>(position));
     // Some footswitches send nothing when they are let go.
-    is_press = is_press && (last <= 0.5 || (source.kind == Kind::cc && last == 1 && position == 1));
+    is_press =
+        is_press && (last <= 0.5 || (source.kind == SourceKind::cc && last == 1 && position == 1));
   }
 
   if (waiting_ != nullptr && !lesson_ && can_be_learnt(*gesture)) {

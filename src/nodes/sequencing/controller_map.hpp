@@ -9,7 +9,7 @@
 namespace orchard::nodes {
 
 /// The MIDI half of a patch's map. Its material is `Bindings`.
-class ControllerMap final : public Performer {
+class ControllerMap final : public EventNode {
  public:
   struct Binding {
     MapEntry entry;

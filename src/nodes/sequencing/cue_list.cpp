@@ -5,7 +5,7 @@
 namespace orchard::nodes {
 
 CueList::CueList(const Timing& its_timing)
-    : Performer(
+    : EventNode(
           {event_in("go", PortType::trigger), event_in("back", PortType::trigger),
            event_in("jump", PortType::trigger),
            control("target", 0, {0, max_cues}, "", Curve::integer),

@@ -8,7 +8,7 @@
 namespace orchard::nodes {
 
 /// Plays a patch's cues. Its material is a `Show`.
-class CueList final : public Performer {
+class CueList final : public EventNode {
  public:
   enum Id { go, back, jump, target, current, name };
   static constexpr int max_cues = 1000;

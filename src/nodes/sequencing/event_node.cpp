@@ -5,12 +5,12 @@
 
 namespace orchard::nodes {
 
-Performer::Performer(std::vector<Port> ports, const Timing& its_timing)
+EventNode::EventNode(std::vector<Port> ports, const Timing& its_timing)
     : timing(its_timing), ports_(std::move(ports)), shown_(ports_.size()) {
   for (PortId port = 0; port < std::ssize(ports_); ++port) show(port, ports_[port].default_value);
 }
 
-void Performer::revise(std::shared_ptr<const void> material, Frame frame) {
+void EventNode::revise(std::shared_ptr<const void> material, Frame frame) {
   Revision& last = revisions_.back();
   Revision& added = revisions_.emplace_back();
   added.frame = frame;
@@ -18,7 +18,7 @@ void Performer::revise(std::shared_ptr<const void> material, Frame frame) {
   last.next.store(&added, std::memory_order_release);
 }
 
-void Performer::service(std::vector<Message>& messages) {
+void EventNode::service(std::vector<Message>& messages) {
   const Revision* oldest = oldest_used_.load(std::memory_order_acquire);
   while (&revisions_.front() != oldest) revisions_.pop_front();
   if (const int lost = lost_events_.exchange(0)) {
@@ -31,17 +31,17 @@ void Performer::service(std::vector<Message>& messages) {
   }
 }
 
-void Performer::send(const Event& event) noexcept {
+void EventNode::send(const Event& event) noexcept {
   if (!sent_->push(event)) lost_events_.fetch_add(1, std::memory_order_relaxed);
 }
 
-void Performer::send_clock(Clock clock, Frame frame, PortId port) noexcept {
+void EventNode::send_clock(Clock clock, Frame frame, PortId port) noexcept {
   clock.frame -= static_cast<double>(frame);
   send({frame, port, PortType::array, 0, 0, {reinterpret_cast<const char*>(&clock), sizeof clock}});
 }
 
 /// Returns the next that is waiting, if any.
-const Performer::Revision* Performer::adopt_due(Frame frame) noexcept {
+const EventNode::Revision* EventNode::adopt_due(Frame frame) noexcept {
   while (const Revision* next = adopted_->next.load(std::memory_order_acquire)) {
     if (next->frame > frame) return next;
     adopted_ = next;
@@ -50,7 +50,7 @@ const Performer::Revision* Performer::adopt_due(Frame frame) noexcept {
   return nullptr;
 }
 
-void Performer::process(const Block& block) noexcept {
+void EventNode::process(const Block& block) noexcept {
   sent_ = &block.sent;
   std::span<const Event> events = block.events;
   for (Frame start = block.start; start < block.start + block.frames;) {

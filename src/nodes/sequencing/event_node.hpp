@@ -26,7 +26,7 @@ struct Destination {
 
 /// A node of events, with no audio. An edit does not replace it, but gives it new material to play,
 /// so it keeps its place.
-class Performer : public Node {
+class EventNode : public Node {
  public:
   /// From `frame` on, and never before earlier material. Each kind takes its own type. [control]
   void revise(std::shared_ptr<const void> material, Frame frame);
@@ -45,7 +45,7 @@ class Performer : public Node {
   const Timing timing;
 
  protected:
-  Performer(std::vector<Port> ports, const Timing& its_timing);
+  EventNode(std::vector<Port> ports, const Timing& its_timing);
 
   /// [audio]
   void show(PortId port, double value) noexcept {

@@ -17,7 +17,7 @@ constexpr double wheel_a_semitone = 4096;
 
 }  // namespace
 
-NoteSender::NoteSender(Performer& node) : node_(node) { sounding_.reserve(max_sounding); }
+NoteSender::NoteSender(EventNode& node) : node_(node) { sounding_.reserve(max_sounding); }
 
 void NoteSender::play(const Note& note, const Track& track, const Destination& to,
                       unsigned busy_channels) noexcept {

@@ -23,7 +23,7 @@ class NoteSender {
   };
 
   /// [control]
-  explicit NoteSender(Performer& node);
+  explicit NoteSender(EventNode& node);
 
   /// A key with a fraction avoids the channels that have a bit in `busy_channels`.
   void play(const Note& note, const Track& track, const Destination& to,
@@ -53,7 +53,7 @@ class NoteSender {
   template <typename Test>
   void release(Frame latest, Test is_over) noexcept;
 
-  Performer& node_;
+  EventNode& node_;
   std::vector<Sounding> sounding_;
   std::array<Bend, 16> bends_;
   std::array<char, max_event_bytes> line_{};

@@ -36,17 +36,17 @@ struct Walker {
   bool has_begun = false;
 };
 
-class PatternNode final : public Performer {
+class PatternNode final : public EventNode {
  public:
   PatternNode(const Timing& its_timing, std::string name)
-      : Performer({event_in("play", PortType::trigger), event_in("stop", PortType::trigger),
+      : EventNode({event_in("play", PortType::trigger), event_in("stop", PortType::trigger),
                    clock_port("clock", Direction::input), event_out("score", PortType::score),
                    event_out("midi-out", PortType::midi)},
                   its_timing),
         name_(std::move(name)) {}
 
   void service(std::vector<Message>& messages) override {
-    Performer::service(messages);
+    EventNode::service(messages);
     if (!lacks_clock_ || std::exchange(has_warned_, true)) return;
     messages.push_back({Level::warning,
                         {"the pattern '" + name_ + "' has no clock, and is silent",
@@ -167,7 +167,7 @@ class PatternNode final : public Performer {
 
 }  // namespace
 
-std::unique_ptr<Performer> make_pattern(const Timing& timing, std::string name) {
+std::unique_ptr<EventNode> make_pattern(const Timing& timing, std::string name) {
   return std::make_unique<PatternNode>(timing, std::move(name));
 }
 

@@ -62,10 +62,10 @@ double same_place(const Song& old, const Song& song, double beat) noexcept {
 
 /// The clock's beats run on through loops and edits, and `origin_` is where the song starts in
 /// them.
-class Sequencer final : public Performer {
+class Sequencer final : public EventNode {
  public:
   Sequencer(const Timing& its_timing, bool has_rows)
-      : Performer(sequencer_ports(has_rows), its_timing), has_rows_(has_rows) {}
+      : EventNode(sequencer_ports(has_rows), its_timing), has_rows_(has_rows) {}
 
   std::optional<double> seconds_left() const noexcept override { return seconds_left_.load(); }
 
@@ -261,7 +261,7 @@ class Sequencer final : public Performer {
 
 }  // namespace
 
-std::unique_ptr<Performer> make_sequencer(const Timing& timing, bool has_rows) {
+std::unique_ptr<EventNode> make_sequencer(const Timing& timing, bool has_rows) {
   return std::make_unique<Sequencer>(timing, has_rows);
 }
 

@@ -32,13 +32,13 @@ struct Bound {
 };
 
 /// It takes no material.
-std::unique_ptr<Performer> make_transport(const Timing& timing);
+std::unique_ptr<EventNode> make_transport(const Timing& timing);
 
 /// Its material is a Bound<Pattern>.
-std::unique_ptr<Performer> make_pattern(const Timing& timing, std::string name);
+std::unique_ptr<EventNode> make_pattern(const Timing& timing, std::string name);
 
 /// Plays a tracker's song or notation. Its material is a Bound<Song>.
-std::unique_ptr<Performer> make_sequencer(const Timing& timing, bool has_rows);
+std::unique_ptr<EventNode> make_sequencer(const Timing& timing, bool has_rows);
 
 /// The notes of the named tracks, or with none of all.
 Result<Song> read_notation(const MidiFile& file, std::vector<Track> tracks);

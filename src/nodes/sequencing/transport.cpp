@@ -48,10 +48,10 @@ std::vector<Port> transport_ports() {
           from_host("TIME_SIG_DENOM", 4)};
 }
 
-class Transport final : public Performer {
+class Transport final : public EventNode {
  public:
   explicit Transport(const Timing& its_timing)
-      : Performer(transport_ports(), its_timing), tempo_{pace(value(tempo))} {}
+      : EventNode(transport_ports(), its_timing), tempo_{pace(value(tempo))} {}
 
  private:
   enum Id {
@@ -197,7 +197,7 @@ class Transport final : public Performer {
 
 }  // namespace
 
-std::unique_ptr<Performer> make_transport(const Timing& timing) {
+std::unique_ptr<EventNode> make_transport(const Timing& timing) {
   return std::make_unique<Transport>(timing);
 }
 

@@ -50,8 +50,8 @@ Result<std::uint64_t> append(AtomicFile& to, const Asset& asset) {
 
 }  // namespace
 
-Result<void> Product::write(AtomicFile& to, const fs::path& generic_binary,
-                            const Description& description, const Assets& assets) {
+Result<void> PluginBundle::write(AtomicFile& to, const fs::path& generic_binary,
+                                 const Description& description, const Assets& assets) {
   ORCHARD_TRY(append(to, {generic_binary}));
   Manifest manifest{description, {}};
   for (const auto& [name, asset] : assets) {
@@ -63,9 +63,9 @@ Result<void> Product::write(AtomicFile& to, const fs::path& generic_binary,
   return to.write(fmt::format("{}{:0{}}{}", text, text.size(), size_digits, mark));
 }
 
-Result<std::unique_ptr<Product>> Product::open(const fs::path& binary) {
-  auto product = std::make_unique<Product>(Description());
-  std::ifstream& file = product->binary_;
+Result<std::unique_ptr<PluginBundle>> PluginBundle::open(const fs::path& binary) {
+  auto bundle = std::make_unique<PluginBundle>(Description());
+  std::ifstream& file = bundle->binary_;
   file.open(binary, std::ios::binary | std::ios::ate);
   if (!file) return fail("cannot read it: " + system_cause(errno), binary.string());
   const auto end = static_cast<std::uint64_t>(file.tellg());
@@ -76,14 +76,14 @@ Result<std::unique_ptr<Product>> Product::open(const fs::path& binary) {
   std::uint64_t size = 0;
   std::from_chars(trailer.data(), trailer.data() + size_digits, size);
   size = std::min(size, end - trailer_bytes);
-  product->files_end_ = end - trailer_bytes - size;
-  auto manifest = parse_manifest(read_at(file, product->files_end_, size));
+  bundle->files_end_ = end - trailer_bytes - size;
+  auto manifest = parse_manifest(read_at(file, bundle->files_end_, size));
   if (!manifest) return fail(manifest.error().cause, binary.string());
-  product->manifest_ = std::move(*manifest);
-  return product;
+  bundle->manifest_ = std::move(*manifest);
+  return bundle;
 }
 
-Result<fs::path> Product::folder() {
+Result<fs::path> PluginBundle::folder() {
   const std::scoped_lock lock(mutex_);
   if (unpacked_ || manifest_.files.empty()) return unpacked_ ? unpacked_->path() : fs::path();
   auto folder = PrivateFolder::create();

@@ -23,13 +23,13 @@ using Assets = std::map<std::string, Asset>;
 
 /// A description with its files: what every instance of one plugin shares. An exported binary is
 /// the generic one, then the files, the manifest, the manifest's size and a mark. [control]
-class Product : Pinned {
+class PluginBundle : Pinned {
  public:
   /// For a document that stays where it is, at `description.entry`.
-  explicit Product(Description description) : manifest_{std::move(description), {}} {}
+  explicit PluginBundle(Description description) : manifest_{std::move(description), {}} {}
 
   /// Reads only the manifest. Gives null if the binary carries none.
-  static Result<std::unique_ptr<Product>> open(const std::filesystem::path& binary);
+  static Result<std::unique_ptr<PluginBundle>> open(const std::filesystem::path& binary);
 
   static Result<void> write(AtomicFile& to, const std::filesystem::path& generic_binary,
                             const Description& description, const Assets& assets);

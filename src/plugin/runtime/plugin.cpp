@@ -33,9 +33,9 @@ void complain(const Error& error) {
   (void)std::fputs(("Orchard: " + to_string(error) + '\n').c_str(), stderr);
 }
 
-Plugin::Plugin(Product& product)
-    : product_(product),
-      description_(product.description()),
+Plugin::Plugin(PluginBundle& bundle)
+    : bundle_(bundle),
+      description_(bundle.description()),
       slots_(description_.parameters.size()),
       latency_frames_(description_.latency_frames),
       events_(Settings().event_capacity),
@@ -74,7 +74,7 @@ void Plugin::deactivate() noexcept {
 
 Result<void> Plugin::start(double sample_rate) {
   if (!(sample_rate > 0)) return fail("the host gave no sample rate", description_.name);
-  const auto folder = product_.folder();
+  const auto folder = bundle_.folder();
   if (!folder) return fail(folder.error());
   Settings settings{.sample_rate = sample_rate,
                     .has_input = description_.inputs > 0,

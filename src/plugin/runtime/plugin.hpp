@@ -18,7 +18,7 @@ class Engine;
 
 namespace orchard::plugin {
 
-class Product;
+class PluginBundle;
 
 /// Where the host's song is.
 struct Transport {
@@ -39,8 +39,8 @@ void complain(const Error& error);
 /// start of the block. [audio] calls do nothing harmful while it is not active.
 class Plugin : Pinned {
  public:
-  /// `product` must outlast it. Csound is not started until `activate`. [control]
-  explicit Plugin(Product& product);
+  /// `bundle` must outlast it. Csound is not started until `activate`. [control]
+  explicit Plugin(PluginBundle& bundle);
   ~Plugin();
 
   [[nodiscard]] const Description& description() const noexcept { return description_; }
@@ -110,7 +110,7 @@ class Plugin : Pinned {
                      int frames) noexcept;
   void read_outputs() noexcept;
 
-  Product& product_;
+  PluginBundle& bundle_;
   const Description& description_;
   std::vector<Slot> slots_;
   std::atomic<bool> has_stored_ = false;
