@@ -5,10 +5,10 @@
 
 #include <array>
 
-#include "cli/signals.hpp"
 #include "core/strings.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
+#include "platform/program/signals.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "cli/terminal.hpp"
 #include "orchard/engine.hpp"
+#include "platform/program/terminal.hpp"
 
 namespace orchard::cli {
 

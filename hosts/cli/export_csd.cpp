@@ -4,7 +4,6 @@
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/terminal.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
@@ -17,6 +16,7 @@
 #include "orchard/engine.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
+#include "platform/program/terminal.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/runtime.hpp"
-#include "cli/terminal.hpp"
 #include "core/errors.hpp"
 #include "export/export.hpp"
+#include "platform/program/terminal.hpp"
 #include "platform/system.hpp"
 
 namespace orchard::cli {

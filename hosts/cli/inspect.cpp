@@ -9,8 +9,8 @@
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "orchard/engine.hpp"
-#include "playback/audio_device.hpp"
-#include "playback/midi_device.hpp"
+#include "playback/devices/audio_device.hpp"
+#include "playback/devices/midi_device.hpp"
 
 namespace orchard::cli {
 namespace {

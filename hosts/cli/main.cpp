@@ -3,7 +3,7 @@
 #include "cli/arguments.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/signals.hpp"
+#include "platform/program/signals.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "cli/options.hpp"
 #include "cli/plot/analysis.hpp"
-#include "cli/terminal.hpp"
 #include "orchard/engine.hpp"
+#include "platform/program/terminal.hpp"
 
 // The sound file of `render -o` and `play --record`, and the picture of `render --plot`.
 namespace orchard::cli {

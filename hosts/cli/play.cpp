@@ -7,16 +7,16 @@
 #include "cli/commands.hpp"
 #include "cli/cue_keys.hpp"
 #include "cli/output.hpp"
-#include "cli/player.hpp"
 #include "cli/servers.hpp"
-#include "cli/signals.hpp"
-#include "cli/timeline.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/file_watcher.hpp"
 #include "files/paths.hpp"
 #include "files/sound_reader.hpp"
-#include "playback/devices.hpp"
+#include "platform/program/signals.hpp"
+#include "playback/devices/devices.hpp"
+#include "playback/engine/engine_player.hpp"
+#include "playback/engine/timeline.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -6,11 +6,11 @@
 
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/signals.hpp"
-#include "cli/timeline.hpp"
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "files/sound_reader.hpp"
+#include "platform/program/signals.hpp"
+#include "playback/engine/timeline.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "cli/options.hpp"
-#include "cli/terminal.hpp"
+#include "platform/program/terminal.hpp"
 #include "remote/remote.hpp"
 
 namespace orchard::cli {

@@ -8,8 +8,8 @@
 #include "core/ports.hpp"
 #include "core/real_time.hpp"
 #include "orchard/orchard.h"
-#include "playback/audio_device.hpp"
 #include "playback/audio_ring.hpp"
+#include "playback/devices/audio_device.hpp"
 
 namespace {
 

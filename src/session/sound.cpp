@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "cli/output.hpp"
-#include "cli/signals.hpp"
-#include "cli/timeline.hpp"
 #include "core/errors.hpp"
+#include "platform/program/signals.hpp"
+#include "playback/engine/timeline.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -5,8 +5,8 @@
 #include <thread>
 
 #include "cli/options.hpp"
-#include "cli/player.hpp"
-#include "playback/devices.hpp"
+#include "playback/devices/devices.hpp"
+#include "playback/engine/engine_player.hpp"
 
 namespace orchard::cli {
 

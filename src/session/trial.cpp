@@ -9,8 +9,6 @@
 #include <cmath>
 #include <csignal>
 
-#include "cli/signals.hpp"
-#include "cli/timeline.hpp"
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -19,6 +17,8 @@
 #include "files/text.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
+#include "platform/program/signals.hpp"
+#include "playback/engine/timeline.hpp"
 #include "session/reports.hpp"
 #include "session/request.hpp"
 

@@ -15,9 +15,9 @@
 #include <cstdlib>
 #include <thread>
 
-#include "cli/signals.hpp"
 #include "core/errors.hpp"
 #include "files/private_folder.hpp"
+#include "platform/program/signals.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -5,9 +5,9 @@
 #include <malloc.h>
 #endif
 
-#include "cli/signals.hpp"
 #include "core/errors.hpp"
 #include "patch/patch_file.hpp"
+#include "platform/program/signals.hpp"
 
 namespace orchard::cli {
 namespace {

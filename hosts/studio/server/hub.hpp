@@ -4,7 +4,7 @@
 #include <list>
 #include <set>
 
-#include "cli/terminal.hpp"
+#include "platform/program/terminal.hpp"
 #include "session/reports.hpp"
 #include "session/request_handler.hpp"
 #include "studio/server/web.hpp"

@@ -1,4 +1,4 @@
-#include "playback/audio_device.hpp"
+#include "playback/devices/audio_device.hpp"
 
 #include <RtAudio.h>
 #include <pthread.h>
@@ -11,7 +11,7 @@
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "playback/quiet.hpp"
+#include "playback/devices/quiet.hpp"
 
 namespace orchard {
 namespace {

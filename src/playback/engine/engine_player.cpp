@@ -1,4 +1,4 @@
-#include "cli/player.hpp"
+#include "playback/engine/engine_player.hpp"
 
 #include <cmath>
 

@@ -4,9 +4,9 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "cli/signals.hpp"
 #include "core/errors.hpp"
 #include "files/atomic_file.hpp"
+#include "platform/program/signals.hpp"
 #include "platform/system.hpp"
 #include "session/trial.hpp"
 #include "studio/server/hub.hpp"

@@ -8,7 +8,7 @@
 #include "core/audio_buffer.hpp"
 #include "orchard/engine.hpp"
 #include "playback/audio_ring.hpp"
-#include "playback/midi_device.hpp"
+#include "playback/devices/midi_device.hpp"
 
 namespace orchard::cli {
 

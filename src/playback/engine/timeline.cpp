@@ -1,4 +1,4 @@
-#include "cli/timeline.hpp"
+#include "playback/engine/timeline.hpp"
 
 #include <cmath>
 #include <utility>

@@ -1,11 +1,11 @@
-#include "playback/devices.hpp"
+#include "playback/devices/devices.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <csignal>
 
 #include "core/errors.hpp"
-#include "playback/quiet.hpp"
+#include "playback/devices/quiet.hpp"
 
 namespace orchard {
 

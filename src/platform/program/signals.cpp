@@ -1,4 +1,4 @@
-#include "cli/signals.hpp"
+#include "platform/program/signals.hpp"
 
 #include <sys/stat.h>
 #include <sys/time.h>

@@ -1,10 +1,10 @@
-#include "playback/midi_device.hpp"
+#include "playback/devices/midi_device.hpp"
 
 #include <RtMidi.h>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "playback/quiet.hpp"
+#include "playback/devices/quiet.hpp"
 
 namespace orchard {
 namespace {

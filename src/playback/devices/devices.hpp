@@ -3,8 +3,8 @@
 #include <chrono>
 
 #include "core/audio_buffer.hpp"
-#include "playback/audio_device.hpp"
-#include "playback/midi_device.hpp"
+#include "playback/devices/audio_device.hpp"
+#include "playback/devices/midi_device.hpp"
 
 namespace orchard {
 
