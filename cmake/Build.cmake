@@ -75,11 +75,16 @@ function(orchard_optimise_lightly)
   endforeach()
 endfunction()
 
-# One folder of src/, as a static library: orchard_layer(NAME USES ... HIDES ...).
-# USES are the layers above it; HIDES are libraries that its headers do not show.
-function(orchard_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+# One folder of src/, as a static library: orchard_layer(FOLDER USES ... HIDES ... WITHOUT ...).
+# USES are the layers above it; HIDES are libraries that its headers do not show; WITHOUT are
+# sub-folders that are layers of their own. The folder a/b gives the target orchard_a_b.
+function(orchard_layer folder)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;HIDES;WITHOUT")
+  string(REPLACE / _ name ${folder})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  foreach(part ${layer_WITHOUT})
+    list(FILTER sources EXCLUDE REGEX "/src/${folder}/${part}/")
+  endforeach()
   add_library(orchard_${name} STATIC ${sources})
   orchard_compile_by_folder(orchard_${name})
   target_include_directories(orchard_${name} PUBLIC

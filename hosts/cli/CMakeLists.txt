@@ -1,17 +1,13 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp ../studio/server/*.cpp ../../src/session/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_executable(orchard_cli ${sources})
 set_target_properties(orchard_cli PROPERTIES OUTPUT_NAME orchard)
 target_include_directories(orchard_cli PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
 target_compile_definitions(orchard_cli PRIVATE ORCHARD_VERSION="${PROJECT_VERSION}")
 orchard_compile_by_folder(orchard_cli)
 orchard_optimise_lightly(orchard_cli)
-# CivetWeb's own CMake package names a program that Debian ships apart from the library.
-find_library(civetweb_LIBRARY civetweb REQUIRED)
-orchard_find_headers(civetweb_headers civetweb.h)
-find_package(OpenSSL 3 REQUIRED)
 target_link_libraries(orchard_cli PRIVATE
-  orchard_export orchard_playback orchard_remote CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json
-  PkgConfig::kissfft PkgConfig::png civetweb_headers ${civetweb_LIBRARY} OpenSSL::SSL)
+  orchard_export orchard_platform_program orchard_playback_engine orchard_remote orchard_studio_server
+  CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json PkgConfig::kissfft PkgConfig::png)
 add_dependencies(orchard_cli orchard_plugins)
 
 # The man page and the completions come from the program's own options.

@@ -18,7 +18,7 @@ bool is_in_foreground() { return tcgetpgrp(STDIN_FILENO) == getpgrp(); }
 }  // namespace
 
 CueKeys::~CueKeys() {
-  restore_after_crash(nullptr);
+  restore_terminal_on_crash(nullptr);
   if (saved_ && is_in_foreground()) tcsetattr(STDIN_FILENO, TCSAFLUSH, &*saved_);
 }
 
@@ -36,7 +36,7 @@ bool CueKeys::take_keyboard() {
   termios settings{};
   if (!is_in_foreground() || tcgetattr(STDIN_FILENO, &settings) != 0) return false;
   if (!saved_) {
-    restore_after_crash(&saved_.emplace(settings));
+    restore_terminal_on_crash(&saved_.emplace(settings));
     terminal_.print(fmt::format("{} cues: Space goes, B goes back, and a number and Enter jumps",
                                 names_.size()));
   }

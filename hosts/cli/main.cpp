@@ -18,8 +18,8 @@ ExitStatus run(const Call& call) {
       return wrong_usage;
     }
   }
-  name_crashes(options.input);
-  if (options.time_limit_seconds) limit_steps(*options.time_limit_seconds);
+  report_crashes(options.input);
+  if (options.time_limit_seconds) set_step_time_limit(*options.time_limit_seconds);
   const auto result = call.action(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())

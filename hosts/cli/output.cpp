@@ -9,32 +9,28 @@
 #include "core/strings.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
+#include "playback/engine/output_file.hpp"
 
 namespace orchard::cli {
+namespace {
 
 namespace fs = std::filesystem;
 
-Error replaces_input(const std::string& path, std::string_view role) {
-  return {fmt::format("the {} would replace one of the inputs", role), path, 0,
-          fmt::format("give the {} another name", role)};
+std::vector<std::string> files_named_by_flags(const Options& options) {
+  return {options.sound_input, options.events, options.midi_file};
 }
+
+}  // namespace
 
 Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
                               std::string_view role) {
-  auto inputs = engine.files();
-  inputs.insert(inputs.end(), {options.sound_input, options.events, options.midi_file});
-  for (const auto& input : inputs) {
-    std::error_code ignored;
-    if (fs::equivalent(input, path, ignored)) return fail(replaces_input(path, role));
-  }
-  return {};
+  return check_is_not_input(path, role, engine, files_named_by_flags(options));
 }
 
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames) {
-  ORCHARD_TRY(spare_the_inputs(options, engine, options.output, "output"));
-  return SoundWriter::create(
-      options.output, {channels, engine.info().sample_rate, options.samples, expected_frames});
+  return create_output_file(options.output, engine, channels, expected_frames, options.samples,
+                            files_named_by_flags(options));
 }
 
 Result<void> publish_output(SoundWriter& writer, const Options& options, Terminal& terminal) {

@@ -14,7 +14,6 @@ namespace orchard::cli {
 /// `role` is what the message calls it.
 Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
                               std::string_view role);
-Error replaces_input(const std::string& path, std::string_view role);
 
 /// Refuses to write over any file that the run reads.
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,

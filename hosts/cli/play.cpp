@@ -39,7 +39,7 @@ class Play {
     ORCHARD_TRY(servers_.open(options_, *engine_, format_.block_frames));
     ORCHARD_TRY(open_files());
     ORCHARD_TRY(read_input());
-    unlimit_steps();
+    remove_step_time_limit();
     catch_interrupts();
     ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
       player_->process(inputs, outputs, frames);
@@ -75,7 +75,7 @@ class Play {
   // The device must know the channels, and the engine the device's block, so a trial load comes
   // first.
   Result<void> open_devices() {
-    auto timeline = Timeline::read(options_);
+    auto timeline = Timeline::read({options_.events, options_.midi_file, options_.input});
     ORCHARD_TRY(timeline);
     timeline_ = std::move(*timeline);
     auto trial = Engine::create({.allow_system = options_.allow_system});
@@ -126,10 +126,10 @@ class Play {
     engine_ = std::move(*engine);
     keys_.emplace(*engine_, terminal_);
     if (options_.seconds) limit_ = std::llround(*options_.seconds * format_.sample_rate);
-    player_ = std::make_unique<Player>(
+    player_ = std::make_unique<EnginePlayer>(
         *engine_, devices_->midi(),
-        Player::Setup{format_.sample_rate, format_.block_frames, channels_,
-                      reader_ ? reader_->channels() : 0, !options_.output.empty(), limit_});
+        EnginePlayer::Setup{format_.sample_rate, format_.block_frames, channels_,
+                            reader_ ? reader_->channels() : 0, !options_.output.empty(), limit_});
 
     auto loaded = reload();
     if (!loaded && (!options_.watch || is_loaded_)) return loaded;
@@ -284,7 +284,7 @@ class Play {
     const auto [peak, load] = read_meters();
     terminal_.set_status(fmt::format(
         "{}  level {} {:5.1f} dB  load {:3.0f}%  dropouts {}{}{}{}", played(),
-        bar(1 + decibels(peak) / 60, 20), decibels(peak), 100 * load, devices_->dropouts(),
+        text_bar(1 + decibels(peak) / 60, 20), decibels(peak), 100 * load, devices_->dropouts(),
         devices_->is_away() ? "  NO DEVICE" : "", servers_.status(), keys_->status()));
   }
 
@@ -308,7 +308,7 @@ class Play {
   std::unique_ptr<Engine> engine_;
   Servers servers_;
   std::optional<CueKeys> keys_;
-  std::unique_ptr<Player> player_;
+  std::unique_ptr<EnginePlayer> player_;
   std::unique_ptr<Devices> devices_;  // last, so that the audio thread stops first
 };
 

@@ -10,6 +10,7 @@
 #include "core/errors.hpp"
 #include "files/sound_reader.hpp"
 #include "platform/program/signals.hpp"
+#include "playback/engine/output_file.hpp"
 #include "playback/engine/timeline.hpp"
 
 namespace orchard::cli {
@@ -73,7 +74,7 @@ class Render {
   }
 
   Result<void> open_inputs() {
-    auto timeline = Timeline::read(options_);
+    auto timeline = Timeline::read({options_.events, options_.midi_file, options_.input});
     ORCHARD_TRY(timeline);
     timeline_ = std::move(*timeline);
     if (!options_.sound_input.empty()) {
@@ -173,7 +174,7 @@ class Render {
       const bool is_over = !engine_->is_playing() && now + count > ending_.last_event;
       ending_.finished = is_over ? last_finished : never;
       ORCHARD_TRY(check_for_an_end(now + count, last_finished));
-      if (was_read()) return fail(replaces_input(options_.output, "output"));
+      if (was_watched_file_read()) return fail(replaces_input_error(options_.output, "output"));
 
       const auto place = [&](Frame frame) {
         return static_cast<int>(std::clamp<Frame>(frame + latency - now, 0, count));
@@ -191,7 +192,7 @@ class Render {
     if (expected_ >= never || now > expected_) return terminal_.set_status("rendering " + time);
     const double done = static_cast<double>(now) / static_cast<double>(expected_);
     terminal_.set_status(
-        fmt::format("rendering {} {:3.0f}% {} of {}", bar(done, 30), 100 * done, time,
+        fmt::format("rendering {} {:3.0f}% {} of {}", text_bar(done, 30), 100 * done, time,
                     clock_time(static_cast<double>(expected_) / info_.sample_rate)));
   }
 

@@ -3,7 +3,7 @@
 # Debian's own Python is the one that sees Debian's pytest and NumPy.
 find_program(ORCHARD_PYTHON python3 HINTS /usr/bin)
 # Python cannot load a library that was built with a sanitizer.
-if(NOT ORCHARD_PYTHON OR NOT TARGET orchard_playback OR ORCHARD_SANITIZE OR CMAKE_CROSSCOMPILING)
+if(NOT ORCHARD_PYTHON OR NOT TARGET orchard_playback_devices OR ORCHARD_SANITIZE OR CMAKE_CROSSCOMPILING)
   message(STATUS "The Python package is left out")
   return()
 endif()
@@ -22,7 +22,7 @@ endforeach()
 cmake_path(ABSOLUTE_PATH installed BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full)
 file(RELATIVE_PATH to_library ${full} ${CMAKE_INSTALL_FULL_LIBDIR})
 add_library(orchard_device MODULE device.cpp)
-target_link_libraries(orchard_device PRIVATE orchard orchard_playback)
+target_link_libraries(orchard_device PRIVATE orchard orchard_playback_devices)
 set_target_properties(orchard_device PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${built} INSTALL_RPATH $ORIGIN/${to_library})
 

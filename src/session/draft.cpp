@@ -5,7 +5,7 @@
 #include "patch/patch_file.hpp"
 #include "session/project.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 namespace fs = std::filesystem;
@@ -88,4 +88,4 @@ fs::path Draft::autosave() const {
   return folder / ((file.empty() ? "" : "." + file.stem().string()) + std::string(autosave_ending));
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

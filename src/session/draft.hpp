@@ -5,7 +5,7 @@
 
 #include "orchard/error.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// A patch that is about to be opened.
 struct Draft {
@@ -31,4 +31,4 @@ struct Draft {
   [[nodiscard]] std::filesystem::path autosave() const;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

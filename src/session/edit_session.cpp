@@ -15,7 +15,7 @@
 #include "session/group.hpp"
 #include "session/helper.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 using Op = Action::Op;
 namespace {
@@ -297,7 +297,7 @@ Result<fs::path> EditSession::group(const std::vector<std::string>& names, NodeS
   ORCHARD_TRY(outer);
   Path file = unused_file(outer->folder, node.name, ".orchard");
   node.file = file.filename().string();
-  auto inner = cli::group(*outer, names, node, nodes(), inside);
+  auto inner = session::group(*outer, names, node, nodes(), inside);
   ORCHARD_TRY(inner);
   ORCHARD_TRY(replace(inside, *outer, {{file, format_patch(*inner)}}));
   return file;
@@ -380,4 +380,4 @@ void EditSession::discard_autosave() {
   autosaved_.clear();
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

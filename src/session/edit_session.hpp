@@ -7,7 +7,7 @@
 #include "session/draft.hpp"
 #include "session/survey.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// The open patch: its edits, its file and its autosave. The engine reads code and inner patches
 /// from their files, so a change to those is a write and a reload, and undo is kept here to cover
@@ -97,4 +97,4 @@ class EditSession : Pinned {
   std::vector<Message> messages_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

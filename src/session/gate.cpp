@@ -4,7 +4,7 @@
 #include "core/strings.hpp"
 #include "session/helper.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 // Each is compiled again in every later trial.
@@ -85,4 +85,4 @@ void Gate::keep_live_code(const std::string& node, const Path& file, const std::
   live_code_[node] = {version_of(file), std::move(kept)};
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -6,7 +6,7 @@
 #include "core/pinned.hpp"
 #include "session/trial.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// Knows which code has passed its trial, and runs the trials that a request still needs. [control]
 class Gate : Pinned {
@@ -40,4 +40,4 @@ class Gate : Pinned {
   std::map<std::string, std::pair<std::string, std::vector<std::string>>> live_code_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

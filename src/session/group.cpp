@@ -4,7 +4,7 @@
 
 #include "core/errors.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 class Border {
@@ -92,4 +92,4 @@ Result<Patch> group(Patch& outer, const std::vector<std::string>& names, const N
   return inner;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

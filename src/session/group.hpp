@@ -2,11 +2,11 @@
 
 #include "session/survey.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// Takes the nodes `names` out of `outer`, which is at `inside`, and returns them as a patch.
 /// `node` takes their place, with every wire and exposed port that crossed the border.
 Result<Patch> group(Patch& outer, const std::vector<std::string>& names, const NodeSpec& node,
                     const Survey& survey, const std::string& inside);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

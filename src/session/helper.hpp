@@ -1,18 +1,13 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "files/private_folder.hpp"
+#include "platform/program/child_process.hpp"
 
-namespace orchard::cli {
-
-/// Starts a program with no input, and with all its output going to `log`.
-Result<pid_t> spawn(std::vector<std::string> words, const std::filesystem::path& log,
-                    std::vector<std::string> variables = {});
+namespace orchard::session {
 
 /// Another run of this program, for work that may be long or may crash. It is killed with this.
 class Helper : Pinned {
@@ -42,7 +37,7 @@ class Helper : Pinned {
   Helper() = default;
 
   std::unique_ptr<PrivateFolder> folder_;
-  pid_t child_ = 0;
+  std::optional<ChildProcess> child_;
 };
 
 constexpr std::string_view scratch_kind = ".studio";
@@ -50,4 +45,4 @@ constexpr std::string_view scratch_kind = ".studio";
 /// A hidden name in `file`'s folder, with its extension, that no other studio or call gives.
 std::filesystem::path scratch_beside(const std::filesystem::path& file);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -4,7 +4,7 @@
 
 #include "core/strings.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 using Op = Action::Op;
 
@@ -47,4 +47,4 @@ std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch) {
   return excerpt;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

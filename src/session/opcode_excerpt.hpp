@@ -4,10 +4,10 @@
 
 #include "patch/command.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// The opcode nodes that `command` adds to `patch`, configures or wires into, with the opcodes that
 /// feed them: all that a trial of the edit has to run. Nothing if there are none. [control]
 std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -6,7 +6,7 @@
 #include "core/strings.hpp"
 #include "files/paths.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 namespace fs = std::filesystem;
@@ -154,4 +154,4 @@ std::string version_of(const fs::path& file) {
       fs::file_size(file, ignored));
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -7,7 +7,7 @@
 
 #include "engine/registry.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// The files that pages may reach: the project's, and for reading the libraries'.
 class Project {
@@ -61,4 +61,4 @@ std::filesystem::path unused_file(const std::filesystem::path& folder, std::stri
 /// Changes when the file does.
 std::string version_of(const std::filesystem::path& file);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -13,7 +13,7 @@
 #include "files/text.hpp"
 #include "patch/patch_file.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 namespace fs = std::filesystem;
@@ -241,4 +241,4 @@ Result<std::string> report_waveform(const fs::path& file, int points) {
       .done();
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

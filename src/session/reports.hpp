@@ -5,7 +5,7 @@
 #include "session/survey.hpp"
 
 // The JSON that pages are sent.
-namespace orchard::cli {
+namespace orchard::session {
 
 /// An object, written a field at a time.
 class Fields {
@@ -41,4 +41,4 @@ std::string report_table(std::span<const double> values, std::size_t points);
 /// It reads the whole file. [any but audio]
 Result<std::string> report_waveform(const std::filesystem::path& file, int points);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -6,7 +6,7 @@
 #include "core/strings.hpp"
 #include "patch/json.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 std::string dump(const Json& json) {
@@ -103,4 +103,4 @@ std::vector<std::string> Request::file_names() const {
   return names;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

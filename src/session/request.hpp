@@ -8,7 +8,7 @@
 
 #include "orchard/error.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// A JSON object from a page. A key that is missing gives the fallback, or fails if there is none.
 class Request {
@@ -40,4 +40,4 @@ class Request {
   std::shared_ptr<const Object> object_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

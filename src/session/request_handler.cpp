@@ -12,7 +12,7 @@
 #include "session/opcode_excerpt.hpp"
 #include "session/reports.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 using Op = Action::Op;
 namespace {
@@ -382,4 +382,4 @@ Reply RequestHandler::write_table(const Request& request) {
   return when_filled(slot);
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

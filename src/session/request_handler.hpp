@@ -5,7 +5,7 @@
 #include "session/request.hpp"
 #include "session/sound.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// What a request comes to: a result as JSON, or a way to ask for it until it is ready.
 struct Answer {
@@ -100,4 +100,4 @@ class RequestHandler : Pinned {
   std::unique_ptr<EditSession> session_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -11,7 +11,7 @@
 #include "session/reports.hpp"
 #include "session/request_handler.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 namespace fs = std::filesystem;
@@ -285,4 +285,4 @@ Reply RequestHandler::export_plugin(const Request& request) {
   }};
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -3,12 +3,12 @@
 #include <cstring>
 #include <limits>
 
-#include "cli/output.hpp"
 #include "core/errors.hpp"
 #include "platform/program/signals.hpp"
+#include "playback/engine/output_file.hpp"
 #include "playback/engine/timeline.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 using namespace std::chrono_literals;
@@ -53,9 +53,10 @@ Result<std::unique_ptr<Sound>> Sound::open(const Options& options, const Outlet&
                                 .fast = options.fast});
   ORCHARD_TRY(engine);
   sound->engine_ = std::move(*engine);
-  sound->player_ = std::make_unique<Player>(
-      *sound->engine_, sound->devices_->midi(),
-      Player::Setup{format.sample_rate, format.block_frames, sound->channels_, 0, true, never});
+  sound->player_ =
+      std::make_unique<EnginePlayer>(*sound->engine_, sound->devices_->midi(),
+                                     EnginePlayer::Setup{format.sample_rate, format.block_frames,
+                                                         sound->channels_, 0, true, never});
   return sound;
 }
 
@@ -70,7 +71,7 @@ Sound::~Sound() {
 
 Result<void> Sound::start(Stream stream) {
   find_ports();
-  unlimit_steps();
+  remove_step_time_limit();
   ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
     player_->process(inputs, outputs, frames);
   }));
@@ -111,9 +112,7 @@ void Sound::carry(const std::stop_token& stop, const Stream& stream) {
 
 Result<void> Sound::record(const std::filesystem::path& file) {
   if (!recording.empty()) return fail("it is recording already", recording.string());
-  Options options;
-  options.output = file.string();
-  auto writer = create_output(options, *engine_, channels_, static_cast<double>(never));
+  auto writer = create_output_file(file.string(), *engine_, channels_, static_cast<double>(never));
   ORCHARD_TRY(writer);
   // From now on it outlives a crash. The page has agreed to lose any older file.
   auto older = (*writer)->publish();
@@ -147,4 +146,4 @@ bool Sound::recording_has_failed() {
   return lock.owns_lock() && !written_;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

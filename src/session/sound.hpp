@@ -4,11 +4,12 @@
 #include <mutex>
 #include <thread>
 
-#include "cli/options.hpp"
+#include "files/sound_writer.hpp"
 #include "playback/devices/devices.hpp"
 #include "playback/engine/engine_player.hpp"
+#include "session/options.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// An engine, playing on a device or a clock. A thread of its own takes the output to the pages and
 /// the recording, so that a slow edit leaves no gap in either.
@@ -45,7 +46,7 @@ class Sound : Pinned {
   [[nodiscard]] bool recording_has_failed();
 
   [[nodiscard]] Engine& engine() const { return *engine_; }
-  [[nodiscard]] Player& player() const { return *player_; }
+  [[nodiscard]] EnginePlayer& player() const { return *player_; }
   [[nodiscard]] Devices& devices() const { return *devices_; }
 
   std::string device_name;
@@ -64,9 +65,9 @@ class Sound : Pinned {
   Frame recorded_frames_ = 0;
   Result<void> written_;
   std::unique_ptr<Engine> engine_;
-  std::unique_ptr<Player> player_;
+  std::unique_ptr<EnginePlayer> player_;
   std::unique_ptr<Devices> devices_;
   std::jthread carrier_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

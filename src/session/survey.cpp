@@ -4,7 +4,7 @@
 #include "engine/built_node.hpp"
 #include "patch/patch_file.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 // The ids of removed ports stay empty, so a search goes well past the last one that it has found.
@@ -113,4 +113,4 @@ std::string path_in(const std::string& inside, std::string_view node) {
   return (inside.empty() ? "" : inside + ".") + std::string(node);
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -6,7 +6,7 @@
 #include "patch/patch.hpp"
 #include "session/project.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// What the engine has made of one node.
 struct Surveyed {
@@ -33,4 +33,4 @@ Survey survey(Engine& engine, const Patch& patch, const Registry& registry);
 /// The path of `node` in the inner patch at `inside`, which is empty for the top.
 std::string path_in(const std::string& inside, std::string_view node);
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -22,7 +22,7 @@
 #include "session/reports.hpp"
 #include "session/request.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 namespace {
 
 namespace fs = std::filesystem;
@@ -127,7 +127,7 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
   setrlimit(RLIMIT_CORE, &no_core);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   alarm(waiting_limit_seconds);
-  limit_steps(step_limit_seconds);
+  set_step_time_limit(step_limit_seconds);
   const std::string live_code = read_bytes(report).value_or("");
 
   // Offline, a placeholder would fail a patch that the studio can open.
@@ -237,4 +237,4 @@ Result<void> Trial::judge(const Helper::End& end, const Project* project) {
               static_cast<int>(parse_number(fields[line]).value_or(0)), std::string(fields[hint]));
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

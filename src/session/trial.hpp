@@ -1,10 +1,10 @@
 #pragma once
 
-#include "cli/options.hpp"
 #include "session/helper.hpp"
+#include "session/options.hpp"
 #include "session/project.hpp"
 
-namespace orchard::cli {
+namespace orchard::session {
 
 /// The numbers of those that add or configure one, from the JSON text of a patch's "cues".
 std::vector<int> cues_that_make_nodes(const std::string& cues);
@@ -46,4 +46,4 @@ class Trial {
   std::shared_ptr<Helper> helper_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::session

@@ -5,7 +5,7 @@ orchard_test_program(orchard_plugin_tests live.plugin. formats_test.cpp guest.cp
                      ../heap/counter.cpp clap_guest.cpp vst3_guest.cpp)
 target_link_libraries(orchard_plugin_tests PRIVATE orchard_export ladspa_headers dpf_headers PkgConfig::lilv)
 # As for the other live tests, this keeps libjack loaded.
-target_link_libraries(orchard_plugin_tests PRIVATE orchard_playback)
+target_link_libraries(orchard_plugin_tests PRIVATE orchard_playback_devices)
 add_dependencies(orchard_plugin_tests orchard_plugins)
 if(ORCHARD_SANITIZE)
   target_compile_definitions(orchard_plugin_tests PRIVATE ORCHARD_SANITIZED)

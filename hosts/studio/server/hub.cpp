@@ -9,7 +9,7 @@
 #include "patch/patch_file.hpp"
 #include "platform/program/signals.hpp"
 
-namespace orchard::cli {
+namespace orchard::studio {
 namespace {
 
 using namespace std::chrono_literals;
@@ -73,7 +73,7 @@ Result<void> Hub::run() {
       if (has_left) dismiss(guest->second);
       guest = has_left ? guests_.erase(guest) : std::next(guest);
     }
-    Sound& sound = handler_.sound();
+    session::Sound& sound = handler_.sound();
     for (std::string& line : sound.devices().poll()) {
       terminal_.print(line);
       tell_pages({Level::warning, {std::move(line)}});
@@ -93,8 +93,8 @@ Result<void> Hub::run() {
 }
 
 void Hub::admit(std::shared_ptr<Page> page) {
-  page->send(Fields().text("type", "hello").number("peer", page->number).done());
-  Fields nodes;
+  page->send(session::Fields().text("type", "hello").number("peer", page->number).done());
+  session::Fields nodes;
   for (const auto& [path, json] : shown_) nodes.json(path, json);
   page->send(state(nodes));
   for (const auto& [peer, other] : guests_) {
@@ -112,19 +112,19 @@ void Hub::dismiss(Guest& guest) {
 }
 
 void Hub::serve(Guest& guest, const std::string& text) {
-  const auto request = Request::parse(text);
+  const auto request = session::Request::parse(text);
   if (!request) return reply(guest, "", fail(request.error()));
   const std::string id = request->json("id");
   if (id.size() > max_id_bytes) return reply(guest, "", fail("the \"id\" is too long"));
-  Reply outcome = handle(guest, *request);
+  session::Reply outcome = handle(guest, *request);
   if (outcome && outcome->later && jobs_.size() >= max_jobs)
-    outcome = Reply(fail("the studio is busy", {}, 0, "try again in a moment"));
+    outcome = session::Reply(fail("the studio is busy", {}, 0, "try again in a moment"));
   if (!outcome || !outcome->later) return reply(guest, id, outcome);
   guest.is_held = outcome->holds_page;
   jobs_.push_back({guest.page->number, id, std::move(*outcome)});
 }
 
-Reply Hub::handle(Guest& guest, const Request& request) {
+session::Reply Hub::handle(Guest& guest, const session::Request& request) {
   auto op = request.text("op");
   ORCHARD_TRY(op);
   if (*op == "listen") {
@@ -147,7 +147,7 @@ Reply Hub::handle(Guest& guest, const Request& request) {
   return {};
 }
 
-Reply Hub::play_midi(Guest& guest, const Request& request) {
+session::Reply Hub::play_midi(Guest& guest, const session::Request& request) {
   Engine& engine = handler_.sound().engine();
   const bool is_for_all = request.json("port").empty();
   auto command = parse_command(request.command(is_for_all ? "midi" : ""));
@@ -173,21 +173,21 @@ Reply Hub::play_midi(Guest& guest, const Request& request) {
 void Hub::announce(Guest& guest, const std::string& data) {
   const int number = guest.page->number;
   guest.presence =
-      Fields().text("type", "presence").number("peer", number).json("data", data).done();
+      session::Fields().text("type", "presence").number("peer", number).json("data", data).done();
   for (const auto& [peer, other] : guests_) {
     if (peer != number) other.page->send(guest.presence, std::to_string(number));
   }
 }
 
-void Hub::reply(Guest& guest, const std::string& id, const Reply& outcome) {
+void Hub::reply(Guest& guest, const std::string& id, const session::Reply& outcome) {
   if (outcome && id.empty()) return;
-  Fields fields;
+  session::Fields fields;
   fields.text("type", "reply");
   if (!id.empty()) fields.json("id", id);
   if (outcome) {
     fields.json("result", outcome->result);
   } else {
-    Fields error = report_error(outcome.error().error, handler_.project());
+    session::Fields error = session::report_error(outcome.error().error, handler_.project());
     if (outcome.error().code != nullptr) error.text("code", outcome.error().code);
     fields.json("error", error.done());
   }
@@ -200,7 +200,8 @@ void Hub::poll_jobs() {
     const auto guest = guests_.find(job.peer);
     if (outcome && guest != guests_.end()) {
       if (job.answer.holds_page) guest->second.is_held = false;
-      reply(guest->second, job.id, *outcome ? Reply(Answer{**outcome}) : fail(outcome->error()));
+      reply(guest->second, job.id,
+            *outcome ? session::Reply(session::Answer{**outcome}) : fail(outcome->error()));
     }
     return outcome.has_value();
   });
@@ -209,7 +210,7 @@ void Hub::poll_jobs() {
 void Hub::log(const Message& message) {
   const auto& [level, what] = message;
   if (level == Level::error && !what.file.empty()) {
-    failures_[what.file] = {version_of(what.file), what};
+    failures_[what.file] = {session::version_of(what.file), what};
     handler_.session().has_changed = true;
   }
   if (level == Level::detail || (++lines_this_tick_ > max_lines_in_tick && level != Level::error))
@@ -221,7 +222,7 @@ void Hub::log(const Message& message) {
 void Hub::tell_pages(const Message& message) {
   const auto& [level, what] = message;
   const std::string line =
-      report_error(what, handler_.project())
+      session::report_error(what, handler_.project())
           .text("type", "log")
           .text("level", std::array{"", "print", "warning", "error"}.at(static_cast<int>(level)))
           .done();
@@ -229,22 +230,22 @@ void Hub::tell_pages(const Message& message) {
 }
 
 void Hub::publish() {
-  EditSession& session = handler_.session();
+  session::EditSession& session = handler_.session();
   if (std::exchange(session.has_changed, false)) {
     quiet_ticks_ = 0;
     if (auto saved = session.autosave(); !saved)
       log({Level::warning, {"cannot autosave: " + saved.error().cause}});
     handler_.sound().find_ports();
     std::erase_if(failures_,
-                  [](const auto& it) { return it.second.first != version_of(it.first); });
-    Fields changes;
+                  [](const auto& it) { return it.second.first != session::version_of(it.first); });
+    session::Fields changes;
     std::erase_if(shown_, [&](const auto& node) {
       if (!session.nodes().contains(node.first)) changes.json(node.first, "null");
       return !session.nodes().contains(node.first);
     });
     for (const auto& [path, node] : session.nodes()) {
       const auto failure = failures_.find(node.file);
-      std::string json = report_node(
+      std::string json = session::report_node(
           node, handler_.project(), failure != failures_.end() ? &failure->second.second : nullptr);
       if (json != shown_[path]) changes.json(path, json);
       shown_[path] = std::move(json);
@@ -257,17 +258,17 @@ void Hub::publish() {
   }
 }
 
-std::string Hub::state(const Fields& nodes) const {
-  const EditSession& session = handler_.session();
-  const Sound& sound = handler_.sound();
+std::string Hub::state(const session::Fields& nodes) const {
+  const session::EditSession& session = handler_.session();
+  const session::Sound& sound = handler_.sound();
   const auto name = [&](const std::filesystem::path& file) {
     return file.empty() ? "null" : json_string(handler_.project().name_of(file));
   };
-  Fields audio;
+  session::Fields audio;
   audio.text("device", sound.device_name + (sound.devices().is_away() ? " (gone)" : ""));
   audio.number("rate", sound.devices().format().sample_rate);
   audio.number("channels", sound.streamed_channels).flag("streamed", sound.is_for_pages);
-  return Fields()
+  return session::Fields()
       .text("type", "state")
       .json("patch", session.draft().text)
       .json("nodes", nodes.done())
@@ -282,9 +283,9 @@ std::string Hub::state(const Fields& nodes) const {
 }
 
 void Hub::send_meters() {
-  Sound& sound = handler_.sound();
+  session::Sound& sound = handler_.sound();
   Engine& engine = sound.engine();
-  Fields whole;
+  session::Fields whole;
   whole.text("type", "meters")
       .number("seconds", static_cast<double>(engine.now()) / sound.devices().format().sample_rate)
       .number("peak", sound.player().peak.exchange(0))
@@ -293,14 +294,15 @@ void Hub::send_meters() {
   // A reading takes the peaks away, so there is one for all pages.
   std::map<std::string, Reading> readings;
   for (const auto& [peer, guest] : guests_) {
-    Fields nodes;
+    session::Fields nodes;
     for (const auto& [path, node] : handler_.session().nodes()) {
       if (!guest.watched.contains(path)) continue;
       if (!readings.contains(path)) readings[path] = engine.read_node(path).value_or(Reading());
-      nodes.json(path, report_reading(engine, node, readings[path], guest.scopes.contains(path)));
+      nodes.json(
+          path, session::report_reading(engine, node, readings[path], guest.scopes.contains(path)));
     }
-    guest.page->send(Fields(whole).json("nodes", nodes.done()).done(), "meters");
+    guest.page->send(session::Fields(whole).json("nodes", nodes.done()).done(), "meters");
   }
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

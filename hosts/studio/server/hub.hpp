@@ -9,13 +9,14 @@
 #include "session/request_handler.hpp"
 #include "studio/server/web.hpp"
 
-namespace orchard::cli {
+namespace orchard::studio {
 
 /// The control thread: it takes each page's requests to the handler, and keeps every page up to
 /// date.
 class Hub : Pinned {
  public:
-  Hub(Web& web, RequestHandler& handler) : web_(web), handler_(handler), terminal_(false) {}
+  Hub(Web& web, session::RequestHandler& handler)
+      : web_(web), handler_(handler), terminal_(false) {}
 
   /// Until Ctrl-C.
   Result<void> run();
@@ -36,25 +37,25 @@ class Hub : Pinned {
   struct Job {
     int peer;
     std::string id;
-    Answer answer;
+    session::Answer answer;
   };
 
   void admit(std::shared_ptr<Page> page);
   void dismiss(Guest& guest);
   void serve(Guest& guest, const std::string& text);
-  Reply handle(Guest& guest, const Request& request);
-  Reply play_midi(Guest& guest, const Request& request);
+  session::Reply handle(Guest& guest, const session::Request& request);
+  session::Reply play_midi(Guest& guest, const session::Request& request);
   void announce(Guest& guest, const std::string& data);
-  void reply(Guest& guest, const std::string& id, const Reply& outcome);
+  void reply(Guest& guest, const std::string& id, const session::Reply& outcome);
   void poll_jobs();
   void log(const Message& message);
   void tell_pages(const Message& message);
   void publish();
-  [[nodiscard]] std::string state(const Fields& nodes) const;
+  [[nodiscard]] std::string state(const session::Fields& nodes) const;
   void send_meters();
 
   Web& web_;
-  RequestHandler& handler_;
+  session::RequestHandler& handler_;
   Terminal terminal_;
   std::map<int, Guest> guests_;
   std::list<Job> jobs_;
@@ -64,4 +65,4 @@ class Hub : Pinned {
   std::int64_t quiet_ticks_ = 0;  // since the last change
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

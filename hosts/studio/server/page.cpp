@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace orchard::cli {
+namespace orchard::studio {
 namespace {
 
 constexpr std::size_t max_message_bytes = 4U << 20U;
@@ -116,4 +116,4 @@ void Page::write() {
   }
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

@@ -13,7 +13,7 @@
 
 struct mg_connection;
 
-namespace orchard::cli {
+namespace orchard::studio {
 
 /// One WebSocket. It has a thread to read and another to write, so nothing else waits for it.
 class Page : Pinned {
@@ -66,4 +66,4 @@ class Page : Pinned {
   std::jthread writer_;  // last, since it uses the rest
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

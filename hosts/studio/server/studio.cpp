@@ -1,18 +1,20 @@
+#include "studio/server/studio.hpp"
+
 #include <fmt/core.h>
 
 #include <csignal>
 #include <iostream>
 
-#include "cli/commands.hpp"
 #include "core/errors.hpp"
 #include "files/atomic_file.hpp"
+#include "platform/program/child_process.hpp"
 #include "platform/program/signals.hpp"
 #include "platform/system.hpp"
 #include "session/trial.hpp"
 #include "studio/server/hub.hpp"
 #include "studio/server/tls_relay.hpp"
 
-namespace orchard::cli {
+namespace orchard::studio {
 namespace {
 
 /// Through a private file, since other users could read the token on a command line.
@@ -28,22 +30,22 @@ Result<std::unique_ptr<PrivateFolder>> open_browser(const std::string& url) {
 
 }  // namespace
 
-Result<void> studio(const Options& options) {
-  if (const auto report = environment_variable(Trial::variable))
-    return Trial::run(options, *report);
+Result<void> run(const Options& options) {
+  if (const auto report = environment_variable(session::Trial::variable))
+    return session::Trial::run(options.session, *report);
   // A page may go at any time, and a helper's status is wanted even if this was inherited as
   // ignored.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
 
-  auto started = Web::start(options.port.value_or(0), options.lan);
+  auto started = Web::start(options.port, options.lan_address);
   ORCHARD_TRY(started);
   Web& web = **started;
   Result<std::unique_ptr<TlsRelay>> relay;
-  if (!options.lan.empty()) relay = TlsRelay::start(options.lan, web.port());
+  if (!options.lan_address.empty()) relay = TlsRelay::start(options.lan_address, web.port());
   ORCHARD_TRY(relay);
-  auto handler =
-      RequestHandler::start(options, [&web](const std::string& bytes) { web.send_sound(bytes); });
+  auto handler = session::RequestHandler::start(
+      options.session, [&web](const std::string& bytes) { web.send_sound(bytes); });
   ORCHARD_TRY(handler);
   catch_interrupts();
 
@@ -51,7 +53,8 @@ Result<void> studio(const Options& options) {
   std::cout << url << '\n';
   if (*relay) {
     std::cout << fmt::format("https://{}:{}/field.html?token={}\ncertificate SHA-256 {}\n",
-                             options.lan, (*relay)->port(), web.token(), (*relay)->fingerprint());
+                             options.lan_address, (*relay)->port(), web.token(),
+                             (*relay)->fingerprint());
   }
   std::cout.flush();
   std::cerr << fmt::format("editing in {}, with sound on {}; Ctrl-C stops\n",
@@ -59,9 +62,9 @@ Result<void> studio(const Options& options) {
                            (*handler)->sound().device_name);
   if (!web.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
   Result<std::unique_ptr<PrivateFolder>> opened;
-  if (!options.no_browser && web.has_pages()) opened = open_browser(url);
+  if (options.opens_browser && web.has_pages()) opened = open_browser(url);
   if (!opened) std::cerr << "Open that address in a browser.\n";
   return Hub(web, **handler).run();
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

@@ -18,7 +18,7 @@
 
 #include "core/errors.hpp"
 
-namespace orchard::cli {
+namespace orchard::studio {
 namespace {
 
 using namespace std::chrono_literals;
@@ -213,4 +213,4 @@ void TlsRelay::accept_all(const std::stop_token& stop, int target_port) const {
   }
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

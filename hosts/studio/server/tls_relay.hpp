@@ -9,7 +9,7 @@
 
 struct ssl_ctx_st;
 
-namespace orchard::cli {
+namespace orchard::studio {
 
 /// Listens for TLS on another address, and passes each connection on to a port of loopback. Its
 /// certificate is self-signed, and its key is never written down.
@@ -38,4 +38,4 @@ class TlsRelay : Pinned {
   std::jthread thread_;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

@@ -13,7 +13,7 @@
 #include "files/paths.hpp"
 #include "platform/system.hpp"
 
-namespace orchard::cli {
+namespace orchard::studio {
 namespace {
 
 namespace fs = std::filesystem;
@@ -206,4 +206,4 @@ void Web::send_sound(const std::string& bytes) {
   for (const auto& page : pages_) page->send_sound(bytes);
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

@@ -9,7 +9,7 @@
 
 struct mg_context;
 
-namespace orchard::cli {
+namespace orchard::studio {
 
 /// The HTTP server, on loopback. It decides who is let in, serves the page's files, and keeps the
 /// WebSockets.
@@ -50,4 +50,4 @@ class Web : Pinned {
   mg_context* context_ = nullptr;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard::studio

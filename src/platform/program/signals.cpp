@@ -14,7 +14,7 @@
 
 #include "core/activity.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 constexpr suseconds_t look_microseconds = 100000;
@@ -141,9 +141,9 @@ void catch_interrupts() {
 
 bool was_interrupted() { return interrupted; }
 
-void restore_after_crash(const termios* settings) { terminal_settings = settings; }
+void restore_terminal_on_crash(const termios* settings) { terminal_settings = settings; }
 
-void name_crashes(const std::string& input) {
+void report_crashes(const std::string& input) {
   (input.empty() ? std::string("orchard") : input).copy(input_name.data(), input_name.size() - 1);
   use_crash_stack();
   activity_observer = &own_observer;
@@ -154,9 +154,9 @@ void name_crashes(const std::string& input) {
   start_looking();
 }
 
-void limit_steps(double seconds) { step_seconds = seconds; }
+void set_step_time_limit(double seconds) { step_seconds = seconds; }
 
-void unlimit_steps() {
+void remove_step_time_limit() {
   const itimerval no_timer{};
   setitimer(ITIMER_PROF, &no_timer, nullptr);
   if (interrupted) start_looking();
@@ -168,6 +168,6 @@ const char* running_document() noexcept {
 
 void watch_for_reads(const std::string& path) { stat(path.c_str(), &watched_file); }
 
-bool was_read() { return is_watched_file_read; }
+bool was_watched_file_read() { return is_watched_file_read; }
 
-}  // namespace orchard::cli
+}  // namespace orchard

@@ -4,7 +4,7 @@
 
 #include <string>
 
-namespace orchard::cli {
+namespace orchard {
 
 /// From now on Ctrl-C, a hang-up or SIGTERM only sets `was_interrupted`. If a document then hangs,
 /// or the program has not ended in a while, it ends as on a crash. A second one kills.
@@ -12,23 +12,24 @@ void catch_interrupts();
 bool was_interrupted();
 
 /// Csound is not memory-safe. From now on a crash ends with exit status 1, and a message that names
-/// the document that was running, or else `input`. So does a step that passes the `limit_steps`.
-void name_crashes(const std::string& input);
+/// the document that was running, or else `input`. So does a step that passes the
+/// `set_step_time_limit`.
+void report_crashes(const std::string& input);
 
 /// The processor time that a document may take to load, or for one control period: at first, 20 s.
-void limit_steps(double seconds);
+void set_step_time_limit(double seconds);
 
 /// Before live sound, since the limit is kept by a signal that would interrupt the audio thread.
-void unlimit_steps();
+void remove_step_time_limit();
 
 /// The document that this thread is running, or null. A signal handler may ask.
 const char* running_document() noexcept;
 
-/// From now on, `was_read` tells whether a document has opened this file to read it.
+/// From now on, `was_watched_file_read` tells whether a document has opened this file to read it.
 void watch_for_reads(const std::string& path);
-bool was_read();
+bool was_watched_file_read();
 
 /// A crash puts these settings of standard input back. They must last until a call with null.
-void restore_after_crash(const termios* settings);
+void restore_terminal_on_crash(const termios* settings);
 
-}  // namespace orchard::cli
+}  // namespace orchard

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <iostream>
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 using namespace std::chrono_literals;
@@ -70,7 +70,7 @@ void Terminal::clear_status() {
   has_status_ = false;
 }
 
-std::string bar(double fraction, int width) {
+std::string text_bar(double fraction, int width) {
   const auto filled = static_cast<std::size_t>(std::clamp(fraction, 0.0, 1.0) * width);
   return '[' + std::string(filled, '#') + std::string(width - filled, '.') + ']';
 }
@@ -80,4 +80,4 @@ std::string clock_time(double seconds) {
   return fmt::format("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10);
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard

@@ -9,7 +9,7 @@
 #include "core/pinned.hpp"
 #include "orchard/error.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 
 /// Standard error: lines that scroll, above one status line that is shown only on a terminal.
 class Terminal : Pinned {
@@ -40,9 +40,9 @@ class Terminal : Pinned {
 };
 
 /// `width` characters, filled to `fraction`.
-std::string bar(double fraction, int width);
+std::string text_bar(double fraction, int width);
 
 /// Minutes and seconds, as in 1:05.3.
 std::string clock_time(double seconds);
 
-}  // namespace orchard::cli
+}  // namespace orchard

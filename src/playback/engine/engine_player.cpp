@@ -4,7 +4,7 @@
 
 #include "core/ports.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 using Seconds = std::chrono::duration<double>;
@@ -13,7 +13,7 @@ using Seconds = std::chrono::duration<double>;
 constexpr double ring_seconds = 10;
 constexpr std::size_t max_messages_in_block = 1024;
 
-int ring_frames(const Player::Setup& setup) {
+int ring_frames(const EnginePlayer::Setup& setup) {
   return static_cast<int>(ring_seconds * setup.sample_rate) + setup.block_frames;
 }
 
@@ -23,7 +23,7 @@ void raise(std::atomic<float>& most, float value) noexcept {
 
 }  // namespace
 
-Player::Player(Engine& engine, MidiDevice& midi, const Setup& setup)
+EnginePlayer::EnginePlayer(Engine& engine, MidiDevice& midi, const Setup& setup)
     : file_input(setup.file_channels, ring_frames(setup)),
       recording(setup.records ? setup.channels : 0, ring_frames(setup)),
       engine_(engine),
@@ -36,14 +36,14 @@ Player::Player(Engine& engine, MidiDevice& midi, const Setup& setup)
   use_ports({}, {});
 }
 
-void Player::use_ports(const std::vector<PortId>& midi, const std::vector<PortId>& stops) {
+void EnginePlayer::use_ports(const std::vector<PortId>& midi, const std::vector<PortId>& stops) {
   for (std::size_t i = 0; i < midi_ports_.size(); ++i) {
     midi_ports_[i] = i < midi.size() ? midi[i] : -1;
     stop_ports_[i] = i < stops.size() ? stops[i] : -1;
   }
 }
 
-void Player::gather_midi(Clock::time_point began, int frames) noexcept {
+void EnginePlayer::gather_midi(Clock::time_point began, int frames) noexcept {
   messages_.clear();
   events_.clear();
   MidiDevice::ShortMessage message{};
@@ -59,7 +59,7 @@ void Player::gather_midi(Clock::time_point began, int frames) noexcept {
   }
 }
 
-void Player::pass_on_events(Clock::time_point began, Frame start) noexcept {
+void EnginePlayer::pass_on_events(Clock::time_point began, Frame start) noexcept {
   for (const Event& event : engine_.sent()) {
     if (event.type != PortType::midi) continue;
     const Seconds delay(static_cast<double>(event.frame - start) / setup_.sample_rate);
@@ -67,8 +67,8 @@ void Player::pass_on_events(Clock::time_point began, Frame start) noexcept {
   }
 }
 
-void Player::process(std::span<const float* const> inputs, std::span<float* const> outputs,
-                     int frames) noexcept {
+void EnginePlayer::process(std::span<const float* const> inputs, std::span<float* const> outputs,
+                           int frames) noexcept {
   const auto began = Clock::now();
   for (float* channel : outputs) std::fill_n(channel, frames, 0.F);
   if (has_ended_ || frames != setup_.block_frames) return;
@@ -114,4 +114,4 @@ void Player::process(std::span<const float* const> inputs, std::span<float* cons
   has_ended_ = is_last;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard

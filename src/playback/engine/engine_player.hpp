@@ -10,10 +10,10 @@
 #include "playback/audio_ring.hpp"
 #include "playback/devices/midi_device.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 
 /// The audio thread's side of `play`: it joins the engine to the devices and the files.
-class Player : Pinned {
+class EnginePlayer : Pinned {
  public:
   struct Setup {
     double sample_rate;
@@ -25,7 +25,7 @@ class Player : Pinned {
   };
 
   /// [control]
-  Player(Engine& engine, MidiDevice& midi, const Setup& setup);
+  EnginePlayer(Engine& engine, MidiDevice& midi, const Setup& setup);
 
   /// [audio]
   void process(std::span<const float* const> inputs, std::span<float* const> outputs,
@@ -69,4 +69,4 @@ class Player : Pinned {
   std::atomic<bool> has_ended_ = false;
 };
 
-}  // namespace orchard::cli
+}  // namespace orchard

@@ -10,7 +10,7 @@
 #include "files/typing.hpp"
 #include "patch/command.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 /// An error in a file that a command names keeps its own place, after the command's.
@@ -29,12 +29,11 @@ bool holds_command(std::string_view row) {
 }  // namespace
 
 Result<void> Timeline::read_events() {
-  auto text = read_text(options_->events);
+  auto text = read_text(files_.commands);
   ORCHARD_TRY(text);
   const auto rows = split(*text, '\n');
   if (std::cmp_greater(std::ranges::count_if(rows, holds_command), max_file_events))
-    return fail("it has more than " + std::to_string(max_file_events) + " events",
-                options_->events);
+    return fail("it has more than " + std::to_string(max_file_events) + " events", files_.commands);
   int line = 0;
   for (const std::string_view row : rows) {
     ++line;
@@ -43,7 +42,7 @@ Result<void> Timeline::read_events() {
     if (!command && (trim(row).starts_with('[') || trim(row) == "{"))
       command.error().hint =
           "put each command whole on a line of its own, with no list around them";
-    if (!command) return at_line(command.error(), options_->events, line);
+    if (!command) return at_line(command.error(), files_.commands, line);
     entries_.push_back({command->at_seconds, std::string(row), line});
     capacity_ += static_cast<int>(command->actions.size() + row.size() / 64);
     for (const Action& action : command->actions) {
@@ -56,12 +55,12 @@ Result<void> Timeline::read_events() {
   return {};
 }
 
-Result<Timeline> Timeline::read(const Options& options) {
+Result<Timeline> Timeline::read(const Files& files) {
   Timeline timeline;
-  timeline.options_ = &options;
-  if (!options.events.empty()) ORCHARD_TRY(timeline.read_events());
-  if (!options.midi_file.empty()) {
-    auto file = read_midi_file(options.midi_file);
+  timeline.files_ = files;
+  if (!files.commands.empty()) ORCHARD_TRY(timeline.read_events());
+  if (!files.midi.empty()) {
+    auto file = read_midi_file(files.midi);
     ORCHARD_TRY(file);
     timeline.midi_seconds_ = file->seconds;
     timeline.capacity_ += static_cast<int>(file->messages.size());
@@ -92,17 +91,17 @@ Result<void> Timeline::feed(Engine& engine, Frame frame) {
     const Entry& entry = entries_[next_++];
     if (entry.line > 0) {
       if (auto applied = engine.apply(entry.data, origin_); !applied) {
-        return at_line(applied.error(), options_->events, entry.line);
+        return at_line(applied.error(), files_.commands, entry.line);
       }
       midi_ports_.reset();
       continue;
     }
     if (!midi_ports_) midi_ports_ = midi_inputs(engine);
     if (midi_ports_->empty())
-      return fail("nothing in " + options_->input + " takes MIDI", options_->midi_file);
+      return fail("nothing in " + files_.patch + " takes MIDI", files_.midi);
     for (const PortId port : *midi_ports_) {
       const auto sent = engine.send({frame_of(entry), port, PortType::midi, 0, 0, entry.data});
-      if (!sent) return at_line(sent.error(), options_->midi_file, 0);
+      if (!sent) return at_line(sent.error(), files_.midi, 0);
     }
   }
   return {};
@@ -123,4 +122,4 @@ std::vector<PortId> midi_inputs(const Engine& engine) {
   return ids;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard

@@ -3,16 +3,21 @@
 #include <string>
 #include <vector>
 
-#include "cli/options.hpp"
 #include "orchard/engine.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 
 /// The commands of `--events` and the messages of `--midi`, given to an engine as their time nears.
 class Timeline {
  public:
-  /// Checks the form of every line. `options` must outlive it.
-  static Result<Timeline> read(const Options& options);
+  struct Files {
+    std::string commands;  ///< one JSON command on each line, or empty for none
+    std::string midi;      ///< a standard MIDI file, or empty for none
+    std::string patch;     ///< what the engine plays, which only an error message names
+  };
+
+  /// Reads the files, and checks the form of every command.
+  static Result<Timeline> read(const Files& files);
 
   /// The event capacity that an engine needs to hold them all at once.
   [[nodiscard]] int capacity() const { return capacity_; }
@@ -41,7 +46,7 @@ class Timeline {
   Result<void> read_events();
   [[nodiscard]] Frame frame_of(const Entry& entry) const;
 
-  const Options* options_ = nullptr;
+  Files files_;
   std::vector<Entry> entries_;
   std::size_t next_ = 0;
   int capacity_ = Settings().event_capacity;
@@ -56,4 +61,4 @@ class Timeline {
 /// `midi` there is.
 std::vector<PortId> midi_inputs(const Engine& engine);
 
-}  // namespace orchard::cli
+}  // namespace orchard
