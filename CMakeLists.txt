@@ -4,6 +4,7 @@ project(Orchard VERSION 0.1.0 LANGUAGES CXX
 
 option(ORCHARD_CLI "Build the orchard program, which needs RtAudio and RtMidi" ${PROJECT_IS_TOP_LEVEL})
 option(ORCHARD_TESTS "Build the tests, examples and benchmarks" OFF)
+option(ORCHARD_UNITY "Compile each folder as one file, which takes half the time" ON)
 set(ORCHARD_SANITIZE "" CACHE STRING "What to pass to -fsanitize")
 
 include(GNUInstallDirs)

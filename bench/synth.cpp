@@ -79,7 +79,8 @@ class Native {
  public:
   Native() {
     NoOptions setup;
-    node_ = must(DeviceNode::create(must(builtin_devices().at("synth")(setup)), period_frames));
+    node_ =
+        must(DeviceNode::create(must(builtin_devices().at("synth").make(setup)), period_frames));
     perform(std::array{Event::set(0, port("unison"), voices),
                        Event::set(0, port("detune"), detune_cents),
                        Event::set(0, port("gain"), gain)});

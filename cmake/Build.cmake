@@ -6,14 +6,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-# Only the files that orchard_compile_by_folder has grouped are compiled together.
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 1)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
   endif()
-  option(CMAKE_UNITY_BUILD "Compile each folder as one file" ON)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -50,11 +47,11 @@ if(ORCHARD_WERROR)
   add_compile_options(-Werror)
 endif()
 
-# With CMAKE_UNITY_BUILD, the target's files of one folder are compiled as one. Most of a file's
+# With ORCHARD_UNITY, the target's files of one folder are compiled as one. Most of a file's
 # time goes on the standard library's templates, which a folder then pays for once. The price is
 # that a name private to a file must be unique in its folder.
 function(orchard_compile_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ORCHARD_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})
     cmake_path(ABSOLUTE_PATH source NORMALIZE OUTPUT_VARIABLE path)

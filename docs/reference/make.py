@@ -106,14 +106,15 @@ def option_row(name: str, option: Json) -> list[str]:
 
 
 def description_of(device: str) -> str:
-    """The page that says what a device does is the one that links to its ports."""
+    """A link to the page that says more of a device, which is one that links to its ports."""
     for page in sorted((ROOT / "docs").glob("*.md")):
         before, link, _ = page.read_text(encoding="utf-8").partition(
             f"(reference/devices.md#{device})")
         if link:
             heading = re.findall(r"^#+ (.*)", before, re.M)[-1]
-            return f"../{page.name}#" + re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
-    sys.exit(f"no page in docs/ describes {device}, with a link to reference/devices.md#{device}")
+            anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            return f" [More](../{page.name}#{anchor})"
+    return ""
 
 
 def devices() -> Iterator[str]:
@@ -121,12 +122,12 @@ def devices() -> Iterator[str]:
     yield prose("""Each device as it is with no options, which can change its channels, its ranges
         and how many ports it has. The `player` has a file of one second. "exp" marks an exponential
         curve. `orchard inspect` shows the ports of any other node.""")
-    for device, options in json.loads(run("orchard_device_options")).items():
+    for device, about in json.loads(run("orchard_device_options")).items():
         yield f"## {device}"
-        yield f"[What it does]({description_of(device)})"
+        yield about["summary"] + description_of(device)
         yield table(["Name", "Kind", "Range", "Default"], [
-            *port_rows(ports_of(device, has_file=device == "player")),
-            *(option_row(*option) for option in options.items())])
+            *port_rows(ports_of(device, has_file=about["needsSound"])),
+            *(option_row(*option) for option in about["options"].items())])
 
 
 def c_api() -> Iterator[str]:

@@ -7,7 +7,7 @@ orchard_compile_by_folder(orchard_cli)
 orchard_optimise_lightly(orchard_cli)
 target_link_libraries(orchard_cli PRIVATE
   orchard_export orchard_platform_program orchard_playback_engine orchard_remote orchard_studio_server
-  CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json PkgConfig::kissfft PkgConfig::png)
+  CLI11::CLI11 fmt::fmt  PkgConfig::kissfft PkgConfig::png)
 add_dependencies(orchard_cli orchard_plugins)
 
 # The man page and the completions come from the program's own options.

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "core/strings.hpp"
-#include "patch/patch_file.hpp"
+#include "engine/internals.hpp"
 #include "patch/performing.hpp"
 #include "platform/program/signals.hpp"
 
@@ -25,9 +25,9 @@ CueKeys::~CueKeys() {
 void CueKeys::read_cues() {
   names_.clear();
   if (!engine_.find_port("cues.current")) return;
-  auto patch = parse_patch(engine_.patch());
-  if (!patch) return;
-  for (const Cue& cue : parse_cues(patch->extras["cues"]).value_or(std::vector<Cue>()))
+
+  for (const Cue& cue :
+       parse_cues(current_patch(engine_).options["cues"]).value_or(std::vector<Cue>()))
     names_.push_back(cue.name);
 }
 
@@ -70,22 +70,22 @@ void CueKeys::press(char key) {
     if (escape_.size() == 2 || !(is_letter(key) || key == '~')) return;
     // The arrows, and Page Down and Page Up, which a page-turning pedal sends.
     const std::string name = std::exchange(escape_, {}).substr(2);
-    if (is_one_of(name, {"C", "B", "6~"})) command(R"("go")");
-    if (is_one_of(name, {"D", "A", "5~"})) command(R"("back")");
+    if (is_one_of(name, {"C", "B", "6~"})) command({"go"});
+    if (is_one_of(name, {"D", "A", "5~"})) command({"back"});
   } else if (is_digit(key)) {
     if (typed_.size() < 4) typed_ += key;
   } else if (key == '\x7f' || key == '\b') {
     if (!typed_.empty()) typed_.pop_back();
   } else if (key == '\n' && !typed_.empty()) {
-    command(fmt::format(R"("jump","to":{})", std::stoi(typed_)));
+    command({"jump", 1.0 * std::stoi(typed_)});
   } else if (key == ' ' || lower(key) == 'b') {
-    command(key == ' ' ? R"("go")" : R"("back")");
+    command({key == ' ' ? "go" : "back"});
   }
 }
 
-void CueKeys::command(const std::string& what) {
+void CueKeys::command(const action::GoToCue& move) {
   typed_.clear();
-  const auto applied = engine_.apply(R"({"op":"cue","do":)" + what + "}");
+  const auto applied = apply_command(engine_, {{move}});
   if (!applied) terminal_.print(to_string(applied.error()));
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "orchard/engine.hpp"
+#include "patch/command.hpp"
 #include "platform/program/terminal.hpp"
 
 namespace orchard::cli {
@@ -31,7 +32,7 @@ class CueKeys : Pinned {
  private:
   bool take_keyboard();
   void press(char key);
-  void command(const std::string& what);
+  void command(const action::GoToCue& move);
 
   Engine& engine_;
   Terminal& terminal_;

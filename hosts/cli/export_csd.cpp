@@ -7,7 +7,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
-#include "engine/built_node.hpp"
+#include "engine/registry.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "language/document.hpp"
@@ -153,7 +153,7 @@ Result<void> write_csd(const Options& options) {
   ORCHARD_TRY(file);
   auto tracker = find_tracker(file->patch);
   ORCHARD_TRY(tracker);
-  auto song = parse_tracker((*tracker)->extras);
+  auto song = parse_tracker((*tracker)->options);
   ORCHARD_TRY(song);
   auto band = find_band(file->patch, **tracker, *song);
   ORCHARD_TRY(band);

@@ -1,13 +1,12 @@
 #include <fmt/core.h>
 
-#include <array>
 #include <cmath>
 #include <iostream>
-#include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
 #include "core/errors.hpp"
 #include "core/ports.hpp"
+#include "files/json.hpp"
 #include "orchard/engine.hpp"
 #include "playback/devices/audio_device.hpp"
 #include "playback/devices/midi_device.hpp"
@@ -15,54 +14,46 @@
 namespace orchard::cli {
 namespace {
 
-const char* direction_name(const Port& port) {
-  return std::array{"in", "out", "both"}[static_cast<std::size_t>(port.direction)];
-}
-
-const char* curve_name(const Port& port) {
-  return std::array{"linear", "exponential", "integer"}[static_cast<std::size_t>(port.curve)];
-}
-
 bool is_endless(const Info& info) { return info.seconds && std::isinf(*info.seconds); }
 
-nlohmann::ordered_json to_json(const Port& port) {
+Json to_json(const Port& port) {
   const std::size_t dot = port.name.find('.');
   const bool is_event = port.type != PortType::audio && port.type != PortType::control;
-  nlohmann::ordered_json entry{{"address", port.name},
-                               {"name", port.name.substr(dot == std::string::npos ? 0 : dot + 1)},
-                               {"kind", is_event ? "event" : name_of(port.type)},
-                               {"direction", direction_name(port)}};
-  if (is_event) entry["carries"] = name_of(port.type);
-  if (port.type == PortType::audio) entry["channels"] = port.channels;
-  if (!port.label.empty()) entry["label"] = port.label;
-  if (!port.choices.empty()) entry["choices"] = port.choices;
+  Json entry = Json::object({{"address", port.name},
+                             {"name", port.name.substr(dot == std::string::npos ? 0 : dot + 1)},
+                             {"kind", is_event ? "event" : name_of(port.type)},
+                             {"direction", name_of(port.direction)}});
+  if (is_event) entry.set("carries", name_of(port.type));
+  if (port.type == PortType::audio) entry.set("channels", port.channels);
+  if (!port.label.empty()) entry.set("label", port.label);
+  if (!port.choices.empty()) entry.set("choices", Json::list_of(port.choices));
   if (port.type != PortType::control) return entry;
-  entry["default"] = port.default_value;
+  entry.set("default", port.default_value);
   if (port.range) {
-    entry["min"] = port.range->min;
-    entry["max"] = port.range->max;
+    entry.set("min", port.range->min);
+    entry.set("max", port.range->max);
   }
-  entry["curve"] = curve_name(port);
-  if (port.skew != 1) entry["skew"] = port.skew;
-  if (port.step > 0) entry["step"] = port.step;
-  if (port.is_hidden) entry["hidden"] = true;
-  if (!port.unit.empty()) entry["unit"] = port.unit;
+  entry.set("curve", name_of(port.curve));
+  if (port.skew != 1) entry.set("skew", port.skew);
+  if (port.step > 0) entry.set("step", port.step);
+  if (port.is_hidden) entry.set("hidden", true);
+  if (!port.unit.empty()) entry.set("unit", port.unit);
   return entry;
 }
 
 void print_json(const Options& options, const Info& info) {
-  nlohmann::ordered_json report{
-      {"file", options.input},
-      {"rate", info.sample_rate},
-      {"period", info.period_frames},
-      {"latency", info.latency_frames},
-      {"channels", {{"in", info.input_channels}, {"out", info.output_channels}}},
-      {"seconds", nullptr},
-      {"endless", is_endless(info)},
-      {"ports", nlohmann::ordered_json::array()}};
-  if (info.seconds && !is_endless(info)) report["seconds"] = *info.seconds;
-  for (const Port& port : info.ports) report["ports"].push_back(to_json(port));
-  std::cout << report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) << '\n';
+  Json report = Json::object(
+      {{"file", options.input},
+       {"rate", info.sample_rate},
+       {"period", info.period_frames},
+       {"latency", info.latency_frames},
+       {"channels", Json::object({{"in", info.input_channels}, {"out", info.output_channels}})},
+       {"seconds", Json()},
+       {"endless", is_endless(info)},
+       {"ports", Json::list_of(info.ports, to_json)}});
+  if (info.seconds && !is_endless(info)) report.set("seconds", *info.seconds);
+
+  std::cout << report.dump(2) << '\n';
 }
 
 std::string details(const Port& port) {
@@ -77,7 +68,7 @@ std::string details(const Port& port) {
     text += fmt::format("{}{} to {}", text.empty() ? "" : ", ", port.range->min, port.range->max);
   }
   if (!port.unit.empty()) text += " " + port.unit;
-  if (port.curve != Curve::linear) text += fmt::format(", {}", curve_name(port));
+  if (port.curve != Curve::linear) text += fmt::format(", {}", name_of(port.curve));
   if (port.skew != 1) text += fmt::format(", skew {}", port.skew);
   if (port.step > 0) text += fmt::format(", step {}", port.step);
   if (!choices.empty()) text += ": " + choices;
@@ -98,7 +89,7 @@ void print_info(const Options& options, const Info& info) {
   for (const Port& port : info.ports) width = std::max(width, port.name.size());
   for (const Port& port : info.ports) {
     const std::string row = fmt::format("  {:{}}  {:7}  {:4}  {}", port.name, width,
-                                        name_of(port.type), direction_name(port), details(port));
+                                        name_of(port.type), name_of(port.direction), details(port));
     fmt::print("{}\n", row.substr(0, row.find_last_not_of(' ') + 1));
   }
 }

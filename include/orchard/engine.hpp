@@ -141,6 +141,7 @@ class ORCHARD_API Engine {
   [[nodiscard]] std::span<const Event> sent() const noexcept;
 
  private:
+  friend struct EngineInternals;
   struct State;
   explicit Engine(std::unique_ptr<State> state);
   std::unique_ptr<State> state_;

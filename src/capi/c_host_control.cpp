@@ -7,9 +7,9 @@
 #include "core/errors.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
+#include "engine/internals.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
-#include "patch/patch_file.hpp"
 
 namespace orchard {
 namespace {
@@ -21,11 +21,6 @@ constexpr const char* decoder_name = "listener";
 fs::path from_utf8(std::string_view text) {
   const std::string name = with_slashes(std::string(text));
   return fs::path(std::u8string(name.begin(), name.end())).lexically_normal();
-}
-
-std::string connect(const std::string& from, const std::string& to) {
-  return fmt::format(R"({{"op": "connect", "from": {}, "to": {}}})", json_string(from),
-                     json_string(to));
 }
 
 }  // namespace
@@ -179,22 +174,26 @@ Result<orchard_pool> CHost::add_pool(const orchard_pool_config& config) {
   const std::string name = config.name;
   const std::string decoder = decoder_name;
   const int limit = config.limit != 0 ? config.limit : default_voices;
-  std::string commands = fmt::format(
-      R"({{"op": "add", "type": "voices", "node": {}, "file": {}, "limit": {}, "ready": {}}},)",
-      json_string(name), json_string(locate(config.path).string()), limit,
-      config.ready != 0 ? config.ready : limit);
+  NodeSpec pool{name, "voices", locate(config.path).string()};
+  pool.options.set("limit", limit).set("ready", config.ready != 0 ? config.ready : limit);
+  Command batch{{action::Add{std::move(pool)}}};
+  const auto connect = [&](const std::string& from, const std::string& to) {
+    batch.actions.emplace_back(action::Connect{{from, to}});
+  };
   if (!engine_->find_port(decoder + ".in")) {
-    commands += fmt::format(
-        R"({{"op": "add", "type": "decoder", "node": "{}", "order": 3, "layout": {}}}, {},)",
-        decoder, json_string(layout_), connect(decoder + ".out", "output.in"));
+    NodeSpec listener{decoder, "decoder"};
+    listener.options.set("order", 3).set("layout", layout_);
+    batch.actions.emplace_back(action::Add{std::move(listener)});
+    connect(decoder + ".out", "output.in");
   }
-  commands += connect(name + ".out", "output.in") + "," + connect(name + ".bus", decoder + ".in");
-  ORCHARD_TRY(command(R"({"op": "batch", "commands": [)" + commands + "]}"));
-
+  connect(name + ".out", "output.in");
+  connect(name + ".bus", decoder + ".in");
+  ORCHARD_TRY(apply_command(*engine_, batch));
+  refresh();
   const int speakers =
       std::max(2, engine_->describe(*engine_->find_port(decoder + ".out"))->channels);
   if (speakers > info_.output_channels)
-    ORCHARD_TRY(command(fmt::format(R"({{"op": "channels", "out": {}}})", speakers)));
+    ORCHARD_TRY(apply_command(*engine_, {{action::SetChannels{{}, speakers}}}));
   pools_[count].name = name;
   pools_[count].orders = *engine_->find_port(name + ".orders");
   pools_[count].ended = *engine_->find_port(name + ".ended");

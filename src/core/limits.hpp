@@ -36,6 +36,7 @@ inline constexpr std::size_t max_wires = 1000000;
 inline constexpr std::size_t max_documents = 2048;
 inline constexpr std::size_t max_inner_patch_bytes = 128 * mebibyte;
 inline constexpr std::size_t max_patch_depth = 32;
+inline constexpr int max_cues = 1000;
 inline constexpr int max_voices = 1024;
 inline constexpr int default_voices = 16;
 

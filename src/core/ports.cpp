@@ -22,6 +22,14 @@ std::string_view name_of(PortType type) noexcept {
   return names[static_cast<std::size_t>(type)];
 }
 
+std::string_view name_of(Direction direction) {
+  return direction == Direction::input ? "in" : direction == Direction::output ? "out" : "both";
+}
+
+std::string_view name_of(Curve curve) {
+  return curve == Curve::linear ? "linear" : curve == Curve::integer ? "integer" : "exponential";
+}
+
 const char* event_fault(const Port& port, const Event& event) noexcept {
   if (!port.is_input()) return "it is an output";
   if (port.type != event.type || port.type == PortType::audio || port.type > PortType::text) {

@@ -35,6 +35,8 @@ int count_channels(std::span<const Port> ports, Direction direction) noexcept;
 
 /// [any]
 std::string_view name_of(PortType type) noexcept;
+std::string_view name_of(Direction direction);
+std::string_view name_of(Curve curve);
 
 /// Why `event` cannot go to `port`, or null if it can. [any]
 const char* event_fault(const Port& port, const Event& event) noexcept;

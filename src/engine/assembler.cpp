@@ -3,10 +3,9 @@
 #include "core/errors.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
-#include "csound/document/csd_node.hpp"
-#include "engine/event_node_parts.hpp"
+#include "engine/event_node_binder.hpp"
 #include "engine/size_limit.hpp"
-#include "patch/patch_file.hpp"
+#include "patch/performing.hpp"
 
 namespace orchard {
 namespace {
@@ -14,13 +13,9 @@ namespace {
 namespace fs = std::filesystem;
 using graph::Endpoint;
 using graph::Vertex;
-using Member = Assembly::Member;
+using Entry = Assembly::Entry;
 
 constexpr std::size_t max_located_problems = 20;
-
-csound::CsdNode* document_of(const Part& part) {
-  return part.vertices.empty() ? nullptr : document_in(*part.vertices[0]);
-}
 
 /// The ports whose values differ between the two.
 std::set<std::string> differences(const Values& one, const Values& other) {
@@ -33,19 +28,19 @@ std::set<std::string> differences(const Values& one, const Values& other) {
   return ports;
 }
 
-/// One patch while it is being opened out.
+/// The outermost patch, or one use of an inner patch, while it is being assembled.
 struct Scope {
   const PatchFile& file;
-  std::string prefix;
-  Values overrides;  // from outside, by address
-  bool starts;
-  bool is_fresh;
-  bool fast;  // the host or a patch around this one asks for it
+  std::string prefix;  // of its nodes' paths
+  Values overrides;    // that the patches around it set, by address
+  bool starts;         // its nodes may start by themselves
+  bool is_fresh;       // none of its nodes is kept from the old assembly
+  bool fast;           // the host or a patch around this one asks for it
 };
 
 class Assembler {
  public:
-  Assembler(Plan& plan, const Assembly& old, NodeFactory& factory, graph::Format& format,
+  Assembler(AssemblyPlan& plan, const Assembly& old, NodeFactory& factory, graph::Format& format,
             std::vector<fs::path>& files)
       : plan_(plan),
         old_(old),
@@ -65,19 +60,19 @@ class Assembler {
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
     ORCHARD_TRY(add_nodes(top));
     if (plan_.wraps_document) ORCHARD_TRY(wrap_document());
-    ORCHARD_TRY(add_edges(top, source_type, sink_type));
+    ORCHARD_TRY(add_edges(top, types::host_input(), types::host_output()));
     add_links(top);
     for (const auto& [name, address] : top.file.patch.exposed) (void)find(top, address);
-    if (cued) shelve_for_cues();
-    survey();
-    for (Mismatch& one : bind_performers(engagements_, format_.settings.sample_rate, result_))
-      note(*one.file, one.strings, std::move(one.error));
+    if (cued) cache_cued_files();
+    index_ports();
+    for (BindingFault& one : bind_event_nodes(unbound_, format_.settings.sample_rate, result_))
+      note(*one.file, {one.written}, std::move(one.error));
     return std::move(result_);
   }
 
  private:
   std::optional<PatchFile> at_cue() {
-    if (!plan_.top.patch.extras.contains("cues")) return {};
+    if (!plan_.top.patch.options.contains("cues")) return {};
     assembly_.cue = plan_.cue;
     auto patch = patch_at_cue(plan_.top.patch, plan_.cue);
     if (patch) return PatchFile{std::move(*patch), plan_.top.name, plan_.top.text};
@@ -86,21 +81,21 @@ class Assembler {
   }
 
   /// A cue must not bring in a file that has changed, or fail in a show for one that is missing.
-  void shelve_for_cues() {
+  void cache_cued_files() {
     const Patch& patch = plan_.top.patch;
-    const std::vector<NodeSpec> nodes = nodes_under_cues(patch);
-    if (nodes.empty()) return;
+    const std::vector<NodeSpec> cued = nodes_under_cues(patch);
+    if (cued.empty()) return;
     if (!plan_.rereads) file_cache_.add_missing(old_.file_cache);
     std::set<fs::path> listed(files_.begin(), files_.end());
     const auto list = [&](const auto& item) {
-      // What plays now has had its fault noted.
+      // If a node plays the file now, the fault has been noted for that node.
       if (!item.content && !listed.contains(item.files.front().path))
         note(plan_.top, {"cues"}, item.content.error());
       for (const FileStamp& stamp : item.files) {
         if (listed.insert(stamp.path).second) files_.push_back(stamp.path);
       }
     };
-    for (const auto& [file, is_patch] : sounds_in(nodes, patch, factory_.registry, file_cache_)) {
+    for (const auto& [file, is_patch] : sounds_in(cued, patch, factory_.registry, file_cache_)) {
       if (is_patch) list(file_cache_.patch(file));
       if (!is_patch) list(file_cache_.document(file, format_.settings.allow_system));
     }
@@ -111,14 +106,14 @@ class Assembler {
     if (problem.line == 0) {
       if (!problem.file.empty()) problem.cause.insert(0, problem.file + ": ");
       problem.file = file.name;
-      // Each search reads the whole text.
+      // Finding a line reads the whole text, so only the first few problems get one.
       if (assembly_.problems.size() < max_located_problems)
         problem.line = find_json_line(file.text, strings);
     }
     assembly_.problems.push_back(std::move(problem));
   }
 
-  /// It has no vertex if there is a problem, or the node is a placeholder.
+  /// The result has no vertex if the address is wrong, which is noted, or is on a placeholder.
   Endpoint find(const Scope& scope, const std::string& address) {
     auto end = assembly_.find(scope.prefix, address);
     if (!end) note(scope.file, {address}, end.error());
@@ -137,6 +132,17 @@ class Assembler {
     });
   }
 
+  [[nodiscard]] NodeKey key_of(const Scope& scope, const NodeSpec& node) const {
+    const Patch& patch = scope.file.patch;
+    const NodeType& type = factory_.registry.type(node.type);
+    return {.type = &type,
+            .type_name = std::string(trim(node.type)),
+            .file = node.file.empty() ? fs::path() : file_of(node, patch),
+            .folder = type.visit_file_names != nullptr ? patch.folder : fs::path(),
+            .hears_input = hears_input(scope, node),
+            .fast = (scope.fast || patch.fast) && type.runs_csound};
+  }
+
   // NOLINTNEXTLINE(misc-no-recursion): to a depth of max_patch_depth
   Result<void> add_nodes(const Scope& scope) {
     for (const auto& node : scope.file.patch.nodes()) {
@@ -144,99 +150,98 @@ class Assembler {
       for (const auto& [address, value] : scope.overrides) {
         if (Address(address).node == node->name) values[std::string(Address(address).port)] = value;
       }
-      Recipe recipe{std::string(trim(node->type)),
-                    node->file.empty() ? fs::path() : file_of(*node, scope.file.patch),
-                    hears_input(scope, *node)};
-      // What runs no Csound keeps its state when the setting changes.
-      recipe.fast =
-          (scope.fast || scope.file.patch.fast) && factory_.registry.may_run_csound(recipe.type);
-      if (recipe.type == "opcode") recipe.file = scope.file.patch.folder;
+      const NodeKey key = key_of(scope, *node);
       const bool is_fresh =
           scope.is_fresh || (scope.prefix.empty() && plan_.fresh.contains(node->name));
       const bool starts = scope.starts && node->autoplay.value_or(true);
-      auto member =
-          add_member(scope, node->name, recipe, node->extras, std::move(values), starts, is_fresh);
-      ORCHARD_TRY(member);
-      if ((*member)->part->inner)
-        ORCHARD_TRY(open_out(scope, node->name, **member, starts, is_fresh));
+      auto entry =
+          add_node(scope, node->name, key, node->options, std::move(values), starts, is_fresh);
+      ORCHARD_TRY(entry);
+      if ((*entry)->built->inner)
+        ORCHARD_TRY(expand_inner(scope, node->name, **entry, starts, is_fresh));
     }
     const Patch& patch = scope.file.patch;
-    for (const char* type : {map_type, cues_type}) {
-      const std::string name(trim(type));
-      if (!patch.extras.contains(name)) continue;
+    for (const NodeType* type : {&types::controller_map(), &types::cue_list()}) {
+      const std::string& name = type->description.name;
+      if (!patch.options.contains(name)) continue;
       if (patch.find(name) != nullptr) {
         note(scope.file, {name}, {"a patch with \"" + name + "\" cannot have a node of that name"});
       } else {
-        ORCHARD_TRY(add_member(scope, name, {type, {}}, patch.extras, {}, false, scope.is_fresh));
+        ORCHARD_TRY(add_node(scope, name, {type, name}, patch.options, {}, false, scope.is_fresh));
       }
     }
     return {};
   }
 
-  Result<Member*> add_member(const Scope& scope, const std::string& name, const Recipe& recipe,
-                             const Extras& extras, Values values, bool starts, bool is_fresh) {
-    // Only if a file has grown since it was counted.
-    if (assembly_.members.size() > 2 * max_nodes)
+  Result<Entry*> add_node(const Scope& scope, const std::string& name, const NodeKey& key,
+                          const Json& options, Values values, bool starts, bool is_fresh) {
+    // `check_size` has passed, so this happens only if a file has grown since.
+    if (assembly_.nodes.size() > 2 * max_nodes)
       return fail("it comes to more than " + std::to_string(max_nodes) + " nodes", plan_.top.name);
     const std::string path = scope.prefix + name;
-    const auto found = old_.members.find(path);
-    const Member* old =
-        found != old_.members.end() && !is_fresh && found->second.part->recipe.type == recipe.type
-            ? &found->second
-            : nullptr;
-    Member& member = assembly_.members[path];
-    member.values = std::move(values);
-    member.starts = starts;
-    const Part* before = old != nullptr ? old->part.get() : nullptr;
-    member.part = before != nullptr && before->is_current(recipe, extras, plan_.rereads)
-                      ? old->part
-                      : factory_.make({path, recipe, extras, header_values(member, old), starts,
+    const auto found = old_.nodes.find(path);
+    const Entry* old = found != old_.nodes.end() && !is_fresh &&
+                               found->second.built->key.type == key.type &&
+                               found->second.built->key.type_name == key.type_name
+                           ? &found->second
+                           : nullptr;
+    Entry& entry = assembly_.nodes[path];
+    entry.values = std::move(values);
+    entry.starts = starts;
+    const BuiltNode* before = old != nullptr ? old->built.get() : nullptr;
+    entry.built = before != nullptr && before->is_current(key, options, plan_.rereads)
+                      ? old->built
+                      : factory_.make({path, key, options, header_values(entry, old), starts,
                                        file_cache_, before},
                                       format_);
 
-    const Part& part = *member.part;
-    const bool stays = before != nullptr && before->vertices == part.vertices;
-    for (const FileStamp& stamp : part.files) files_.push_back(stamp.path);
-    if (part.fault) {
-      if (plan_.wraps_document) return fail(*part.fault);
-      Error fault = *part.fault;
-      if (fault.line == 0 && !is_one_of(recipe.type, {map_type, cues_type}))
+    const BuiltNode& built = *entry.built;
+    const bool stays = before != nullptr && before->vertices == built.vertices;
+    for (const FileStamp& stamp : built.files) files_.push_back(stamp.path);
+    if (built.fault) {
+      if (plan_.wraps_document) return fail(*built.fault);
+      Error fault = *built.fault;
+      const bool is_patch_option =
+          key.type == &types::controller_map() || key.type == &types::cue_list();
+      if (fault.line == 0 && !is_patch_option)
         fault = {"the node '" + name + "' cannot be made: " + to_string({fault.cause, fault.file}),
                  {},
                  0,
                  fault.hint};
       note(scope.file, {name}, std::move(fault));
-      const bool breaks = old != nullptr && !old->part->fault && old->part->recipe == recipe;
+      const bool breaks = old != nullptr && !old->built->fault && old->built->key == key;
       if (breaks && plan_.rereads) return fail(assembly_.problems.back());
-      return &member;
+      return &entry;
     }
-    result_.topology.vertices.insert(result_.topology.vertices.end(), part.vertices.begin(),
-                                     part.vertices.end());
-    if (!part.vertices.empty())
-      give_values(scope, name, member, stays ? nullptr : &part, old, starts);
+    result_.topology.vertices.insert(result_.topology.vertices.end(), built.vertices.begin(),
+                                     built.vertices.end());
+    if (!built.vertices.empty())
+      give_values(scope, name, entry, stays ? nullptr : &built, old, starts);
     // A cue may have taken away a node or an exposed name that the patch itself still has.
-    if (is_performer(recipe.type))
-      engagements_.push_back(
+    if (key.type->bind != nullptr || key.type->leads_clock)
+      unbound_.push_back(
           {scope.prefix.empty() ? &plan_.top : &scope.file, scope.prefix, name, !stays});
-    return &member;
+    return &entry;
   }
 
-  /// What a document that takes another's place starts with: the patch's values, under those that
-  /// the host has sent since, unless the patch has changed them.
-  static Values header_values(const Member& member, const Member* old) {
-    csound::CsdNode* document = old != nullptr ? document_of(*old->part) : nullptr;
-    if (document == nullptr) return member.values;
+  /// The values that a node starts with. A document that replaces another takes those that the host
+  /// had sent to the old one, except where this edit changes the patch's own value.
+  static Values header_values(const Entry& entry, const Entry* old) {
+    auto* document = old != nullptr ? old->built->ability<PlaysScore>() : nullptr;
+    if (document == nullptr) return entry.values;
     Values values = document->held_values();
-    for (const std::string& port : differences(member.values, old->values)) values.erase(port);
-    values.insert(member.values.begin(), member.values.end());
+    for (const std::string& port : differences(entry.values, old->values)) values.erase(port);
+    values.insert(entry.values.begin(), entry.values.end());
     return values;
   }
 
-  void give_values(const Scope& scope, const std::string& name, const Member& member,
-                   const Part* made, const Member* old, bool starts) {
-    // All of a part's inputs are on its first vertex.
-    Vertex& vertex = *member.part->vertices.front();
-    for (const auto& [port, value] : member.values) {
+  /// Checks a node's values. A node that has just been `made` gets them now, and one that stays
+  /// gets those that have changed when the edit is committed.
+  void give_values(const Scope& scope, const std::string& name, const Entry& entry,
+                   const BuiltNode* made, const Entry* old, bool starts) {
+    // All of a node's inputs are on its first vertex.
+    Vertex& vertex = *entry.built->vertices.front();
+    for (const auto& [port, value] : entry.values) {
       auto end = assembly_.find(scope.prefix, name + "." + port);
       auto event = end ? event_for(end->about(), end->port, value) : fail(end.error());
       if (end && !event) event.error().cause.insert(0, "cannot set '" + name + "." + port + "': ");
@@ -245,12 +250,13 @@ class Assembler {
         note(scope.file, {name, port}, event.error());
       if (event && made != nullptr && event->type == PortType::control)
         vertex.deliver(*event, 0, event->port);
+      // A document has taken its strings already, for its header.
       if (event && made != nullptr && event->type == PortType::text &&
-          document_of(*made) == nullptr)
+          made->ability<PlaysScore>() == nullptr)
         vertex.deliver(*event, 0, event->port);
     }
     const auto changed =
-        old != nullptr ? differences(member.values, old->values) : std::set<std::string>();
+        old != nullptr ? differences(entry.values, old->values) : std::set<std::string>();
     if (made != nullptr) return add_arrivals(*made, old, changed, starts);
 
     for (const std::string& port : changed) {
@@ -259,19 +265,19 @@ class Assembler {
       const Value unset =
           end->about().type == PortType::text ? Value("") : Value(end->about().default_value);
       result_.changed_values.emplace_back(
-          *end, member.values.contains(port) ? member.values.at(port) : unset);
+          *end, entry.values.contains(port) ? entry.values.at(port) : unset);
     }
   }
 
-  void add_arrivals(const Part& made, const Member* old, const std::set<std::string>& changed,
+  void add_arrivals(const BuiltNode& made, const Entry* old, const std::set<std::string>& changed,
                     bool starts) {
     for (std::size_t i = 0; i < made.vertices.size(); ++i) {
       Vertex& vertex = *made.vertices[i];
       const PortId play = vertex.find("play", PortType::trigger);
       graph::NewVertex arrival{&vertex, starts && play >= 0 && vertex.ports[play].is_input()};
       vertex.is_expecting = arrival.starts;
-      if (old != nullptr && i < old->part->vertices.size())
-        arrival.predecessor = old->part->vertices[i].get();
+      if (old != nullptr && i < old->built->vertices.size())
+        arrival.predecessor = old->built->vertices[i].get();
       for (PortId port = 0; arrival.predecessor != nullptr && port < std::ssize(vertex.ports);
            ++port) {
         const PortId before = arrival.predecessor->find(vertex.ports[port].name, PortType::control);
@@ -283,9 +289,9 @@ class Assembler {
   }
 
   // NOLINTNEXTLINE(misc-no-recursion)
-  Result<void> open_out(const Scope& outer, const std::string& name, Member& member, bool starts,
-                        bool is_fresh) {
-    const PatchFile& file = *member.part->inner;
+  Result<void> expand_inner(const Scope& outer, const std::string& name, Entry& entry, bool starts,
+                            bool is_fresh) {
+    const PatchFile& file = *entry.built->inner;
     const auto is_open = [&](const fs::path& open) {
       std::error_code ignored;
       return fs::equivalent(open, file.name, ignored);
@@ -299,27 +305,28 @@ class Assembler {
                       chain + fs::path(file.name).filename().string(),
                   outer.file.name, find_json_line(outer.file.text, {name}));
     }
-    Scope scope{file, outer.prefix + name + ".", {}, starts, is_fresh, member.part->recipe.fast};
-    for (const auto& [port, value] : member.values) {
+    Scope scope{file, outer.prefix + name + ".", {}, starts, is_fresh, entry.built->key.fast};
+    for (const auto& [port, value] : entry.values) {
       if (file.patch.exposed.contains(port)) scope.overrides[file.patch.exposed.at(port)] = value;
     }
     open_.emplace_back(file.name);
     ORCHARD_TRY(add_nodes(scope));
     open_.pop_back();
-    ORCHARD_TRY(add_edges(scope, through_type, through_type));
+    ORCHARD_TRY(add_edges(scope, types::inner_edge(), types::inner_edge()));
     add_links(scope);
 
-    member.shown = {{"in", find(scope, "input.in")}, {"out", find(scope, "output.out")}};
-    for (const auto& [shown, address] : file.patch.exposed)
-      member.shown[shown] = find(scope, address);
-    for (const auto& [port, value] : member.values) (void)find(outer, name + "." + port);
+    entry.outer_ports = {{"in", find(scope, "input.in")}, {"out", find(scope, "output.out")}};
+    for (const auto& [outer_ports, address] : file.patch.exposed)
+      entry.outer_ports[outer_ports] = find(scope, address);
+    for (const auto& [port, value] : entry.values) (void)find(outer, name + "." + port);
     return {};
   }
 
-  Result<void> add_edges(const Scope& scope, const char* input_type, const char* output_type) {
-    const auto add = [&](const char* name, const char* type, int channels) {
-      return add_member(scope, name, {type, {}}, {{"channels", std::to_string(channels)}}, {},
-                        false, scope.is_fresh);
+  Result<void> add_edges(const Scope& scope, const NodeType& input_type,
+                         const NodeType& output_type) {
+    const auto add = [&](const char* name, const NodeType& type, int channels) {
+      return add_node(scope, name, {&type, name}, Json::object({{"channels", channels}}), {}, false,
+                      scope.is_fresh);
     };
     ORCHARD_TRY(add("input", input_type, scope.file.patch.inputs));
     ORCHARD_TRY(add("output", output_type, scope.file.patch.outputs));
@@ -327,36 +334,42 @@ class Assembler {
   }
 
   void add_links(const Scope& scope) {
-    for (const auto& [from, to] : scope.file.patch.connections()) {
+    for (const Connection& connection : scope.file.patch.connections()) {
+      const auto& [from, to] = connection;
       const graph::Link link{find(scope, from), find(scope, to)};
       if (link.from.vertex == nullptr || link.to.vertex == nullptr) continue;
       const char* fault = graph::link_fault(link);
-      if (fault == nullptr && link.to.about().type > PortType::text &&
-          !wired_cargo_.emplace(link.to.vertex, link.to.port).second) {
+      const PortType type = link.to.about().type;
+      if (fault == nullptr && (type == PortType::spectrum || type == PortType::array) &&
+          !single_wire_inputs_.emplace(link.to.vertex, link.to.port).second) {
         fault = "a spectrum or an array takes one wire";
       }
       if (fault != nullptr) {
         note(scope.file, {from, to}, {"cannot connect '" + from + "' to '" + to + "': " + fault});
       } else {
+        if (scope.prefix.empty() && plan_.late_connections.contains(connection))
+          result_.topology.late_links.push_back(result_.topology.links.size());
         result_.topology.links.push_back(link);
       }
     }
   }
 
+  /// Gives the patch around a lone document that document's channels, and wires it to the edges.
   Result<void> wrap_document() {
-    const csound::Layout& layout = document_of(*assembly_.members.at("main").part)->layout();
-    if (layout.format.sample_rate > max_sample_rate)
+    const BuiltNode::OwnFormat& own = assembly_.nodes.at("main").built->own_format;
+    if (own.sample_rate > max_sample_rate)
       return fail("sr is above " + std::to_string(max_sample_rate), plan_.top.name);
     Patch& patch = plan_.top.patch;
-    patch.inputs = layout.reads_input ? layout.format.inputs : 0;
-    patch.outputs = layout.format.outputs;
+    patch.inputs = own.inputs;
+    patch.outputs = own.outputs;
     patch.period_frames = format_.period_frames;
     if (patch.inputs > 0 && format_.settings.has_input)
       ORCHARD_TRY(patch.connect({"input.out", "main.in"}));
     return patch.connect({"main.out", "output.in"});
   }
 
-  void survey() {
+  /// Fills in the assembly's table of ports by id, and its list of players.
+  void index_ports() {
     std::unordered_map<const Vertex*, std::size_t> players;
     for (const auto& vertex : result_.topology.vertices) {
       for (PortId port = 0; port < std::ssize(vertex->ids); ++port) {
@@ -380,7 +393,7 @@ class Assembler {
     }
   }
 
-  Plan& plan_;
+  AssemblyPlan& plan_;
   const Assembly& old_;
   NodeFactory& factory_;
   graph::Format& format_;
@@ -389,14 +402,22 @@ class Assembler {
   FileCache& file_cache_;
   Assembled result_;
   Assembly& assembly_ = result_.assembly;
-  std::vector<fs::path> open_;
-  std::vector<Engagement> engagements_;
-  std::set<std::pair<const Vertex*, PortId>> wired_cargo_;
+  std::vector<fs::path> open_;  // the patches that are being expanded, outermost first
+  std::vector<UnboundNode> unbound_;
+  std::set<std::pair<const Vertex*, PortId>> single_wire_inputs_;
 };
 
 }  // namespace
 
-Result<Assembled> assemble(Plan& plan, const Assembly& old, NodeFactory& factory,
+void settle_format(graph::Format& format, const Patch& patch) {
+  if (format.period_frames > 0) return;
+  if (format.settings.sample_rate == 0) format.settings.sample_rate = default_sample_rate;
+  format.period_frames = patch.period_frames;
+  format.takes_input = format.settings.has_input && patch.inputs > 0;
+  format.edge_channels = std::max({format.edge_channels, patch.inputs, patch.outputs});
+}
+
+Result<Assembled> assemble(AssemblyPlan& plan, const Assembly& old, NodeFactory& factory,
                            graph::Format& format, std::vector<fs::path>& files) {
   return Assembler(plan, old, factory, format, files).run();
 }

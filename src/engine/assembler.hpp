@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/assembly.hpp"
+#include "engine/node_factory.hpp"
 #include "graph/graph.hpp"
 
 namespace orchard {
@@ -11,8 +12,8 @@ namespace nodes {
 class EventNode;
 }
 
-/// A patch to be made, and how it stands to the last one.
-struct Plan {
+/// A patch to be assembled, and how it relates to the one that is playing.
+struct AssemblyPlan {
   PatchFile top;
 
   /// For a load: nodes whose files have changed are made again, and one that would break by it
@@ -25,27 +26,39 @@ struct Plan {
   /// Names that stand for new nodes, even if the last patch had the same.
   std::set<std::string, std::less<>> fresh = {};
 
+  /// Connections that a later command made into a node that is new in this plan. They fade in, as
+  /// they would have if that node had been in the graph already.
+  std::set<Connection> late_connections = {};
+
   /// The edits of this many cues are made, though the patch does not hold them.
   int cue = 0;
 
-  /// It only goes to another cue, and so reads no document or patch.
+  /// The plan only goes to another cue, so its files come from the cache and not from the disk.
   bool follows_cue = false;
 };
 
+/// An assembly, with what the editor must do to bring it into play.
 struct Assembled {
   Assembly assembly;
   graph::Topology topology;
 
-  /// Where a node that stays is to have another value.
+  /// New values for the ports of nodes that stay.
   std::vector<std::pair<graph::Endpoint, Value>> changed_values;
 
-  /// New material for the performers that stay.
+  /// New material for the event nodes that stay.
   std::vector<std::pair<nodes::EventNode*, std::shared_ptr<const void>>> revisions;
 };
 
+/// The sample rate of a patch whose host has not chosen one.
+inline constexpr double default_sample_rate = 48000;
+
+/// Fixes the rate, the period and the channels from `patch`, unless they are fixed already.
+/// [control]
+void settle_format(graph::Format& format, const Patch& patch);
+
 /// Makes what `old` lacks and shares the rest, touching nothing that plays. `files` gains every
 /// path that the result depends on, even on failure. [control]
-Result<Assembled> assemble(Plan& plan, const Assembly& old, NodeFactory& factory,
+Result<Assembled> assemble(AssemblyPlan& plan, const Assembly& old, NodeFactory& factory,
                            graph::Format& format, std::vector<std::filesystem::path>& files);
 
 }  // namespace orchard

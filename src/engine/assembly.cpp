@@ -10,9 +10,10 @@ namespace {
 
 using graph::Endpoint;
 
-std::optional<Endpoint> find_port(const Assembly::Member& member, std::string_view name) {
-  if (const auto shown = member.shown.find(name); shown != member.shown.end()) return shown->second;
-  for (const auto& vertex : member.part->vertices) {
+std::optional<Endpoint> find_port(const Assembly::Entry& entry, std::string_view name) {
+  if (const auto outer_ports = entry.outer_ports.find(name); outer_ports != entry.outer_ports.end())
+    return outer_ports->second;
+  for (const auto& vertex : entry.built->vertices) {
     const auto port = std::ranges::find(vertex->ports, name, &Port::name);
     if (port != vertex->ports.end())
       return Endpoint{vertex.get(), static_cast<PortId>(port - vertex->ports.begin())};
@@ -35,9 +36,9 @@ Result<Endpoint> with_channel(Endpoint end, std::string_view digits, std::string
 
 }  // namespace
 
-std::vector<std::pair<std::string, Endpoint>> Assembly::Member::ports() const {
-  std::vector<std::pair<std::string, Endpoint>> all(shown.begin(), shown.end());
-  for (const auto& vertex : part->vertices) {
+std::vector<std::pair<std::string, Endpoint>> Assembly::Entry::ports() const {
+  std::vector<std::pair<std::string, Endpoint>> all(outer_ports.begin(), outer_ports.end());
+  for (const auto& vertex : built->vertices) {
     for (PortId port = 0; port < std::ssize(vertex->ports); ++port)
       all.emplace_back(vertex->ports[port].name, Endpoint{vertex.get(), port});
   }
@@ -46,27 +47,27 @@ std::vector<std::pair<std::string, Endpoint>> Assembly::Member::ports() const {
 
 Result<Endpoint> Assembly::find(const std::string& prefix, std::string_view address) const {
   const Address at(address);
-  const auto member = members.find(prefix + std::string(at.node));
-  if (member == members.end()) return fail("there is no node '" + std::string(at.node) + "'");
-  if (member->second.part->fault) return Endpoint();
-  if (const auto end = find_port(member->second, at.port)) return *end;
+  const auto entry = nodes.find(prefix + std::string(at.node));
+  if (entry == nodes.end()) return fail("there is no node '" + std::string(at.node) + "'");
+  if (entry->second.built->fault) return Endpoint();
+  if (const auto end = find_port(entry->second, at.port)) return *end;
 
   // A channel's own name may hold a colon, so that was tried first.
   const std::size_t colon = at.port.rfind(':');
   if (colon != std::string_view::npos) {
-    if (const auto end = find_port(member->second, at.port.substr(0, colon))) {
+    if (const auto end = find_port(entry->second, at.port.substr(0, colon))) {
       return with_channel(*end, at.port.substr(colon + 1), address);
     }
   }
   std::vector<std::string> names;
-  for (const auto& [name, end] : member->second.ports())
+  for (const auto& [name, end] : entry->second.ports())
     names.push_back(std::string(at.node) + "." + name);
   return fail("there is no port '" + std::string(address) + "'", {}, 0, suggest(address, names));
 }
 
 Port Assembly::describe(const Endpoint& end, std::string name) const {
   Port port = end.about();
-  const Values& values = members.at(end.vertex->name).values;
+  const Values& values = nodes.at(end.vertex->name).values;
   if (const auto own = values.find(port.name);
       own != values.end() && port.type == PortType::control) {
     if (const auto event = event_for(port, 0, own->second))

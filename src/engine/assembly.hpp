@@ -9,20 +9,22 @@
 
 namespace orchard {
 
-/// A patch with every node made, and inner patches opened out into one graph. [control]
+/// A patch with every node made, and its inner patches expanded into one flat graph. [control]
 struct Assembly {
-  struct Member {
-    std::shared_ptr<const Part> part;
-    Values values;  ///< its own, under those that an outer patch sets
-    /// For an inner patch, its edges and exposed ports. One with no vertex is on a placeholder.
-    std::map<std::string, graph::Endpoint, std::less<>> shown;
-    bool starts = false;  ///< by itself
+  /// One node: what it was built into, and the state that can change with no new build.
+  struct Entry {
+    std::shared_ptr<const BuiltNode> built;
+    Values values;  ///< those that it sets itself, overridden by those that an outer patch sets
 
-    /// With the names that the outside knows them by.
+    /// For an inner patch, its edges and exposed ports. One with no vertex is on a placeholder.
+    std::map<std::string, graph::Endpoint, std::less<>> outer_ports;
+    bool starts = false;  ///< by itself, with no trigger on `play`
+
+    /// Its ports, by the names that the patch around it uses.
     [[nodiscard]] std::vector<std::pair<std::string, graph::Endpoint>> ports() const;
   };
 
-  /// The port or channel at `address`, in the patch whose members' paths start with `prefix`.
+  /// The port or channel at `address`, in the patch whose nodes' paths start with `prefix`.
   /// It has no vertex if the node is a placeholder.
   [[nodiscard]] Result<graph::Endpoint> find(const std::string& prefix,
                                              std::string_view address) const;
@@ -34,24 +36,26 @@ struct Assembly {
   [[nodiscard]] std::optional<double> seconds_left() const;
   [[nodiscard]] bool is_playing() const;
 
-  /// A node that plays something through.
+  /// A node that plays something through to an end, as a document or a sound file does.
   struct Player {
     const graph::Vertex* vertex;
     bool is_play_wired = false;
     bool is_stop_wired = false;
   };
 
-  std::map<std::string, Member, std::less<>> members;  ///< by path
-  std::vector<graph::Endpoint> ends;                   ///< by port id
+  std::map<std::string, Entry, std::less<>> nodes;  ///< by path, as in `outer.inner`
+  std::vector<graph::Endpoint> ends;                ///< by port id
   std::vector<Player> players;
   bool has_trigger_loop = false;
 
+  // These three are for cues that add, remove or rewire nodes.
   bool cues_edit = false;
-  int cue = 0;           ///< if they do, the last whose edits it has
-  FileCache file_cache;  ///< if they do, all that they may play
+  int cue = 0;           ///< how many cues' edits have been made
+  FileCache file_cache;  ///< every document and patch that a cue may play, read ahead
+
   /// By port id, what the patch itself gives each control that a cue sets.
   std::map<PortId, std::shared_ptr<std::atomic<double>>> cued_values;
-  /// The port that waits for a source: as the map sends to it, and as the patch names it.
+  /// The port that waits to learn a controller: the id that the map sends to, and its address.
   std::pair<PortId, std::string> learner;
 
   /// What is wrong but leaves the rest able to play: placeholders, and wires and values that fit

@@ -10,6 +10,9 @@
 namespace orchard {
 
 /// Keeps a patch and a playing graph in step. Whatever fails leaves both as they were. [control]
+///
+/// Every change takes the same three steps: it edits a copy of the patch, `prepare` assembles that
+/// copy without touching what plays, and `commit` hands the result to the audio thread.
 class Editor : Pinned {
  public:
   explicit Editor(const Settings& settings);
@@ -17,8 +20,9 @@ class Editor : Pinned {
   /// `now` is the host's next frame.
   Result<void> load(const std::filesystem::path& path, const Values& values, Frame now);
 
-  /// The command's time counts from `origin`.
-  Result<void> apply(const Command& command, Frame origin, Frame now);
+  /// Carries out commands in order, as far as the first that is refused. `done` gains 1 for each
+  /// one before that. Their times count from `origin`.
+  Result<void> apply(std::span<const Command> commands, Frame origin, Frame now, std::size_t& done);
 
   Result<void> send(const Event& event, Frame now);
 
@@ -33,13 +37,17 @@ class Editor : Pinned {
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const { return files_; }
   [[nodiscard]] Registry& registry() { return factory_.registry; }
 
+  /// How many times the graph has been laid out for an edit.
+  [[nodiscard]] std::size_t layouts() const { return layouts_; }
+
   /// Null until something has been loaded or added. [any]
   [[nodiscard]] graph::Graph* graph() const noexcept {
     return running_.load(std::memory_order_acquire);
   }
 
  private:
-  struct Sending {
+  /// A value or an event whose port has been found, to be queued with the edit.
+  struct Delivery {
     graph::Endpoint end;
     Value value;
     PortType type;
@@ -47,20 +55,45 @@ class Editor : Pinned {
     double ramp_seconds = 0;
   };
 
-  static std::vector<Sending> changes_of(const Assembled& assembled);
-  Result<void> edit(const Command& command, Frame frame);
-  Result<void> travel(int direction, Frame frame);
-  Result<Assembled> prepare(Plan& plan, graph::Format& format, bool takes_problems);
-  Result<void> commit(std::optional<Assembled> assembled, const graph::Format& format,
-                      const std::vector<Sending>& sendings, Frame frame);
-  void warn_if_clamped(const Sending& sending);
+  /// A `Set` or a `Send` whose port is found only after the nodes of its edit have been made.
+  struct Pending {
+    std::string port;
+    Value value;
+    std::optional<PortType> event_type = {};  // nothing for a `Set`
+    double ramp_seconds = 0;
+    std::size_t command = 0;  // its place among the commands of the edit
+  };
 
+  /// An edit while its commands are being gathered.
+  struct Transaction {
+    AssemblyPlan plan;
+    std::vector<Pending> pending = {};
+    bool needs_layout = false;
+  };
+
+  // editor.cpp
+  static std::vector<Delivery> changes_of(const Assembled& assembled);
+  Result<void> travel(int direction, Frame frame);
+  Result<Assembled> prepare(AssemblyPlan& plan, graph::Format& format, bool takes_problems);
+  Result<void> commit(std::optional<Assembled> assembled, const graph::Format& format,
+                      const std::vector<Delivery>& deliveries, Frame frame);
+  void warn_if_clamped(const Delivery& delivery);
+
+  // editor_commands.cpp
+  Result<void> apply_merged(std::span<const Command> commands, Frame frame, std::size_t& done);
+  Result<void> compile(const action::Compile& code, Frame frame) const;
+  Result<void> edit(std::span<const Command> commands, Frame frame);
+  Result<void> gather(const Action& action, std::size_t command, bool defers_values,
+                      Transaction& transaction) const;
+  static Result<std::vector<Delivery>> find_ports(Transaction& transaction,
+                                                  const Assembly& assembly);
+  void remember(std::span<const Command> commands, Transaction& transaction);
+
+  // editor_cues.cpp
   [[nodiscard]] int present_cue() const;
-  /// Adds the trigger that a `cue` command comes to. True if the graph must be assembled anew.
-  static Result<bool> aim_at_cue(const Action& action, Plan& plan, std::vector<Action>& to_send);
-  void announce_lesson(const std::string& learner, const Action& action);
-  /// Makes the edits that the map and the cues have asked for.
-  void answer_performers();
+  static Result<void> gather_cue(const action::GoToCue& move, Transaction& transaction);
+  void announce_learning(const std::string& port, const Json& source);
+  void answer_event_nodes();
 
   NodeFactory factory_;
   graph::Format format_;  // has no period until the graph is made
@@ -69,6 +102,7 @@ class Editor : Pinned {
   Assembly assembly_;
   std::vector<std::filesystem::path> files_;
   std::vector<Message> messages_;
+  std::size_t layouts_ = 0;
   std::unique_ptr<graph::Graph> graph_;
   std::atomic<graph::Graph*> running_ = nullptr;
 };

@@ -1,4 +1,4 @@
-// The editor's part in cues and in learning.
+// The editor's built in cues and in learning.
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
@@ -11,16 +11,15 @@ namespace orchard {
 namespace {
 
 using nodes::CueList;
-using Op = Action::Op;
 
-// A fixed wait, so that a render does not depend on the block size.
+// How long after its trigger a cue makes its edits. It is fixed, so that a render does not depend
+// on the block size.
 constexpr double cue_edit_seconds = 0.05;
 
 template <typename T>
 T* own_node(const Assembly& assembly, const char* name) {
-  const auto found = assembly.members.find(name);
-  if (found == assembly.members.end() || found->second.part->vertices.empty()) return nullptr;
-  return dynamic_cast<T*>(found->second.part->vertices.front()->node.get());
+  const auto found = assembly.nodes.find(name);
+  return found != assembly.nodes.end() ? found->second.built->ability<T>() : nullptr;
 }
 
 Result<int> find_cue(const std::vector<Cue>& cues, const Value& wanted) {
@@ -47,50 +46,52 @@ int Editor::present_cue() const {
   return assembly_.cues_edit ? assembly_.cue : static_cast<int>(list->value(CueList::current));
 }
 
-Result<bool> Editor::aim_at_cue(const Action& action, Plan& plan, std::vector<Action>& to_send) {
-  const Extras& extras = plan.top.patch.extras;
-  if (!extras.contains("cues")) return fail("the patch has no cues");
-  auto cues = parse_cues(extras.at("cues"));
+/// Adds the trigger that a `cue` command comes to, and asks for a layout if the cues make edits.
+Result<void> Editor::gather_cue(const action::GoToCue& move, Transaction& transaction) {
+  AssemblyPlan& plan = transaction.plan;
+  const Json& options = plan.top.patch.options;
+  if (!options.contains("cues")) return fail("the patch has no cues");
+  auto cues = parse_cues(options["cues"]);
   ORCHARD_TRY(cues);
   const bool edits = has_edits(*cues);
-  Action trigger{.port = "cues." + action.port, .value = 0.0};
-  if (!edits && action.port != "jump") {
-    // Only the list itself knows where triggers will have left it.
-    to_send.push_back(trigger);
-    return false;
+  Pending trigger{"cues." + move.move, 0.0, PortType::trigger};
+  // With no edits, triggers move the list on the audio thread, so only it knows the next cue.
+  if (edits || move.move == "jump") {
+    const int count = static_cast<int>(cues->size());
+    auto cue = move.move == "jump" ? find_cue(*cues, move.cue)
+                                   : std::min(plan.cue, count) + (move.move == "go" ? 1 : -1);
+    ORCHARD_TRY(cue);
+    if (*cue < 0 || *cue > count) return {};
+    plan.cue = *cue;
+    trigger.value = CueList::straight_to(*cue);
   }
-  const int count = static_cast<int>(cues->size());
-  auto cue = action.port == "jump" ? find_cue(*cues, action.value)
-                                   : std::min(plan.cue, count) + (action.port == "go" ? 1 : -1);
-  ORCHARD_TRY(cue);
-  if (*cue < 0 || *cue > count) return false;
-  plan.cue = *cue;
-  trigger.value = CueList::straight_to(*cue);
-  to_send.push_back(trigger);
-  return edits;
+  transaction.pending.push_back(std::move(trigger));
+  transaction.needs_layout = transaction.needs_layout || edits;
+  return {};
 }
 
-void Editor::announce_lesson(const std::string& learner, const Action& action) {
-  const auto& source = std::get<std::string>(action.value);
-  if (!learner.empty() && source != "{}")
-    messages_.push_back({Level::print, {"'" + learner + "' has learnt " + source}});
+void Editor::announce_learning(const std::string& port, const Json& source) {
+  if (port.empty() || source.members().empty()) return;
+  messages_.push_back({Level::print, {"'" + port + "' has learnt " + source.dump()}});
 }
 
-void Editor::answer_performers() {
+/// Makes the edits that the map and the cues have asked for from the audio thread.
+void Editor::answer_event_nodes() {
   const auto carry_out = [&](Action action, Frame frame) {
-    const auto done = edit({0, {std::move(action)}}, frame);
+    const Command command{{std::move(action)}};
+    const auto done = edit({&command, 1}, frame);
     if (!done)
       messages_.push_back({format_.settings.offline ? Level::error : Level::warning, done.error()});
   };
-  // Each edit makes a new assembly, but these nodes go on.
+  // These pointers outlast the edits below, since an edit keeps an event node that plays.
   auto* map = own_node<nodes::ControllerMap>(assembly_, "map");
-  for (nodes::ControllerMap::Lesson lesson; map != nullptr && map->take_lesson(lesson);) {
-    if (assembly_.learner.first == lesson.port)
-      carry_out({.op = Op::learn, .value = format_source(lesson.source)}, 0);
+  for (nodes::ControllerMap::Lesson learnt; map != nullptr && map->take_lesson(learnt);) {
+    if (assembly_.learner.first == learnt.port)
+      carry_out(action::Learn{{}, entry_for(learnt.source)}, 0);
   }
   auto* list = own_node<CueList>(assembly_, "cues");
   for (CueList::Request request; list != nullptr && list->take_request(request);) {
-    carry_out({.op = Op::cue, .port = list->ports()[request.port].name, .value = 1.0 * request.cue},
+    carry_out(action::GoToCue{list->ports()[request.port].name, 1.0 * request.cue},
               request.frame + std::llround(cue_edit_seconds * format_.settings.sample_rate));
   }
 }

@@ -4,11 +4,8 @@
 #include "core/float_mode.hpp"
 #include "core/limits.hpp"
 #include "core/real_time.hpp"
-#include "csound/document/csd_node.hpp"
-#include "csound/opcode_node/opcode_node.hpp"
 #include "engine/editor.hpp"
-#include "nodes/device_node.hpp"
-#include "patch/patch_file.hpp"
+#include "engine/internals.hpp"
 
 namespace orchard {
 namespace {
@@ -30,18 +27,18 @@ Result<void> check_settings(const Settings& settings) {
 
 /// The vertices of the node at `path`, with those of any patch inside it.
 Result<std::vector<graph::Vertex*>> vertices_of(const Editor& editor, std::string_view path) {
-  const auto& members = editor.assembly().members;
-  const auto found = members.find(path);
-  if (found == members.end()) {
+  const auto& nodes = editor.assembly().nodes;
+  const auto found = nodes.find(path);
+  if (found == nodes.end()) {
     ORCHARD_TRY(editor.patch().check_node(path));
     return fail("there is no node '" + std::string(path) + "'");
   }
   std::vector<graph::Vertex*> vertices;
-  for (const auto& vertex : found->second.part->vertices) vertices.push_back(vertex.get());
-  if (!found->second.part->inner) return vertices;
-  for (const auto& [name, member] : members) {
+  for (const auto& vertex : found->second.built->vertices) vertices.push_back(vertex.get());
+  if (!found->second.built->inner) return vertices;
+  for (const auto& [name, entry] : nodes) {
     if (!name.starts_with(found->first + ".")) continue;
-    for (const auto& vertex : member.part->vertices) vertices.push_back(vertex.get());
+    for (const auto& vertex : entry.built->vertices) vertices.push_back(vertex.get());
   }
   // The vertex that stands for a node's output comes last.
   std::ranges::partition(vertices, [&](const graph::Vertex* vertex) {
@@ -50,12 +47,13 @@ Result<std::vector<graph::Vertex*>> vertices_of(const Editor& editor, std::strin
   return vertices;
 }
 
-Result<csound::Tables*> tables_of(const Editor& editor, std::string_view path) {
+Result<HasTables*> tables_of(const Editor& editor, std::string_view path) {
   auto vertices = vertices_of(editor, path);
   ORCHARD_TRY(vertices);
-  auto* document = vertices->size() == 1 ? document_in(*vertices->front()) : nullptr;
+  auto* document =
+      vertices->size() == 1 ? find_ability<HasTables>(*vertices->front()->node) : nullptr;
   if (document == nullptr) return fail("'" + std::string(path) + "' is not a Csound document");
-  return &document->tables();
+  return document;
 }
 
 }  // namespace
@@ -74,6 +72,8 @@ struct Engine::State {
 Engine::Engine(std::unique_ptr<State> state) : state_(std::move(state)) {}
 Engine::~Engine() = default;
 
+Editor& EngineInternals::editor_of(const Engine& engine) { return engine.state_->editor; }
+
 Result<std::unique_ptr<Engine>> Engine::create(const Settings& settings) {
   ORCHARD_TRY(check_settings(settings));
   return std::unique_ptr<Engine>(new Engine(std::make_unique<State>(settings)));
@@ -88,25 +88,25 @@ Result<void> Engine::load(const std::filesystem::path& path, const Values& value
 }
 
 Result<void> Engine::save(const std::filesystem::path& path) const {
-  for (const auto& [name, member] : state_->editor.assembly().members) {
-    for (const FileStamp& file : member.part->files) {
+  for (const auto& [name, entry] : state_->editor.assembly().nodes) {
+    for (const FileStamp& file : entry.built->files) {
       std::error_code ignored;
       if (!std::filesystem::equivalent(file.path, path, ignored)) continue;
       return fail("the node '" + name + "' plays that file", path.string(), 0,
                   "choose another name");
     }
   }
-  return save_patch(state_->editor.patch(), path);
+  return state_->editor.registry().save(state_->editor.patch(), path);
 }
 
 std::string Engine::patch() const { return format_patch(state_->editor.patch()); }
 
-std::vector<std::string> Engine::types() const { return state_->editor.registry().types(); }
+std::vector<std::string> Engine::types() const { return state_->editor.registry().names(); }
 
 Result<void> Engine::apply(std::string_view json, Frame origin) {
   auto command = parse_command(json);
   ORCHARD_TRY(command);
-  return state_->editor.apply(*command, origin, now());
+  return apply_command(*this, *command, origin);
 }
 
 std::vector<std::filesystem::path> Engine::files() const { return state_->editor.files(); }
@@ -129,9 +129,9 @@ Info Engine::info() const {
     list(name, editor.find(address).value_or(graph::Endpoint()));
   const auto list_node = [&](const std::string& node) {
     // A cue may have removed it.
-    const auto member = editor.assembly().members.find(node);
-    if (member == editor.assembly().members.end()) return;
-    for (const auto& [name, end] : member->second.ports()) list(node + "." + name, end);
+    const auto entry = editor.assembly().nodes.find(node);
+    if (entry == editor.assembly().nodes.end()) return;
+    for (const auto& [name, end] : entry->second.ports()) list(node + "." + name, end);
   };
   for (const auto& node : patch.nodes()) list_node(node->name);
   for (const char* name : {"map", "cues"}) {
@@ -169,27 +169,24 @@ Result<Reading> Engine::read_node(std::string_view node) {
   auto vertices = vertices_of(state_->editor, node);
   ORCHARD_TRY(vertices);
   Reading reading;
-  reading.fault = state_->editor.assembly().members.find(node)->second.part->fault;
+  reading.fault = state_->editor.assembly().nodes.find(node)->second.built->fault;
   for (const graph::Vertex* vertex : *vertices) {
     reading.load += vertex->cost * state_->editor.format().settings.sample_rate;
-    if (const auto* document = document_in(*vertex)) {
+    if (const auto* document = find_ability<PlaysScore>(*vertex->node)) {
       reading.late_plays += document->late_plays();
     }
   }
   if (vertices->empty()) return reading;
   reading.peaks = vertices->back()->take_peaks();
-  if (const auto* device = dynamic_cast<const DeviceNode*>(vertices->back()->node.get())) {
-    reading.scope = device->device().scope();
-  }
-  if (auto rows = csound::probe_opcode_node(*vertices->back()->node))
-    reading.scope = std::move(*rows);
+  if (auto* source = find_ability<HasScope>(*vertices->back()->node))
+    reading.scope = source->scope();
   return reading;
 }
 
 Result<void> Engine::read_table(std::string_view node, int number, TableReply reply) {
   auto tables = tables_of(state_->editor, node);
   ORCHARD_TRY(tables);
-  return (*tables)->request(number, {}, std::move(reply));
+  return (*tables)->request_table(number, {}, std::move(reply));
 }
 
 Result<void> Engine::write_table(std::string_view node, int number, std::vector<double> values,
@@ -199,7 +196,7 @@ Result<void> Engine::write_table(std::string_view node, int number, std::vector<
   auto done = [reply = std::move(reply)](const Result<std::vector<double>>& result) {
     if (reply) reply(result ? Result<void>() : fail(result.error()));
   };
-  return (*tables)->request(number, std::move(values), std::move(done));
+  return (*tables)->request_table(number, std::move(values), std::move(done));
 }
 
 std::vector<Message> Engine::pump() {

@@ -23,16 +23,6 @@ FileStamp::FileStamp(fs::path file) : path(std::move(file)) {
   if (digest <= small_file_bytes) digest = std::hash<std::string>()(read_bytes(path).value_or(""));
 }
 
-Result<PatchFile> read_patch_file(const fs::path& path) {
-  auto text = read_text(path, max_json_bytes);
-  ORCHARD_TRY(text);
-  auto patch = parse_patch(*text);
-  if (!patch) patch.error().file = path.string();
-  ORCHARD_TRY(patch);
-  patch->folder = path.parent_path();
-  return PatchFile{std::move(*patch), path.string(), std::move(*text)};
-}
-
 const FileCache::DocumentItem& FileCache::document(const fs::path& path, bool allow_system) {
   auto& item = documents_[path];
   if (!item) {

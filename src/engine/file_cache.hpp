@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "patch/patch.hpp"
+#include "patch/patch_file.hpp"
 
 namespace orchard {
 
@@ -14,7 +14,7 @@ namespace csound {
 struct Document;
 }
 
-/// A file as it was when it was read.
+/// Identifies the version of a file that was read, so that a change to it can be noticed.
 struct FileStamp {
   explicit FileStamp(std::filesystem::path file);
   bool operator==(const FileStamp&) const = default;
@@ -23,16 +23,6 @@ struct FileStamp {
   std::filesystem::file_time_type time;
   std::size_t digest = 0;  ///< of a small file's contents, since two saves can share a time
 };
-
-/// A patch file that has been read.
-struct PatchFile {
-  Patch patch;
-  std::string name;
-  std::string text;
-};
-
-/// [control]
-Result<PatchFile> read_patch_file(const std::filesystem::path& path);
 
 /// Reads each document and patch once. A pool and a list of cues keep a copy, so that a file which
 /// changes reaches no voice and no cue until a reload. Copies share what has been read. [control]
@@ -48,7 +38,7 @@ class FileCache {
   const DocumentItem& document(const std::filesystem::path& path, bool allow_system);
   const Item<PatchFile>& patch(const std::filesystem::path& path);
 
-  /// As the file was when it came onto the file_cache, or else as it is.
+  /// The file as it was when this cache read it, or else as it is now.
   [[nodiscard]] FileStamp stamp(const std::filesystem::path& path) const;
 
   /// Takes what only `other` has.

@@ -4,15 +4,15 @@
 #include "core/errors.hpp"
 #include "core/hash.hpp"
 #include "csound/opcode_node/opcode_node.hpp"
+#include "engine/node_factory.hpp"
 #include "files/paths.hpp"
-#include "patch/opcode_spec.hpp"
 
 namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
 
-/// FNV-1a, which is the same on every system.
+/// A node with no "seed" takes one from its name, by a hash that is the same on every system.
 int seed_for(std::string_view name) {
   return 1 + static_cast<int>(lasting_hash<std::uint32_t>(name) % csound::max_seed);
 }
@@ -47,7 +47,8 @@ std::weak_ptr<Value>& OpcodeNodeFactory::Cache<Value>::operator[](const std::str
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
-Result<std::shared_ptr<FunctionTable>> OpcodeNodeFactory::table(Room& room, const TableSpec& spec,
+Result<std::shared_ptr<FunctionTable>> OpcodeNodeFactory::table(SharedInstance& instance,
+                                                                const TableSpec& spec,
                                                                 bool is_shared,
                                                                 std::vector<fs::path>& files) {
   const std::size_t first_file = files.size();
@@ -57,9 +58,9 @@ Result<std::shared_ptr<FunctionTable>> OpcodeNodeFactory::table(Room& room, cons
       arguments.emplace_back(*number);
     } else if (const auto* text = std::get_if<std::string>(&argument)) {
       arguments.emplace_back(*text);
-      note_file(room.host->settings().folder, *text, files);
+      note_file(instance.host->settings().folder, *text, files);
     } else {
-      auto inner = table(room, *std::get<2>(argument), is_shared, files);
+      auto inner = table(instance, *std::get<2>(argument), is_shared, files);
       ORCHARD_TRY(inner);
       arguments.emplace_back(std::move(*inner));
     }
@@ -70,57 +71,56 @@ Result<std::shared_ptr<FunctionTable>> OpcodeNodeFactory::table(Room& room, cons
     std::error_code ignored;
     key += " " + std::to_string(fs::last_write_time(file, ignored).time_since_epoch().count());
   }
-  if (auto known = is_shared ? room.tables[key].lock() : nullptr) return known;
-  auto made = room.host->make_table(spec.gen, spec.size, arguments);
-  if (made && is_shared) room.tables[key] = *made;
+  if (auto known = is_shared ? instance.tables[key].lock() : nullptr) return known;
+  auto made = instance.host->make_table(spec.gen, spec.size, arguments);
+  if (made && is_shared) instance.tables[key] = *made;
   return made;
 }
 
-Result<std::unique_ptr<Node>> OpcodeNodeFactory::make(const Order& order,
+Result<std::unique_ptr<Node>> OpcodeNodeFactory::make(const NodeRequest& request, OpcodeSpec spec,
                                                       const graph::Format& format,
                                                       std::vector<fs::path>& files) {
-  auto spec = read_opcode_spec(order.extras);
-  ORCHARD_TRY(spec);
   const std::scoped_lock lock(mutex_);
-  const std::string label = spec->name + " in the node '" + order.path + "'";
+  const std::string label = spec.name + " in the node '" + request.path + "'";
   const Activity activity(label.c_str());
   std::error_code ignored;
-  const fs::path folder = fs::absolute(order.folder / ".", ignored).lexically_normal();
-  Room& room = rooms_[{folder, format.period_frames, order.fast}];
-  if (!room.host) {
-    auto host = csound::OpcodeHost::create({format.settings.sample_rate, format.period_frames,
-                                            folder, format.settings.allow_system, order.fast});
+  const fs::path folder = fs::absolute(request.key.folder / ".", ignored).lexically_normal();
+  SharedInstance& instance = instances_[{folder, format.period_frames, request.key.fast}];
+  if (!instance.host) {
+    auto host =
+        csound::OpcodeHost::create({format.settings.sample_rate, format.period_frames, folder,
+                                    format.settings.allow_system, request.key.fast});
     ORCHARD_TRY(host);
-    room.host = std::move(*host);
+    instance.host = std::move(*host);
   }
-  auto overload = room.host->resolve(spec->name, spec->out, spec->in);
+  auto overload = instance.host->resolve(spec.name, spec.out, spec.in);
   ORCHARD_TRY(overload);
   const std::size_t inputs = overload->inputs.size();
-  ORCHARD_TRY(check_ports(spec->tables, "tables", inputs, 0));
-  ORCHARD_TRY(check_ports(spec->ranges, "ranges", inputs, 0));
-  ORCHARD_TRY(check_ports(spec->arrays, "arrays", inputs, overload->outputs.size()));
+  ORCHARD_TRY(check_ports(spec.tables, "tables", inputs, 0));
+  ORCHARD_TRY(check_ports(spec.ranges, "ranges", inputs, 0));
+  ORCHARD_TRY(check_ports(spec.arrays, "arrays", inputs, overload->outputs.size()));
 
-  csound::OpcodeSetup opcode{order.path, room.host, std::move(*overload), order.values};
-  for (const auto& [port, value] : order.values) {
+  csound::OpcodeSetup opcode{request.path, instance.host, std::move(*overload), request.values};
+  for (const auto& [port, value] : request.values) {
     if (const auto* text = std::get_if<std::string>(&value)) note_file(folder, *text, files);
   }
-  for (const auto& [port, recipe] : spec->tables) {
-    auto made = table(room, *recipe, !room.host->writes_tables(opcode.overload), files);
+  for (const auto& [port, table_spec] : spec.tables) {
+    auto made = table(instance, *table_spec, !instance.host->writes_tables(opcode.overload), files);
     if (!made) made.error().cause.insert(0, "the table for '" + port + "': ");
     ORCHARD_TRY(made);
     opcode.tables[port] = std::move(*made);
   }
-  if (spec->note) {
-    auto& note = notes_[order.path.substr(0, order.path.rfind('.') + 1) + *spec->note];
+  if (spec.note) {
+    auto& note = notes_[request.path.substr(0, request.path.rfind('.') + 1) + *spec.note];
     if (auto known = note.lock()) opcode.note = std::move(known);
     note = opcode.note;
   }
-  opcode.arrays = std::move(spec->arrays);
-  opcode.ranges = std::move(spec->ranges);
-  opcode.start_seconds = spec->start_seconds.value_or(0);
-  opcode.seconds = spec->seconds;
-  opcode.seed = spec->seed.value_or(seed_for(order.path));
-  opcode.starts = order.starts;
+  opcode.arrays = std::move(spec.arrays);
+  opcode.ranges = std::move(spec.ranges);
+  opcode.start_seconds = spec.start_seconds.value_or(0);
+  opcode.seconds = spec.seconds;
+  opcode.seed = spec.seed.value_or(seed_for(request.path));
+  opcode.starts = request.starts;
   opcode.is_offline = format.settings.offline;
   return csound::make_opcode_node(opcode);
 }

@@ -8,7 +8,7 @@
 
 #include "core/node.hpp"
 #include "graph/format.hpp"
-#include "patch/patch.hpp"
+#include "patch/opcode_spec.hpp"
 
 namespace orchard {
 
@@ -17,44 +17,38 @@ class Note;
 class OpcodeHost;
 }  // namespace csound
 class FunctionTable;
-struct TableSpec;
+struct NodeRequest;
 
 /// Makes opcode nodes, and keeps what they share: instances, tables and notes. An engine's voices
 /// use it too, and offline they are made on any of its threads. [control]
 class OpcodeNodeFactory {
  public:
-  struct Order {
-    std::string path;  ///< the node's name, after those of the patches that it is in
-    std::filesystem::path folder;
-    const Extras& extras;
-    const Values& values;
-    bool starts;
-    bool fast;
-  };
-
   /// `files` gains those that the node names.
-  Result<std::unique_ptr<Node>> make(const Order& order, const graph::Format& format,
+  Result<std::unique_ptr<Node>> make(const NodeRequest& request, OpcodeSpec spec,
+                                     const graph::Format& format,
                                      std::vector<std::filesystem::path>& files);
 
  private:
-  /// Finds what is still in use, and forgets the rest now and then.
+  /// Finds by key what some node still uses. Expired entries are removed now and then.
   template <typename Value>
   struct Cache {
     std::weak_ptr<Value>& operator[](const std::string& key);
     std::map<std::string, std::weak_ptr<Value>> all;
     std::size_t limit = 64;
   };
-  struct Room {
+  /// One shared Csound instance, with the tables that have been made in it.
+  struct SharedInstance {
     std::shared_ptr<csound::OpcodeHost> host;
     Cache<FunctionTable> tables;
   };
 
-  Result<std::shared_ptr<FunctionTable>> table(Room& room, const TableSpec& spec, bool is_shared,
+  Result<std::shared_ptr<FunctionTable>> table(SharedInstance& instance, const TableSpec& spec,
+                                               bool is_shared,
                                                std::vector<std::filesystem::path>& files);
 
   std::mutex mutex_;
   // By folder, period and whether its opcodes are the fast ones.
-  std::map<std::tuple<std::filesystem::path, int, bool>, Room> rooms_;
+  std::map<std::tuple<std::filesystem::path, int, bool>, SharedInstance> instances_;
   Cache<csound::Note> notes_;
 };
 

@@ -1,35 +1,36 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "nodes/devices.hpp"
+#include "engine/node_type.hpp"
 #include "orchard/settings.hpp"
-#include "patch/patch.hpp"
 
 namespace orchard {
 
-class OpcodeNodeFactory;
 class FileCache;
+class OpcodeNodeFactory;
 
-/// What a node's type may name, other than the engine's own, such as `csd`. [control]
+/// The node types that a patch can name: the engine's, the devices, and the library's sounds.
+/// [control]
 class Registry {
  public:
   explicit Registry(const Settings& settings);
 
-  Result<void> add_device(const std::string& type, DeviceFactory factory);
+  Result<void> add_device(const std::string& name, DeviceFactory factory);
 
-  /// Null if there is none.
-  [[nodiscard]] const DeviceFactory* device(std::string_view type) const;
+  /// Any name that is not registered gives `types::library_sound`, whether or not its file exists.
+  [[nodiscard]] const NodeType& type(std::string_view name) const;
+
+  /// Every type that a node could have now, in order.
+  [[nodiscard]] std::vector<std::string> names() const;
 
   /// The first patch or document of this name in the library folders, as they are now.
-  [[nodiscard]] std::optional<std::filesystem::path> library_file(const std::string& type) const;
-
-  /// False for devices, performers and the like.
-  [[nodiscard]] bool may_run_csound(std::string_view type) const;
+  [[nodiscard]] std::optional<std::filesystem::path> library_file(const std::string& name) const;
 
   struct Sound {
     std::filesystem::path file;
@@ -39,8 +40,8 @@ class Registry {
   /// The document or the patch that a node of `patch` plays, if it plays one.
   [[nodiscard]] std::optional<Sound> sound_of(const NodeSpec& node, const Patch& patch) const;
 
-  /// Every type that a node could have now, in order.
-  [[nodiscard]] std::vector<std::string> types() const;
+  /// As `save_patch`, with the file names that each node's type knows of.
+  [[nodiscard]] Result<void> save(const Patch& patch, const std::filesystem::path& path) const;
 
   /// False inside a voice, where a pool could go on making pools for ever.
   bool has_voices = true;
@@ -52,7 +53,7 @@ class Registry {
   std::shared_ptr<OpcodeNodeFactory> opcodes;
 
  private:
-  DeviceTypes devices_ = builtin_devices();
+  std::map<std::string, std::shared_ptr<const NodeType>, std::less<>> host_devices_;
   std::vector<std::filesystem::path> folders_;
 };
 

@@ -4,7 +4,6 @@
 
 #include "core/errors.hpp"
 #include "core/limits.hpp"
-#include "core/strings.hpp"
 
 namespace orchard {
 namespace {
@@ -24,7 +23,7 @@ struct Tally {
     bytes += other.bytes * times;
   }
 
-  /// Empty within the limits.
+  /// The limit that it is past, in words, or nothing.
   [[nodiscard]] std::string excess() const {
     if (nodes > max_nodes) return fmt::format("{} nodes", max_nodes);
     if (wires > max_wires) return fmt::format("{} wires", max_wires);
@@ -34,24 +33,13 @@ struct Tally {
   }
 };
 
-/// A count that the pool will refuse by itself counts as 1.
-std::size_t voices_in(const NodeSpec& pool) {
-  const auto option = [&](const char* name, double fallback) {
-    const auto found = pool.extras.find(name);
-    const double count =
-        found != pool.extras.end() ? parse_number(found->second).value_or(1) : fallback;
-    return count >= 1 && count <= max_voices ? static_cast<std::size_t>(count) : 1;
-  };
-  return std::max(option("limit", default_voices), option("ready", 1));
-}
-
 class SizeCounter {
  public:
   SizeCounter(const Assembly* known, const Registry& registry, FileCache& file_cache)
       : registry_(registry), file_cache_(file_cache) {
     if (known == nullptr) return;
-    for (const auto& [path, member] : known->members) {
-      if (const auto& inner = member.part->inner) known_.emplace(inner->name, &*inner);
+    for (const auto& [path, entry] : known->nodes) {
+      if (const auto& inner = entry.built->inner) known_.emplace(inner->name, &*inner);
     }
   }
 
@@ -61,7 +49,8 @@ class SizeCounter {
     Tally tally{patch.nodes().size(), patch.connections().size()};
     for (const auto& node : patch.nodes()) {
       if (!tally.excess().empty()) break;
-      tally.add(count(*node, patch, depth), trim(node->type) == "voices" ? voices_in(*node) : 1);
+      const auto count_copies = registry_.type(node->type).count_copies;
+      tally.add(count(*node, patch, depth), count_copies != nullptr ? count_copies(*node) : 1);
     }
     return tally;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/assembly.hpp"
+#include "engine/registry.hpp"
 
 // Walks a patch and the files that it holds, before any of it is made. All is [control].
 namespace orchard {
@@ -11,7 +12,7 @@ namespace orchard {
 Result<void> check_size(const PatchFile& top, const Assembly* known, const Registry& registry,
                         FileCache& file_cache);
 
-/// What these nodes of `patch` play, and what that holds in turn.
+/// The documents and patches that these nodes of `patch` play, and those that they hold in turn.
 std::vector<Registry::Sound> sounds_in(const std::vector<NodeSpec>& nodes, const Patch& patch,
                                        const Registry& registry, FileCache& file_cache);
 

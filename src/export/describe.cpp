@@ -6,7 +6,6 @@
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
-#include "engine/built_node.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
 #include "language/document.hpp"
@@ -175,8 +174,8 @@ Result<Panel> read_panel(const fs::path& input, bool allow_system) {
   }
   auto file = read_patch_file(input);
   ORCHARD_TRY(file);
-  const auto found = file->patch.extras.find("plugin");
-  auto panel = parse_plugin_key(found != file->patch.extras.end() ? found->second : "{}");
+  const Json& options = file->patch.options;
+  auto panel = parse_plugin_key(options.contains("plugin") ? options["plugin"] : Json::object());
   if (!panel) return fail(panel.error().cause, file->name, find_json_line(file->text, {"plugin"}));
   return panel;
 }

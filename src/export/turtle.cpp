@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/strings.hpp"
-#include "patch/patch_file.hpp"
+#include "files/json.hpp"
 
 namespace orchard::plugin {
 namespace {

@@ -165,7 +165,9 @@ void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Sta
     const bool cuts = (is_through(link) && successors.contains(link.to.vertex)) ||
                       (newcomers.contains(link.to.vertex) &&
                        link.to.vertex->node->joining(link.to.port) == Joining::cut_if_new);
-    (cuts ? change.cutting_in : change.fading_in).push_back(wire);
+    (cuts && !std::ranges::binary_search(topology.late_links, i) ? change.cutting_in
+                                                                 : change.fading_in)
+        .push_back(wire);
   }
 
   Leaving& leaving = *change.leaving;

@@ -4,14 +4,14 @@
 #include <memory>
 #include <vector>
 
-#include "core/node.hpp"
+#include "core/abilities.hpp"
 #include "core/ramp.hpp"
 #include "orchard/node.hpp"
 
 namespace orchard {
 
-/// Makes a node of a device: it keeps the controls, and cuts blocks into slices.
-class DeviceNode final : public Node {
+/// Adapts a `Device` to the node contract: it keeps the controls, and cuts blocks into slices.
+class DeviceNode final : public Node, public HasScope {
  public:
   /// Fails if the device's ports make no sense. [control]
   static Result<std::unique_ptr<DeviceNode>> create(std::unique_ptr<Device> device,
@@ -29,7 +29,7 @@ class DeviceNode final : public Node {
   }
   void service(std::vector<Message>& messages) override;
 
-  [[nodiscard]] const Device& device() const { return *device_; }
+  std::vector<std::vector<float>> scope() override { return device_->scope(); }
 
  private:
   class Cut;

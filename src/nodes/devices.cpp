@@ -1,32 +1,43 @@
 #include "nodes/devices.hpp"
 
-#include "nodes/factories.hpp"
+// A line for each device. Its file, devices/NAME.cpp, defines `DeviceType NAME_device()`.
+#define ORCHARD_EACH_DEVICE(DEVICE) \
+  DEVICE(bounded_noise)             \
+  DEVICE(chorus)                    \
+  DEVICE(decoder)                   \
+  DEVICE(delay)                     \
+  DEVICE(encoder)                   \
+  DEVICE(envelope)                  \
+  DEVICE(filter)                    \
+  DEVICE(fm4)                       \
+  DEVICE(gain)                      \
+  DEVICE(lfo)                       \
+  DEVICE(matrix)                    \
+  DEVICE(mesh_reverb)               \
+  DEVICE(mixer)                     \
+  DEVICE(noise)                     \
+  DEVICE(pan)                       \
+  DEVICE(player)                    \
+  DEVICE(saturator)                 \
+  DEVICE(scope)                     \
+  DEVICE(synth)                     \
+  DEVICE(tube)
 
 namespace orchard {
+namespace nodes {
+#define ORCHARD_DECLARE(name) DeviceType name##_device();
+ORCHARD_EACH_DEVICE(ORCHARD_DECLARE)
+}  // namespace nodes
 
-DeviceTypes builtin_devices() {
-  DeviceTypes types;
-  types["bounded-noise"] = nodes::make_bounded_noise;
-  types["chorus"] = nodes::make_chorus;
-  types["decoder"] = nodes::make_decoder;
-  types["delay"] = nodes::make_delay;
-  types["encoder"] = nodes::make_encoder;
-  types["envelope"] = nodes::make_envelope;
-  types["filter"] = nodes::make_filter;
-  types["fm4"] = nodes::make_fm4;
-  types["gain"] = nodes::make_gain;
-  types["lfo"] = nodes::make_lfo;
-  types["matrix"] = nodes::make_matrix;
-  types["mesh-reverb"] = nodes::make_mesh_reverb;
-  types["mixer"] = nodes::make_mixer;
-  types["noise"] = nodes::make_noise;
-  types["pan"] = nodes::make_pan;
-  types["player"] = nodes::make_player;
-  types["saturator"] = nodes::make_saturator;
-  types["scope"] = nodes::make_scope;
-  types["synth"] = nodes::make_synth;
-  types["tube"] = nodes::make_tube;
-  return types;
+const std::map<std::string, DeviceType, std::less<>>& builtin_devices() {
+  static const auto all = [] {
+    std::map<std::string, DeviceType, std::less<>> by_name;
+#define ORCHARD_LIST(name) nodes::name##_device(),
+    for (const DeviceType& type : {ORCHARD_EACH_DEVICE(ORCHARD_LIST)})
+      by_name.emplace(type.description.name, type);
+    return by_name;
+  }();
+  return all;
 }
 
 }  // namespace orchard

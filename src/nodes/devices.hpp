@@ -3,13 +3,11 @@
 #include <map>
 #include <string>
 
-#include "orchard/node.hpp"
+#include "nodes/description.hpp"
 
 namespace orchard {
 
-using DeviceTypes = std::map<std::string, DeviceFactory, std::less<>>;
-
 /// The devices that ship, by the name that a patch gives as their type. [control]
-DeviceTypes builtin_devices();
+const std::map<std::string, DeviceType, std::less<>>& builtin_devices();
 
 }  // namespace orchard

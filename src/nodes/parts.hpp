@@ -8,7 +8,7 @@
 
 #include "dsp/envelope.hpp"
 #include "dsp/glide.hpp"
-#include "orchard/node.hpp"
+#include "nodes/description.hpp"
 
 // What the built-in devices have in common.
 namespace orchard::nodes {

@@ -1,10 +1,14 @@
 // The JSON of patterns, trackers and notation.
+#include <fmt/core.h>
+
+#include <cmath>
 #include <limits>
 #include <numeric>
 
+#include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "files/json_reader.hpp"
 #include "orchard/event.hpp"
-#include "patch/json_reader.hpp"
 #include "patch/performing.hpp"
 
 namespace orchard {
@@ -22,21 +26,11 @@ constexpr std::size_t max_notes = 1000000;
 constexpr std::size_t max_instr_bytes = 200;
 constexpr std::size_t max_line_bytes = max_event_bytes - 2 * max_instr_bytes;
 
-template <typename Keys>
-Json gather(const Extras& options, const Keys& keys) {
-  Json all = Json::object();
-  for (const char* key : keys) {
-    if (const auto found = options.find(key); found != options.end())
-      all[key] = parse_json(found->second).value_or(Json());
-  }
-  return all;
-}
-
 Field number_field(double number) { return {fmt::format(" {}", number), number}; }
 
 Field read_field(const JsonReader& given, bool needs_number) {
   if (given.json().is_number()) return number_field(*given.number());
-  if (needs_number || !given.json().is_string()) {
+  if (needs_number || !given.json().is_text()) {
     given.refuse(needs_number ? "must be a number" : "must be a number or a string");
     return {};
   }
@@ -51,7 +45,7 @@ Field read_length(const JsonReader& given) {
   return number_field(given.number(0, -max_beats, max_beats));
 }
 
-/// For a p-field that is not given, from p4.
+/// The default of a p-field from p4 on. For MIDI, those are the key and the velocity.
 Field usual_field(const Track& track, std::size_t p) {
   return number_field(!track.instr.empty() ? 0 : p == 4 ? 60 : p == 5 ? 100 : 0);
 }
@@ -69,7 +63,7 @@ Track read_track(const JsonReader& given) {
   return track;
 }
 
-/// A key such as "12" or, after a prefix of one letter, "p4".
+/// The number in a key such as "12" or "p4", given its digits.
 int read_count(const JsonReader& value, std::string_view digits, int min, int max,
                const char* what) {
   const double number = parse_number(digits).value_or(-1);
@@ -81,7 +75,7 @@ int read_count(const JsonReader& value, std::string_view digits, int min, int ma
 
 void read_rhythm(const JsonReader& given, double step, Pattern& pattern) {
   double beat = 0;
-  if (given.json().is_array()) {
+  if (given.json().is_list()) {
     for (const JsonReader& item : given.items()) {
       const double length = item.number(0, -max_beats, max_beats);
       if (std::abs(length) < shortest_step) item.refuse("must be at least 1/1024 of a beat");
@@ -118,7 +112,7 @@ Pattern::List read_list(const JsonReader& given, int p, const Track& track) {
     return p == 3 ? read_length(value) : read_field(value, track.instr.empty());
   };
   Pattern::List list;
-  if (!given.json().is_structured()) return {list.walk, {read(given)}};
+  if (!given.json().is_list() && !given.json().is_object()) return {list.walk, {read(given)}};
   JsonReader values = given;
   if (given.json().is_object()) {
     const std::vector<std::string> keys{"order", "random", "hold", "markov", "weights"};
@@ -128,7 +122,7 @@ Pattern::List read_list(const JsonReader& given, int p, const Track& track) {
       list.walk = static_cast<Pattern::List::Walk>(walk);
       values = given[keys[walk]];
     }
-    if (given.json().size() != (list.walk == Pattern::List::Walk::markov ? 2U : 1U))
+    if (given.json().members().size() != (list.walk == Pattern::List::Walk::markov ? 2U : 1U))
       given.refuse("needs one of order, random, hold, or markov with weights");
   }
   for (const JsonReader& value : values.items()) list.values.push_back(read(value));
@@ -179,7 +173,7 @@ class TrackerReader {
   static double read_tempo(const JsonReader& given) { return 60 / given.number(120, 1, 1000); }
 
   [[nodiscard]] JsonReader expand(const JsonReader& given) const {
-    if (!given.json().is_string() || !given.text().starts_with('$')) return given;
+    if (!given.json().is_text() || !given.text().starts_with('$')) return given;
     const JsonReader macro = top_["macros"][given.text().substr(1)];
     if (!macro.exists()) {
       given.refuse("names no macro", suggest(given.text().substr(1), top_["macros"].keys()));
@@ -260,7 +254,7 @@ class TrackerReader {
   }
 
   void add_entry(const JsonReader& given) {
-    const bool is_name = given.json().is_string();
+    const bool is_name = given.json().is_text();
     if (!is_name) given.allow({"sequence", "repeats"});
     const std::string name = is_name ? given.name() : given["sequence"].name();
     if (!sequences_.contains(name))
@@ -318,10 +312,9 @@ class TrackerReader {
 
 }  // namespace
 
-Result<Pattern> parse_pattern(const Extras& options) {
-  const Json json = gather(options, pattern_keys);
+Result<Pattern> parse_pattern(const Json& options) {
   std::optional<Error> fault;
-  const JsonReader top(json, "", fault);
+  const JsonReader top(options, "", fault);
   Pattern pattern;
   const Track& track = pattern.tracks.emplace_back(read_track(top));
   const double step = top["step"].number(0.25, shortest_step, 1024);
@@ -356,19 +349,17 @@ Result<Pattern> parse_pattern(const Extras& options) {
   return pattern;
 }
 
-Result<Song> parse_tracker(const Extras& options) {
-  const Json json = gather(options, tracker_keys);
+Result<Song> parse_tracker(const Json& options) {
   std::optional<Error> fault;
-  Song song = TrackerReader({json, "", fault}).read();
+  Song song = TrackerReader({options, "", fault}).read();
   if (fault) return fail(*fault);
   return song;
 }
 
-Result<std::vector<Track>> parse_notation(const Extras& options) {
-  const Json json = gather(options, notation_keys);
+Result<std::vector<Track>> parse_notation(const Json& options) {
   std::optional<Error> fault;
   std::vector<Track> tracks;
-  for (const JsonReader& given : JsonReader(json, "", fault)["tracks"].items()) {
+  for (const JsonReader& given : JsonReader(options, "", fault)["tracks"].items()) {
     given.allow({"name", "instr", "channel", "to", "keys", "min", "max"});
     Track& track = tracks.emplace_back(read_track(given));
     track.name = given["name"].name();

@@ -1,17 +1,16 @@
 #pragma once
 
-#include <array>
-#include <functional>
+#include <map>
+#include <optional>
+#include <variant>
 
 #include "orchard/port.hpp"
-#include "patch/patch.hpp"
+#include "patch/patch_file.hpp"
 
 // The keys of an opcode node. All is [control].
 namespace orchard {
 
-inline constexpr std::array opcode_keys{"name",  "out",      "in",   "tables", "arrays",
-                                        "start", "duration", "note", "seed",   "ranges"};
-
+/// A function table, as a GEN routine and its arguments.
 struct TableSpec {
   std::string text;  ///< the same for equal tables
   Value gen;
@@ -32,9 +31,9 @@ struct OpcodeSpec {
   std::optional<int> seed;
 };
 
-Result<OpcodeSpec> read_opcode_spec(const Extras& extras);
+Result<OpcodeSpec> read_opcode_spec(const Json& options);
 
 /// Lets `change` alter each string of an opcode node that may be a file's name.
-void visit_file_names(NodeSpec& node, const std::function<void(std::string&)>& change);
+void visit_opcode_file_names(NodeSpec& node, const Renamer& change);
 
 }  // namespace orchard

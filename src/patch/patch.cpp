@@ -53,7 +53,7 @@ const NodeSpec* Patch::find(std::string_view name) const {
 Result<void> Patch::check_node(std::string_view address) const {
   const std::string_view name = Address(address).node;
   if (is_edge(name) || find(name) != nullptr) return {};
-  if (is_one_of(name, {"map", "cues"}) && extras.contains(name)) return {};
+  if (is_one_of(name, {"map", "cues"}) && options.contains(name)) return {};
   std::vector<std::string> names{"input", "output"};
   for (const auto& node : nodes()) names.push_back(node->name);
   return fail("there is no node '" + std::string(name) + "'", {}, 0, suggest(name, names));
@@ -143,6 +143,13 @@ Result<void> Patch::expose(const std::string& name, const std::string& address) 
     return fail("the patch's edges are shown without being exposed");
   exposed[name] = address;
   return {};
+}
+
+std::vector<std::string> Patch::exposed_names() const {
+  std::vector<std::string> names;
+  names.reserve(exposed.size());
+  for (const auto& [name, address] : exposed) names.push_back(name);
+  return names;
 }
 
 std::string_view Patch::target(std::string_view address) const {

@@ -8,21 +8,23 @@
 #include <string_view>
 #include <vector>
 
+#include "files/json.hpp"
 #include "orchard/error.hpp"
 #include "orchard/settings.hpp"
 
 namespace orchard {
 
-/// Keys that the model does not know, each with its value as JSON text.
-using Extras = std::map<std::string, std::string, std::less<>>;
-
+/// A node as its patch describes it.
 struct NodeSpec {
   std::string name;
   std::string type;
   std::string file = {};
   std::optional<bool> autoplay = {};
   Values set = {};
-  Extras extras = {};  ///< the device's options among them
+
+  /// Every other key. Its type reads some of them, and editors keep their own here.
+  Json options = Json::sorted_object();
+
   bool operator==(const NodeSpec&) const = default;
 };
 
@@ -69,13 +71,15 @@ class Patch {
   /// An empty address withdraws the name.
   Result<void> expose(const std::string& name, const std::string& address);
 
-  /// What an exposed name stands for, or else the address itself.
+  [[nodiscard]] std::vector<std::string> exposed_names() const;
+
+  /// The address that an exposed name stands for. Any other address is returned as it is.
   [[nodiscard]] std::string_view target(std::string_view address) const;
 
   /// Fails, with the nearest name, unless the address starts with a node or an edge.
   [[nodiscard]] Result<void> check_node(std::string_view address) const;
 
-  /// Changes nothing, but shares the memory of whatever `other` has too.
+  /// Saves memory, by sharing the nodes and connections that are equal in `other`.
   void share_with(const Patch& other);
 
   std::filesystem::path folder;  ///< where its relative paths start
@@ -84,8 +88,12 @@ class Patch {
   int period_frames = 32;
   bool fast = false;
   std::map<std::string, std::string, std::less<>> exposed;
-  Extras extras;
-  Extras channel_extras;
+
+  /// The top level's other keys, such as "map" and "cues".
+  Json options = Json::sorted_object();
+
+  /// Keys of "channels" that this version does not know, kept so that saving loses nothing.
+  Json channel_options = Json::sorted_object();
 
  private:
   template <typename T>
@@ -97,8 +105,8 @@ class Patch {
       std::make_shared<std::vector<Connection>>();
 };
 
-/// For reloading: `loaded`, with the values that were set in `current` since it was `original`,
-/// wherever the file itself has not changed them. [control]
+/// For a reload: `loaded`, plus the values that were set while `original` became `current`. A value
+/// that the file itself has changed meanwhile is left as the file has it. [control]
 Patch keep_live_values(Patch loaded, const Patch& original, const Patch& current);
 
 }  // namespace orchard

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <string>
 #include <vector>
 
@@ -11,14 +10,14 @@
 // Reads the parts of a patch that docs/sequencing.md describes. All are [control].
 namespace orchard {
 
-/// From the JSON text of a patch's "map".
-Result<std::vector<nodes::MapEntry>> parse_map(const std::string& json);
+/// From a patch's "map".
+Result<std::vector<nodes::MapEntry>> parse_map(const Json& map);
 
-/// An entry with only this source, as JSON text.
-std::string format_source(const nodes::Source& source);
+/// The keys that name this source in an entry of the map.
+Json entry_for(const nodes::Source& source);
 
-/// Carries out a `learn` command, given its keys as JSON text and its port, if it names one.
-Result<void> learn(Patch& patch, const std::string& keys, const std::string& port);
+/// Adds an entry to the patch's map, in the place of any for the same source.
+Result<void> learn(Patch& patch, const action::Learn& command);
 
 /// Removes the map's entries for a node's ports.
 void unmap(Patch& patch, std::string_view node);
@@ -28,21 +27,21 @@ struct Cue {
   std::vector<Action> actions;  ///< with the cue's fade in their ramps
 };
 
-/// From the JSON text of a patch's "cues".
-Result<std::vector<Cue>> parse_cues(const std::string& json);
+/// From a patch's "cues".
+Result<std::vector<Cue>> parse_cues(const Json& list);
 
-/// Whether any changes nodes or wires.
+/// Whether any cue changes nodes or wires.
 bool has_edits(const std::vector<Cue>& cues);
 
-// The options that each type of node reads.
-inline constexpr std::array pattern_keys{"instr", "channel", "to",   "rhythm",
-                                         "step",  "fields",  "seed", "quantize"};
-inline constexpr std::array tracker_keys{"tempo", "rows-per-beat", "beats-per-bar", "tracks",
-                                         "order", "sequences",     "macros",        "tables"};
-inline constexpr std::array notation_keys{"tracks"};
+/// The patch with the edits of its first `cue` cues. Fails if the edits of any cue would.
+Result<Patch> patch_at_cue(Patch patch, int cue);
 
-Result<nodes::Pattern> parse_pattern(const Extras& options);
-Result<nodes::Song> parse_tracker(const Extras& options);
-Result<std::vector<nodes::Track>> parse_notation(const Extras& options);
+/// Every node that going to a cue may have to make, in each form that it takes.
+std::vector<NodeSpec> nodes_under_cues(Patch patch);
+
+// These read a node's options.
+Result<nodes::Pattern> parse_pattern(const Json& options);
+Result<nodes::Song> parse_tracker(const Json& options);
+Result<std::vector<nodes::Track>> parse_notation(const Json& options);
 
 }  // namespace orchard

@@ -9,9 +9,9 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/score_sorter.hpp"
+#include "engine/internals.hpp"
 #include "files/text.hpp"
 #include "language/score_text.hpp"
-#include "patch/patch_file.hpp"
 #include "remote/csound_message.hpp"
 
 namespace orchard {
@@ -111,13 +111,11 @@ class CsoundServer final : public Remote {
       texts.back() += line + '\n';
     }
     const std::string port = node_ + ".score";
-    std::string commands;
-    for (const std::string& text : texts) {
-      commands += fmt::format(R"({}{{"op":"score","port":{},"text":{}}})",
-                              commands.empty() ? "" : ",", json_string(port), json_string(text));
-    }
+    Command batch;
+    for (std::string& text : texts)
+      batch.actions.emplace_back(action::Send{port, PortType::score, std::move(text)});
     forgive_errors(*engine_.find_port(port));
-    ORCHARD_TRY(engine_.apply(R"({"op":"batch","commands":[)" + commands + "]}"));
+    ORCHARD_TRY(apply_command(engine_, batch));
     end_ = end;
     return {};
   }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "patch/patch_file.hpp"
+#include "engine/internals.hpp"
 #include "patch/performing.hpp"
 
 namespace orchard {
@@ -30,10 +30,8 @@ void OscAddresses::refresh(const Engine& engine) {
 
   bindings.clear();
   is_learning = false;
-  // The engine has checked all of it.
-  auto patch = parse_patch(engine.patch());
-  if (!patch || !patch->extras.contains("map")) return;
-  const auto map = parse_map(patch->extras["map"]);
+  // If the map is wrong, the engine has said so.
+  const auto map = parse_map(current_patch(engine).options["map"]);
   if (!map) return;
   for (const nodes::MapEntry& entry : *map) {
     is_learning = is_learning || entry.source.kind == nodes::Source::Kind::learn;

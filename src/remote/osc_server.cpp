@@ -1,13 +1,10 @@
 #include "remote/osc_server.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "patch/command.hpp"
-#include "patch/patch_file.hpp"
+#include "engine/internals.hpp"
 #include "remote/osc_addresses.hpp"
 #include "remote/wall_clock.hpp"
 
@@ -55,7 +52,7 @@ class OscServer final : public Remote {
         clock_(sample_rate_, block_frames) {}
 
  private:
-  struct Letter {
+  struct Received {
     osc::Message message;
     Peer sender;
   };
@@ -80,7 +77,7 @@ class OscServer final : public Remote {
         drop({"too many bundles are waiting"});
       } else {
         waiting_bytes_ += size_of(message);
-        waiting_.emplace(frame, Letter{std::move(message), sender});
+        waiting_.emplace(frame, Received{std::move(message), sender});
       }
     }
     return {};
@@ -113,13 +110,13 @@ class OscServer final : public Remote {
     return addresses_;
   }
 
-  void deliver(const Letter& letter, Frame frame) {
-    auto done = dispatch(letter.message, letter.sender, frame);
+  void deliver(const Received& received, Frame frame) {
+    auto done = dispatch(received.message, received.sender, frame);
     if (done) return;
     Error& error = done.error();
-    if (error.file.empty()) error.cause.insert(0, letter.message.address.substr(0, 100) + ": ");
+    if (error.file.empty()) error.cause.insert(0, received.message.address.substr(0, 100) + ": ");
     for (const auto& [peer, shown] : subscribers_) {
-      if (peer.host == letter.sender.host)
+      if (peer.host == received.sender.host)
         socket_->send(peer, osc::encode("/error", to_string(error)));
     }
     drop(std::move(error));
@@ -138,7 +135,7 @@ class OscServer final : public Remote {
       if (*count > 0) return {};
     }
     if (addresses_.is_learning && !osc::is_pattern(address))
-      return apply(fmt::format(R"({{"op":"learn","osc":{}}})", json_string(address)), 0);
+      return apply({{action::Learn{{}, Json::sorted_object({{"osc", address}})}}}, 0);
     std::vector<std::string> known;
     known.reserve(addresses_.ports.size());
     for (const auto& [name, target] : addresses_.ports) known.push_back(name);
@@ -228,17 +225,18 @@ class OscServer final : public Remote {
     if (text == nullptr) return fail("it takes a command, as a string of JSON");
     auto parsed = parse_command(*text);
     if (!parsed) return fail(parsed.error().cause, {}, 0, parsed.error().hint);
-    ORCHARD_TRY(apply(*text, std::max(frame, engine_.now())));
+    ORCHARD_TRY(apply(*parsed, std::max(frame, engine_.now())));
     for (const Action& action : parsed->actions) {
-      if (action.type != PortType::score) continue;
-      if (const auto port = engine_.find_port(action.port)) forgive_errors(*port);
+      const auto* event = std::get_if<action::Send>(&action);
+      if (event == nullptr || event->type != PortType::score) continue;
+      if (const auto port = engine_.find_port(event->port)) forgive_errors(*port);
     }
     return {};
   }
 
-  Result<void> apply(const std::string& json, Frame origin) {
+  Result<void> apply(const Command& edit, Frame origin) {
     next_look_ = {};
-    return engine_.apply(json, origin);
+    return apply_command(engine_, edit, origin);
   }
 
   Result<void> subscribe(const osc::Message& message, Peer peer) {
@@ -282,7 +280,7 @@ class OscServer final : public Remote {
   OscAddresses addresses_;
   Clock::time_point next_look_;
   bool has_looked_ = false;  // in this poll
-  std::multimap<Frame, Letter> waiting_;
+  std::multimap<Frame, Received> waiting_;
   std::size_t waiting_bytes_ = 0;
   std::map<Peer, Shown> subscribers_;
   Clock::time_point next_feedback_;

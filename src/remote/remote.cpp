@@ -6,8 +6,8 @@
 
 #include "core/errors.hpp"
 #include "core/ports.hpp"
+#include "engine/internals.hpp"
 #include "files/text.hpp"
-#include "patch/patch_file.hpp"
 
 namespace orchard {
 namespace {
@@ -78,14 +78,13 @@ Result<void> Remote::send(const Event& event) {
 Result<void> Remote::compile(const std::string& node, std::string_view text, Frame frame) {
   auto decoded = decode_text(text);
   ORCHARD_TRY(decoded);
-  return engine_.apply(fmt::format(R"({{"op":"compile","node":{},"text":{}}})", json_string(node),
-                                   json_string(*decoded)),
-                       frame);
+  return apply_command(engine_, {{action::Compile{node, std::move(*decoded)}}}, frame);
 }
 
 void Remote::forgive_errors(PortId score_port) {
   const auto port = engine_.describe(score_port);
-  // It is refused by a node that is no document, which has no such errors.
+  // Empty live code opens a document to more, after which an error ends only its note. Any other
+  // kind of node refuses it, and has no such errors.
   if (port) (void)compile(port->name.substr(0, port->name.rfind('.')), "", 0);
 }
 

@@ -5,7 +5,6 @@
 #include "core/errors.hpp"
 #include "core/ports.hpp"
 #include "core/strings.hpp"
-#include "engine/built_node.hpp"
 #include "files/atomic_file.hpp"
 #include "files/leftovers.hpp"
 #include "files/paths.hpp"
@@ -17,7 +16,6 @@
 
 namespace orchard::session {
 
-using Op = Action::Op;
 namespace {
 
 namespace fs = std::filesystem;
@@ -181,29 +179,23 @@ std::vector<Message> EditSession::pump() {
   return std::exchange(messages_, {});
 }
 
-const Survey& EditSession::nodes() {
-  if (!nodes_) nodes_ = survey(engine_, top(), project_.registry());
+const NodeList& EditSession::nodes() {
+  if (!nodes_) nodes_ = list_nodes(engine_);
   return *nodes_;
 }
 
-Patch EditSession::top() const {
-  Patch patch = parse_patch(draft_.text).value_or(Patch());
-  patch.folder = draft_.folder;
-  return patch;
-}
-
 std::string EditSession::patch_after(const Command& command, const std::string& inside) const {
-  Patch patch = top();
+  Patch patch = current_patch(engine_);
   for (const Action& action : command.actions) {
-    if (action.op == Op::undo && can_undo()) return steps_[done_ - 1].before.patch;
-    if (action.op == Op::redo && can_redo()) return steps_[done_].after.patch;
+    if (is_a<action::Undo>(action) && can_undo()) return steps_[done_ - 1].before.patch;
+    if (is_a<action::Redo>(action) && can_redo()) return steps_[done_].after.patch;
     if (inside.empty() && !edit(patch, action)) return draft_.text;
   }
   return format_patch(patch);
 }
 
 Result<Patch> EditSession::patch_at(const std::string& inside) {
-  if (inside.empty()) return top();
+  if (inside.empty()) return current_patch(engine_);
   const auto node = nodes().find(inside);
   if (node == nodes().end() || !node->second.inner)
     return fail("there is no sub-patch '" + inside + "'");
@@ -221,20 +213,15 @@ Result<void> EditSession::replace(const std::string& inside, const Patch& patch,
   return change({draft_.text, std::move(files)}, false, gesture);
 }
 
-Result<void> EditSession::apply(const std::string& json, const std::string& inside,
+Result<void> EditSession::apply(const Command& command, const std::string& inside,
                                 const std::string& gesture) {
-  auto command = parse_command(json);
-  ORCHARD_TRY(command);
-  const auto& actions = command->actions;
-  if (!actions.empty() && (actions[0].op == Op::undo || actions[0].op == Op::redo)) {
-    notice();
-    return travel(actions[0].op == Op::undo);
-  }
-  const bool edits = std::ranges::count(actions, Op::send, &Action::op) < std::ssize(actions);
-  if (!edits) return inside.empty() ? engine_.apply(json) : send(*command, inside);
+  if (command.has_only<action::Send>())
+    return inside.empty() ? apply_command(engine_, command) : send(command, inside);
   notice();
-  if (!inside.empty()) return apply_inside(*command, inside, gesture);
-  ORCHARD_TRY(engine_.apply(json));
+  if (command.has_only<action::Undo, action::Redo>())
+    return travel(command.has_only<action::Undo>());
+  if (!inside.empty()) return apply_inside(command, inside, gesture);
+  ORCHARD_TRY(apply_command(engine_, command));
   notice(gesture);
   return {};
 }
@@ -244,21 +231,22 @@ Result<void> EditSession::apply_inside(const Command& command, const std::string
                                        const std::string& gesture) {
   // A value that the outer patch sets would hide one set here.
   const auto node = nodes().find(inside);
-  const Action& first = command.actions[0];
-  if (node != nodes().end() && node->second.inner && command.actions.size() == 1 &&
-      first.op == Op::set) {
+  const auto* set = command.lone<action::Set>();
+  if (node != nodes().end() && node->second.inner && set != nullptr) {
     for (const auto& [name, address] : node->second.inner->exposed) {
-      if (address != first.port || !node->second.values.contains(name)) continue;
+      if (address != set->port || !node->second.values.contains(name)) continue;
       const std::size_t dot = inside.rfind('.');
-      Command outer = command;
-      outer.actions[0].port = inside.substr(dot + 1) + "." + name;
+      const Command outer{
+          {action::Set{inside.substr(dot + 1) + "." + name, set->value, set->ramp_seconds}},
+          command.at_seconds};
       return apply_inside(outer, dot == std::string::npos ? "" : inside.substr(0, dot), gesture);
     }
   }
   auto patch = patch_at(inside);
   ORCHARD_TRY(patch);
   for (const Action& action : command.actions) {
-    if (action.op > Op::send) return fail("that command works only in the top patch");
+    if (is_a<action::GoToCue, action::Compile>(action))
+      return fail("that command works only in the top patch");
     ORCHARD_TRY(edit(*patch, action));
   }
   ORCHARD_TRY(replace(inside, *patch, {}, gesture));
@@ -269,22 +257,26 @@ Result<PortId> EditSession::find_port(const std::string& address, const std::str
   if (inside.empty()) return engine_.find_port(address);
   const Address parts(address);
   const auto node = nodes().find(path_in(inside, parts.node));
-  const auto* socket = node != nodes().end() ? node->second.find(parts.port) : nullptr;
-  if (socket == nullptr) return fail("there is no port '" + path_in(inside, address) + "'");
-  return socket->id;
+  const auto* listed_port = node != nodes().end() ? node->second.find(parts.port) : nullptr;
+  if (listed_port == nullptr) return fail("there is no port '" + path_in(inside, address) + "'");
+  return listed_port->id;
 }
 
 Result<void> EditSession::send(const Command& command, const std::string& inside) {
   for (const Action& action : command.actions) {
-    if (action.op != Op::set && action.op != Op::send) continue;
-    auto id = find_port(action.port, inside);
+    const std::string* port = destination_of(action);
+    if (port == nullptr) continue;
+    auto id = find_port(*port, inside);
     ORCHARD_TRY(id);
-    auto event = action.op == Op::set
-                     ? event_for(engine_.describe(*id).value_or(Port()), *id, action.value)
-                     : Event{0, *id, action.type, 0, 0, std::get<std::string>(action.value)};
+    if (const auto* sent = std::get_if<action::Send>(&action)) {
+      ORCHARD_TRY(engine_.send({0, *id, sent->type, 0, 0, sent->data}));
+      continue;
+    }
+    const auto& set = std::get<action::Set>(action);
+    auto event = event_for(engine_.describe(*id).value_or(Port()), *id, set.value);
     ORCHARD_TRY(event);
-    if (action.ramp_seconds > 0)
-      event->ramp_frames = std::llround(action.ramp_seconds * engine_.info().sample_rate);
+    if (set.ramp_seconds > 0)
+      event->ramp_frames = std::llround(set.ramp_seconds * engine_.info().sample_rate);
     ORCHARD_TRY(engine_.send(*event));
   }
   return {};
@@ -316,7 +308,9 @@ Result<fs::path> EditSession::copy_from_library(const std::string& name,
     return fail("'" + name + "' is not a .csd or a patch from the library");
   }
   Path file = unused_file(patch->folder, source.stem().string(), source.extension());
-  const auto copy_patch = [&](const PatchFile& read) { return save_patch(read.patch, file); };
+  const auto copy_patch = [&](const PatchFile& read) {
+    return project_.registry().save(read.patch, file);
+  };
   const auto copy_bytes = [&](const std::string& bytes) { return write_file(file, bytes); };
   ORCHARD_TRY(is_patch(source) ? read_patch_file(source).and_then(copy_patch)
                                : read_bytes(source).and_then(copy_bytes));

@@ -3,9 +3,10 @@
 #include <deque>
 
 #include "core/pinned.hpp"
+#include "engine/internals.hpp"
 #include "patch/command.hpp"
 #include "session/draft.hpp"
-#include "session/survey.hpp"
+#include "session/project.hpp"
 
 namespace orchard::session {
 
@@ -20,8 +21,7 @@ class EditSession : Pinned {
   Result<void> open(const Values& values);
 
   /// One of the engine's commands, in the inner patch at `inside` or at the top.
-  Result<void> apply(const std::string& json, const std::string& inside,
-                     const std::string& gesture);
+  Result<void> apply(const Command& command, const std::string& inside, const std::string& gesture);
 
   /// Plays a command's values and events, and keeps nothing.
   Result<void> send(const Command& command, const std::string& inside);
@@ -44,7 +44,7 @@ class EditSession : Pinned {
   std::vector<Message> pump();
 
   Result<PortId> find_port(const std::string& address, const std::string& inside);
-  const Survey& nodes();
+  const NodeList& nodes();
   [[nodiscard]] const Draft& draft() const { return draft_; }
   [[nodiscard]] bool is_modified() const { return draft_.text != draft_.saved; }
 
@@ -72,7 +72,6 @@ class EditSession : Pinned {
     std::string gesture;
   };
 
-  [[nodiscard]] Patch top() const;
   Result<void> apply_inside(const Command& command, const std::string& inside,
                             const std::string& gesture);
   Result<void> replace(const std::string& inside, const Patch& patch, Files files,
@@ -92,7 +91,7 @@ class EditSession : Pinned {
   std::string autosaved_;
   std::deque<Step> steps_;
   std::size_t done_ = 0;
-  std::optional<Survey> nodes_;
+  std::optional<NodeList> nodes_;
   double cue_ = 0;
   std::vector<Message> messages_;
 };

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "session/survey.hpp"
+#include "engine/internals.hpp"
 
 namespace orchard::session {
 
 /// Takes the nodes `names` out of `outer`, which is at `inside`, and returns them as a patch.
-/// `node` takes their place, with every wire and exposed port that crossed the border.
+/// `node` takes their place, with every wire and exposed port that crossed the boundary.
 Result<Patch> group(Patch& outer, const std::vector<std::string>& names, const NodeSpec& node,
-                    const Survey& survey, const std::string& inside);
+                    const NodeList& listed, const std::string& inside);
 
 }  // namespace orchard::session

@@ -2,19 +2,18 @@
 
 #include <set>
 
-#include "core/strings.hpp"
-
 namespace orchard::session {
 
-using Op = Action::Op;
-
-std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch) {
+std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch,
+                                        const Registry& registry) {
   std::vector<std::string_view> wanted;
   for (const Action& action : command.actions) {
     // The engine will refuse it, and say why.
     if (!edit(patch, action)) return {};
-    if (action.op == Op::add || action.op == Op::configure) wanted.push_back(action.node.name);
-    if (action.op == Op::connect) wanted.push_back(Address(action.connection.to).node);
+    if (const auto* it = std::get_if<action::Add>(&action)) wanted.push_back(it->node.name);
+    if (const auto* it = std::get_if<action::Configure>(&action)) wanted.push_back(it->node);
+    if (const auto* it = std::get_if<action::Connect>(&action))
+      wanted.push_back(Address(it->connection.to).node);
   }
   std::multimap<std::string_view, std::string_view> feeders;
   for (const auto& [from, to] : patch.connections())
@@ -24,7 +23,8 @@ std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch) {
   while (!wanted.empty()) {
     const NodeSpec* node = patch.find(wanted.back());
     wanted.pop_back();
-    if (node == nullptr || trim(node->type) != "opcode" || !kept.insert(node->name).second)
+    if (node == nullptr || !registry.type(node->type).runs_opcode ||
+        !kept.insert(node->name).second)
       continue;
     for (auto [at, end] = feeders.equal_range(node->name); at != end; ++at)
       wanted.push_back(at->second);
@@ -37,7 +37,7 @@ std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch) {
   for (const std::string_view name : kept) {
     NodeSpec node = *patch.find(name);
     node.autoplay.reset();
-    node.extras.erase("start");
+    node.options.erase("start");
     (void)excerpt.add(std::move(node));
   }
   for (const Connection& wire : patch.connections()) {

@@ -47,7 +47,7 @@ tl::unexpected<Error> outside(const std::string& name) {
 }  // namespace
 
 Project::Project(Path folder) : folder_(std::move(folder)), registry_({}) {
-  for (const std::string& type : registry_.types()) {
+  for (const std::string& type : registry_.names()) {
     if (const auto file = registry_.library_file(type))
       libraries_.insert(real(fs::absolute(*file).parent_path()));
   }

@@ -2,43 +2,28 @@
 
 #include <span>
 
-#include "session/survey.hpp"
+#include "engine/internals.hpp"
+#include "session/project.hpp"
 
 // The JSON that pages are sent.
 namespace orchard::session {
 
-/// An object, written a field at a time.
-class Fields {
- public:
-  Fields& json(const std::string& key, std::string_view value);
-  Fields& text(const std::string& key, const std::string& value);
-  Fields& number(const std::string& key, double value);
-  Fields& flag(const std::string& key, bool value);
-  [[nodiscard]] std::string done() const { return "{" + fields_ + "}"; }
+/// JSON cannot say infinity or NaN, so those become 0.
+Json report_number(double value);
 
- private:
-  std::string fields_;
-};
+/// The error's file is given by the name that pages know it by.
+Json report_error(const Error& error, const Project& project);
 
-std::string json_list(const auto& items, const auto& write) {
-  std::string text;
-  for (const auto& item : items) text += (text.empty() ? "" : ",") + write(item);
-  return "[" + text + "]";
-}
+/// `failure` is what has stopped the node's file while it played, if anything has.
+Json report_node(const ListedNode& node, const Project& project, const Error* failure);
 
-/// With its file as pages know it.
-Fields report_error(const Error& error, const Project& project);
+Json report_reading(const Engine& engine, const ListedNode& node, const Reading& reading,
+                    bool has_scope);
 
-/// `failure` is what has stopped its file while it played, if anything.
-std::string report_node(const Surveyed& node, const Project& project, const Error* failure);
-
-std::string report_reading(const Engine& engine, const Surveyed& node, const Reading& reading,
-                           bool has_scope);
-
-std::string report_palette(const Project& project);
-std::string report_table(std::span<const double> values, std::size_t points);
+Json report_palette(const Project& project);
+Json report_table(std::span<const double> values, std::size_t points);
 
 /// It reads the whole file. [any but audio]
-Result<std::string> report_waveform(const std::filesystem::path& file, int points);
+Result<Json> report_waveform(const std::filesystem::path& file, int points);
 
 }  // namespace orchard::session

@@ -2,104 +2,83 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "patch/json.hpp"
 
 namespace orchard::session {
 namespace {
-
-std::string dump(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
 
 tl::unexpected<Error> needs(const char* key, const std::string& what) {
   return fail(fmt::format("\"{}\" must be {}", key, what));
 }
 
+bool is_list_of(const Json& list, bool (Json::*test)() const) {
+  return list.is_null() || (list.is_list() && std::ranges::all_of(list.items(), test));
+}
+
 // NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
-void gather(const Json& json, bool is_name, std::vector<std::string>& names) {
-  if (json.is_string() && is_name) names.push_back(json.get<std::string>());
-  if (!json.is_structured()) return;
-  for (const auto& [key, value] : json.items()) {
-    gather(value, is_name || is_one_of(key, {"file", "set", "value", "tables", "arrays"}), names);
-    if (key != "text" || !value.is_string() || json.value("op", Json()) != "score") continue;
-    const auto parts = split(value.get_ref<const std::string&>(), '"');
-    for (std::size_t i = 1; i < parts.size(); i += 2) names.emplace_back(parts[i]);
+void gather_file_names(const Json& json, bool is_name, std::vector<std::string>& names) {
+  if (json.is_text() && is_name) names.push_back(json.text());
+  for (const Json& item : json.items()) gather_file_names(item, is_name, names);
+  for (const auto& [key, value] : json.members()) {
+    const bool holds_names = is_one_of(key, {"file", "set", "value", "tables", "arrays"});
+    gather_file_names(value, is_name || holds_names, names);
   }
+  if (json["op"].text() != "score") return;
+  const auto parts = split(json["text"].text(), '"');
+  for (std::size_t i = 1; i < parts.size(); i += 2) names.emplace_back(parts[i]);
 }
 
 }  // namespace
-
-struct Request::Object {
-  Json json;
-
-  [[nodiscard]] const Json& operator[](const char* key) const {
-    static const Json missing;
-    return json.contains(key) ? json[key] : missing;
-  }
-};
 
 Result<Request> Request::parse(std::string_view text) {
   auto json = parse_json(text);
   ORCHARD_TRY(json);
   if (!json->is_object()) return fail("it must be a JSON object");
   Request request;
-  request.object_ = std::make_shared<Object>(Object{std::move(*json)});
+  request.object_ = std::move(*json);
   return request;
 }
 
-std::string Request::json(const char* key) const {
-  return (*object_)[key].is_null() ? "" : dump((*object_)[key]);
-}
-
-bool Request::flag(const char* key) const { return (*object_)[key] == true; }
-
 Result<std::string> Request::text(const char* key, const char* fallback) const {
-  const Json& value = (*object_)[key];
-  if (value.is_string()) return value.get<std::string>();
-  if (value.is_null() && fallback != nullptr) return fallback;
+  if (object_[key].is_text()) return object_[key].text();
+  if (object_[key].is_null() && fallback != nullptr) return fallback;
   return needs(key, "a string");
 }
 
 Result<double> Request::number(const char* key, double min, double max,
                                std::optional<double> fallback) const {
-  const Json& value = (*object_)[key];
-  if (value.is_number() && value >= min && value <= max) return value.get<double>();
-  if (value.is_null() && fallback) return *fallback;
+  if (object_[key].is_within(min, max)) return object_[key].number();
+  if (object_[key].is_null() && fallback) return *fallback;
   return needs(key, fmt::format("a number from {} to {}", min, max));
 }
 
 Result<std::vector<std::string>> Request::texts(const char* key) const {
-  const Json& list = (*object_)[key];
+  if (!is_list_of(object_[key], &Json::is_text)) return needs(key, "a list of strings");
   std::vector<std::string> all;
-  for (const Json& value : list) {
-    if (!list.is_array() || !value.is_string()) return needs(key, "a list of strings");
-    all.push_back(value.get<std::string>());
-  }
+  for (const Json& value : object_[key].items()) all.push_back(value.text());
   return all;
 }
 
 Result<std::vector<double>> Request::numbers(const char* key) const {
-  const Json& list = (*object_)[key];
+  if (!is_list_of(object_[key], &Json::is_number)) return needs(key, "a list of numbers");
   std::vector<double> all;
-  for (const Json& value : list) {
-    if (!list.is_array() || !value.is_number()) return needs(key, "a list of numbers");
-    all.push_back(value.get<double>());
-  }
+  for (const Json& value : object_[key].items()) all.push_back(value.number());
   return all;
 }
 
-std::string Request::command(const std::string& port) const {
-  Json command = object_->json;
-  for (const char* key : {"id", "inside", "live", "gesture"}) command.erase(key);
-  if (!port.empty()) command["port"] = port;
-  return dump(command);
+Result<Command> Request::command(const std::string& port) const {
+  Json own = object_;
+  for (const char* key : {"id", "inside", "live", "gesture"}) own.erase(key);
+  if (!port.empty()) own.set("port", port);
+  return to_command(own);
 }
 
 std::vector<std::string> Request::file_names() const {
   std::vector<std::string> names;
-  gather(object_->json, false, names);
+  gather_file_names(object_, false, names);
   return names;
 }
 

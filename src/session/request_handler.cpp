@@ -14,14 +14,13 @@
 
 namespace orchard::session {
 
-using Op = Action::Op;
 namespace {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 using Names = std::vector<std::string>;
-using Slot = std::shared_ptr<std::optional<Result<std::string>>>;
+using Slot = std::shared_ptr<std::optional<Result<Json>>>;
 
 /// For what the engine answers between two periods.
 Answer when_filled(const Slot& slot) {
@@ -47,27 +46,27 @@ Result<Draft> first_draft(const std::string& input) {
 /// Whether it gives the patch cues that make nodes.
 bool changes_cued_nodes(const Command& command) {
   return std::ranges::any_of(command.actions, [](const Action& action) {
-    const auto cues = action.node.extras.find("cues");
-    return action.op == Action::Op::configure && action.node.name.empty() &&
-           cues != action.node.extras.end() && !cues_that_make_nodes(cues->second).empty();
+    const auto* change = std::get_if<action::Configure>(&action);
+    return change != nullptr && change->node.empty() &&
+           !cues_that_make_nodes(change->options["cues"]).empty();
   });
 }
 
 }  // namespace
 
-RequestHandler::RequestHandler(Options options, const Path& folder, Sound::Stream stream)
+RequestHandler::RequestHandler(Options options, const Path& folder, LiveEngine::Stream stream)
     : options_(std::move(options)), project_(folder), stream_(std::move(stream)) {}
 
 Result<std::unique_ptr<RequestHandler>> RequestHandler::start(const Options& options,
-                                                              Sound::Stream stream) {
+                                                              LiveEngine::Stream stream) {
   auto draft = first_draft(options.input);
   ORCHARD_TRY(draft);
   std::unique_ptr<RequestHandler> handler(
       new RequestHandler(options, draft->folder, std::move(stream)));
   handler->options_.values.clear();
-  auto outlet = Sound::Outlet::find(options);
-  ORCHARD_TRY(outlet);
-  handler->outlet_ = *outlet;
+  auto output = LiveEngine::Output::find(options);
+  ORCHARD_TRY(output);
+  handler->output_ = *output;
   ORCHARD_TRY(handler->check_autosave(*draft));
   Values values;
   for (const auto& [port, value] : options.values) {
@@ -78,14 +77,14 @@ Result<std::unique_ptr<RequestHandler>> RequestHandler::start(const Options& opt
   if (!draft->is_recovered && is_there(named))
     ORCHARD_TRY(handler->try_now({options, fs::absolute(named)}));
   ORCHARD_TRY(handler->switch_to(*draft, values));
-  handler->gate_.trust(handler->sound_->engine().files());
+  handler->trials_.trust(handler->sound_->engine().files());
   handler->project_.grant(handler->sound_->engine().files());
   return handler;
 }
 
-Result<void> RequestHandler::try_now(Trial::Order order) {
-  if (order.options.sample_rate == 0) order.options.sample_rate = outlet_.device.sample_rate;
-  for (const Gate::Verdict poll = gate_.try_all({order}, nullptr);;
+Result<void> RequestHandler::try_now(Trial::Plan plan) {
+  if (plan.options.sample_rate == 0) plan.options.sample_rate = output_.device.sample_rate;
+  for (const TrialRunner::Verdict poll = trials_.try_all({plan}, nullptr);;
        std::this_thread::sleep_for(5ms)) {
     if (auto verdict = poll()) return *verdict;
   }
@@ -120,16 +119,16 @@ Result<void> RequestHandler::switch_to(const Draft& draft, const Values& values)
   ORCHARD_TRY(patch);
   session_.reset();
   sound_.reset();
-  auto sound = Sound::open(options_, outlet_, patch->inputs, patch->outputs);
+  auto sound = LiveEngine::open(options_, output_, patch->inputs, patch->outputs);
   ORCHARD_TRY(sound);
   sound_ = std::move(*sound);
-  outlet_.has_played = true;
+  output_.has_played = true;
   session_ = std::make_unique<EditSession>(sound_->engine(), project_, draft);
   ORCHARD_TRY(session_->open(values));
   return sound_->start(stream_);
 }
 
-Result<std::string> RequestHandler::replace_patch(const Draft& draft) {
+Result<Json> RequestHandler::replace_patch(const Draft& draft) {
   if (!sound_->recording.empty()) return fail("stop the recording first");
   Draft old = session_->draft();
   old.is_recovered = session_->is_modified();
@@ -140,7 +139,7 @@ Result<std::string> RequestHandler::replace_patch(const Draft& draft) {
   }
   std::error_code ignored;
   if (old.is_recovered) fs::remove(old.autosave(), ignored);
-  return "{}";
+  return Json::object();
 }
 
 Options RequestHandler::trial_options() const {
@@ -149,56 +148,57 @@ Options RequestHandler::trial_options() const {
   return options;
 }
 
-std::vector<Trial::Order> RequestHandler::trials_of(const std::vector<Path>& files) const {
-  std::vector<Trial::Order> orders;
+std::vector<Trial::Plan> RequestHandler::trials_of(const std::vector<Path>& files) const {
+  std::vector<Trial::Plan> plans;
   for (const Path& file : files) {
     // What a patch names may since have left the project's reach.
-    if (is_patch(file) || !gate_.has_passed(file)) orders.push_back({trial_options(), file});
+    if (is_patch(file) || !trials_.has_passed(file)) plans.push_back({trial_options(), file});
   }
-  return orders;
+  return plans;
 }
 
 /// An edit may make the engine read any of its files again, and another program may have changed
 /// one. Going back may bring in files that are not in use now.
-std::vector<Trial::Order> RequestHandler::trials_of_changes(std::string patch,
-                                                            bool goes_back) const {
-  if (!gate_.has_changed(sound_->engine().files()) &&
-      !(goes_back && gate_.has_changed(gate_.known_files()))) {
+std::vector<Trial::Plan> RequestHandler::trials_of_changes(std::string patch,
+                                                           bool goes_back) const {
+  if (!trials_.has_changed(sound_->engine().files()) &&
+      !(goes_back && trials_.has_changed(trials_.known_files()))) {
     return {};
   }
   return {trial_of_draft(std::move(patch))};
 }
 
-Trial::Order RequestHandler::trial_of_draft(std::string patch) const {
+Trial::Plan RequestHandler::trial_of_draft(std::string patch) const {
   const Draft& draft = session_->draft();
   return {trial_options(), draft.file.empty() ? draft.autosave() : draft.file, std::move(patch)};
 }
 
-std::optional<Trial::Order> RequestHandler::trial_of_opcodes(const Command& command,
-                                                             const std::string& inside) const {
-  const auto excerpt = opcodes_changed_by(command, session_->patch_at(inside).value_or(Patch()));
+std::optional<Trial::Plan> RequestHandler::trial_of_opcodes(const Command& command,
+                                                            const std::string& inside) const {
+  const auto excerpt = opcodes_changed_by(command, session_->patch_at(inside).value_or(Patch()),
+                                          project_.registry());
   if (!excerpt) return {};
-  Trial::Order order = trial_of_draft(format_patch(*excerpt));
-  if (!inside.empty()) order.file = session_->nodes().at(inside).file;
-  return order;
+  Trial::Plan plan = trial_of_draft(format_patch(*excerpt));
+  if (!inside.empty()) plan.file = session_->nodes().at(inside).file;
+  return plan;
 }
 
-Reply RequestHandler::after_trials(std::vector<Trial::Order> orders, const Then& then) {
-  const auto carry_out = [this, then] {
+Reply RequestHandler::after_trials(std::vector<Trial::Plan> plans, const Then& then) {
+  const auto finish = [this, then] {
     auto result = then();
-    if (result) gate_.trust(sound_->engine().files());
+    if (result) trials_.trust(sound_->engine().files());
     return result;
   };
-  if (orders.empty()) {
-    auto result = carry_out();
+  if (plans.empty()) {
+    auto result = finish();
     ORCHARD_TRY(result);
     return Answer{*result};
   }
-  auto poll = [trials = gate_.try_all(std::move(orders), &project_),
-               carry_out]() -> std::optional<Result<std::string>> {
+  auto poll = [trials = trials_.try_all(std::move(plans), &project_),
+               finish]() -> std::optional<Result<Json>> {
     const auto verdict = trials();
     if (!verdict) return {};
-    return verdict->and_then(carry_out);
+    return verdict->and_then(finish);
   };
   return Answer{.later = std::move(poll), .holds_page = true};
 }
@@ -218,6 +218,12 @@ Reply RequestHandler::handle(const std::string& op, const Request& request) {
 }
 
 Reply RequestHandler::command(const Request& request) {
+  auto parsed = request.command();
+  ORCHARD_TRY(parsed);
+  return carry_out(*parsed, request);
+}
+
+Reply RequestHandler::carry_out(const Command& command, const Request& request) {
   auto inside = request.text("inside", "");
   auto gesture = request.text("gesture", "");
   ORCHARD_TRY(inside);
@@ -229,73 +235,68 @@ Reply RequestHandler::command(const Request& request) {
     base = node->second.file.parent_path();
   }
   ORCHARD_TRY(project_.check(request.file_names(), base));
-  const std::string json = request.command();
-  auto parsed = parse_command(json);
-  ORCHARD_TRY(parsed);
-  if (request.flag("live")) {
-    if (std::ranges::count(parsed->actions, Action::Op::set, &Action::op) <
-        std::ssize(parsed->actions))
-      return fail("only a set can be live");
-    ORCHARD_TRY(session_->send(*parsed, *inside));
+  if (request["live"].is_true()) {
+    if (!command.has_only<action::Set>()) return fail("only a set can be live");
+    ORCHARD_TRY(session_->send(command, *inside));
     return {};
   }
-
-  const Op first = parsed->actions.empty() ? Op::send : parsed->actions[0].op;
-  if (first == Op::compile && inside->empty()) return compile(parsed->actions[0], json);
-  const auto reads_nothing = [&](const Action& action) {
-    return action.op == Op::send || action.op == Op::cue ||
-           (action.op == Op::set && inside->empty());
-  };
-  if (std::ranges::all_of(parsed->actions, reads_nothing)) {
-    ORCHARD_TRY(session_->apply(json, *inside, *gesture));
+  if (command.lone<action::Compile>() != nullptr && inside->empty()) return compile(command);
+  // A value in an inner patch is written to its file, which the engine then reads again.
+  const bool reads_no_file = inside->empty()
+                                 ? command.has_only<action::Send, action::GoToCue, action::Set>()
+                                 : command.has_only<action::Send, action::GoToCue>();
+  if (reads_no_file) {
+    ORCHARD_TRY(session_->apply(command, *inside, *gesture));
     return {};
   }
 
   std::vector<Path> files;
   Patch place;
   place.folder = base;
-  for (const Action& action : parsed->actions) {
-    if (action.op != Op::add) continue;
-    if (const auto sound = project_.registry().sound_of(action.node, place))
+  for (const Action& action : command.actions) {
+    const auto* add = std::get_if<action::Add>(&action);
+    if (add == nullptr) continue;
+    if (const auto sound = project_.registry().sound_of(add->node, place))
       files.push_back(fs::absolute(sound->file));
   }
-  for (const std::string& name : first == Op::configure ? request.file_names() : Names()) {
+  const bool configures = is_a<action::Configure>(command.actions.front());
+  for (const std::string& name : configures ? request.file_names() : Names()) {
     if (is_one_of(kind_of(name), {"code", "patch"})) files.push_back(base / name);
   }
   session_->notice();
-  auto orders = trials_of(files);
-  if (auto order = trial_of_opcodes(*parsed, *inside)) orders.push_back(std::move(*order));
-  std::string after = session_->patch_after(*parsed, *inside);
-  std::ranges::move(changes_cued_nodes(*parsed)
-                        ? std::vector{trial_of_draft(std::move(after))}
-                        : trials_of_changes(std::move(after), first >= Op::undo),
-                    std::back_inserter(orders));
-  return after_trials(std::move(orders), [this, json, inside = *inside, gesture = *gesture] {
-    return session_->apply(json, inside, gesture).map([] { return std::string("{}"); });
+  auto plans = trials_of(files);
+  if (auto plan = trial_of_opcodes(command, *inside)) plans.push_back(std::move(*plan));
+  std::string after = session_->patch_after(command, *inside);
+  const bool goes_back = command.has_only<action::Undo, action::Redo>();
+  std::ranges::move(changes_cued_nodes(command) ? std::vector{trial_of_draft(std::move(after))}
+                                                : trials_of_changes(std::move(after), goes_back),
+                    std::back_inserter(plans));
+  return after_trials(std::move(plans), [this, command, inside = *inside, gesture = *gesture] {
+    return session_->apply(command, inside, gesture).map([] { return Json::object(); });
   });
 }
 
-Reply RequestHandler::compile(const Action& action, const std::string& json) {
-  const std::string& name = action.node.name;
-  const auto& code = std::get<std::string>(action.value);
+Reply RequestHandler::compile(const Command& command) {
+  const std::string& name = command.lone<action::Compile>()->node;
+  const std::string& code = command.lone<action::Compile>()->text;
   const auto node = session_->nodes().find(name);
   // The engine refuses all but a document, and a line for a channel is not code.
   if (node == session_->nodes().end() || kind_of(node->second.file) != "code" ||
       trim(code).empty() || starts_with_any(code, {"@", "%", ":"})) {
-    ORCHARD_TRY(session_->apply(json, {}, {}));
+    ORCHARD_TRY(session_->apply(command, {}, {}));
     return {};
   }
   const Path file = node->second.file;
-  Trial::Order order{trial_options(), file, {}, false, gate_.live_code(name, file)};
-  order.options.values = node->second.values;
-  order.live_code.push_back(code);
+  Trial::Plan plan{trial_options(), file, {}, false, trials_.live_code(name, file)};
+  plan.options.values = node->second.values;
+  plan.live_code.push_back(code);
   auto poll = [=, this,
-               trials = gate_.try_all({order}, &project_)]() -> std::optional<Result<std::string>> {
+               trials = trials_.try_all({plan}, &project_)]() -> std::optional<Result<Json>> {
     const auto verdict = trials();
     if (!verdict) return {};
-    return verdict->and_then([&] { return session_->apply(json, {}, {}); }).map([&] {
-      gate_.keep_live_code(name, file, code);
-      return std::string("{}");
+    return verdict->and_then([&] { return session_->apply(command, {}, {}); }).map([&] {
+      trials_.keep_live_code(name, file, code);
+      return Json::object();
     });
   };
   return Answer{.later = std::move(poll), .holds_page = true};
@@ -307,10 +308,10 @@ Reply RequestHandler::palette(const Request& /*request*/) {
 }
 
 Reply RequestHandler::opcodes(const Request& /*request*/) {
-  if (opcodes_.empty()) {
+  if (opcodes_.is_null()) {
     auto all = list_all_opcodes();
     ORCHARD_TRY(all);
-    opcodes_ = Fields().json("opcodes", to_json(*all)).done();
+    opcodes_ = Json::object({{"opcodes", Json::verbatim(to_json(*all))}});
   }
   return Answer{opcodes_};
 }
@@ -322,15 +323,9 @@ Reply RequestHandler::group(const Request& request) {
   ORCHARD_TRY(names);
   ORCHARD_TRY(name);
   ORCHARD_TRY(inside);
-  const std::string options = request.json("options");
-  auto configure = parse_command(Fields()
-                                     .text("op", "configure")
-                                     .text("node", *name)
-                                     .json("options", options.empty() ? "{}" : options)
-                                     .done());
-  ORCHARD_TRY(configure);
-  NodeSpec node = configure->actions.at(0).node;
-  node.type = "patch";
+  NodeSpec node{*name, "patch"};
+  if (!request["options"].is_null()) node.options = request["options"];
+  ORCHARD_TRY(check_options(node.name, node.options));
   return after_trials(trials_of_changes(session_->draft().text), [=, this] {
     return session_->group(*names, node, *inside).map([&](const Path& file) {
       return file_result(file);
@@ -375,7 +370,7 @@ Reply RequestHandler::write_table(const Request& request) {
   if (values->empty()) return fail("there are no \"values\" to write");
   const Slot slot = std::make_shared<Slot::element_type>();
   const auto fill = [slot](const Result<void>& done) {
-    *slot = done.map([] { return std::string("{}"); });
+    *slot = done.map([] { return Json::object(); });
   };
   ORCHARD_TRY(
       sound_->engine().write_table(*node, static_cast<int>(*number), std::move(*values), fill));

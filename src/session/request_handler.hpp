@@ -1,17 +1,17 @@
 #pragma once
 
 #include "session/edit_session.hpp"
-#include "session/gate.hpp"
+#include "session/live_engine.hpp"
 #include "session/request.hpp"
-#include "session/sound.hpp"
+#include "session/trial_runner.hpp"
 
 namespace orchard::session {
 
 /// What a request comes to: a result as JSON, or a way to ask for it until it is ready.
 struct Answer {
-  using Poll = std::function<std::optional<Result<std::string>>()>;
+  using Poll = std::function<std::optional<Result<Json>>()>;
 
-  std::string result = "{}";
+  Json result = Json::object();
   Poll later = {};
   bool holds_page = false;  ///< the page's next request may rely on this one
 };
@@ -32,42 +32,45 @@ class RequestHandler : Pinned {
 
   /// Opens what the command line names.
   static Result<std::unique_ptr<RequestHandler>> start(const Options& options,
-                                                       Sound::Stream stream);
+                                                       LiveEngine::Stream stream);
 
   Reply handle(const std::string& op, const Request& request);
+
+  /// For a request whose command has been read already.
+  Reply carry_out(const Command& command, const Request& request);
 
   [[nodiscard]] const Project& project() const { return project_; }
 
   /// Both are replaced when another patch opens.
-  [[nodiscard]] Sound& sound() const { return *sound_; }
+  [[nodiscard]] LiveEngine& sound() const { return *sound_; }
   [[nodiscard]] EditSession& session() const { return *session_; }
 
   /// Set if the sound has stopped for good. Then there is neither of those.
   std::optional<Error> failure;
 
  private:
-  using Then = std::function<Result<std::string>()>;
+  using Then = std::function<Result<Json>()>;
 
-  RequestHandler(Options options, const Path& folder, Sound::Stream stream);
+  RequestHandler(Options options, const Path& folder, LiveEngine::Stream stream);
   Result<void> switch_to(const Draft& draft, const Values& values = {});
-  Result<std::string> replace_patch(const Draft& draft);
+  Result<Json> replace_patch(const Draft& draft);
   Result<void> check_autosave(Draft& draft);
-  Result<void> try_now(Trial::Order order);
+  Result<void> try_now(Trial::Plan plan);
 
   [[nodiscard]] Result<Path> source(const Request& request) const;
   [[nodiscard]] tl::expected<Path, Refusal> destination(const Request& request,
                                                         std::string_view kind) const;
   [[nodiscard]] tl::expected<void, Refusal> may_leave(const Request& request) const;
-  [[nodiscard]] std::string file_result(const Path& file) const;
+  [[nodiscard]] Json file_result(const Path& file) const;
   [[nodiscard]] Options trial_options() const;
-  [[nodiscard]] std::vector<Trial::Order> trials_of(const std::vector<Path>& files) const;
-  [[nodiscard]] std::vector<Trial::Order> trials_of_changes(std::string patch,
-                                                            bool goes_back = false) const;
-  [[nodiscard]] Trial::Order trial_of_draft(std::string patch) const;
-  [[nodiscard]] std::optional<Trial::Order> trial_of_opcodes(const Command& command,
-                                                             const std::string& inside) const;
-  Reply after_trials(std::vector<Trial::Order> orders, const Then& then);
-  Reply compile(const Action& action, const std::string& json);
+  [[nodiscard]] std::vector<Trial::Plan> trials_of(const std::vector<Path>& files) const;
+  [[nodiscard]] std::vector<Trial::Plan> trials_of_changes(std::string patch,
+                                                           bool goes_back = false) const;
+  [[nodiscard]] Trial::Plan trial_of_draft(std::string patch) const;
+  [[nodiscard]] std::optional<Trial::Plan> trial_of_opcodes(const Command& command,
+                                                            const std::string& inside) const;
+  Reply after_trials(std::vector<Trial::Plan> plans, const Then& then);
+  Reply compile(const Command& command);
 
   Reply command(const Request& request);
   Reply palette(const Request& request);
@@ -92,11 +95,11 @@ class RequestHandler : Pinned {
 
   Options options_;
   Project project_;
-  Sound::Stream stream_;
-  Sound::Outlet outlet_;
-  Gate gate_;
-  std::string opcodes_;
-  std::unique_ptr<Sound> sound_;
+  LiveEngine::Stream stream_;
+  LiveEngine::Output output_;
+  TrialRunner trials_;
+  Json opcodes_;
+  std::unique_ptr<LiveEngine> sound_;
   std::unique_ptr<EditSession> session_;
 };
 

@@ -17,7 +17,7 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 using Access = Project::Access;
-using Outcome = std::optional<Result<std::string>>;
+using Outcome = std::optional<Result<Json>>;
 
 constexpr std::size_t max_text_bytes = 2U << 20U;
 constexpr double max_render_seconds = 3 * 3600;
@@ -54,7 +54,7 @@ tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& reque
         *name);
   }
   if (*file == sound_->recording) return fail("it is being recorded", *name);
-  if (is_there(*file) && !request.flag("overwrite") && *file != session_->draft().file)
+  if (is_there(*file) && !request["overwrite"].is_true() && *file != session_->draft().file)
     return tl::unexpected(Refusal({"there is a file of that name already", *name}, "exists"));
   std::error_code ignored;
   fs::create_directories(file->parent_path(), ignored);
@@ -63,12 +63,12 @@ tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& reque
 
 tl::expected<void, Refusal> RequestHandler::may_leave(const Request& request) const {
   session_->notice();
-  if (!session_->is_modified() || request.flag("discard")) return {};
+  if (!session_->is_modified() || request["discard"].is_true()) return {};
   return tl::unexpected(Refusal({"the patch has unsaved changes"}, "unsaved"));
 }
 
-std::string RequestHandler::file_result(const Path& file) const {
-  return Fields().text("file", project_.name_of(file)).done();
+Json RequestHandler::file_result(const Path& file) const {
+  return Json::object({{"file", project_.name_of(file)}});
 }
 
 Reply RequestHandler::list(const Request& request) {
@@ -77,13 +77,9 @@ Reply RequestHandler::list(const Request& request) {
   auto entries = project_.list(*folder);
   ORCHARD_TRY(entries);
   const auto write_entry = [](const Project::Entry& entry) {
-    return Fields()
-        .text("name", entry.name)
-        .text("path", entry.path)
-        .text("kind", entry.kind)
-        .done();
+    return Json::object({{"name", entry.name}, {"path", entry.path}, {"kind", entry.kind}});
   };
-  return Answer{Fields().json("entries", json_list(*entries, write_entry)).done()};
+  return Answer{Json::object({{"entries", Json::list_of(*entries, write_entry)}})};
 }
 
 Reply RequestHandler::read(const Request& request) {
@@ -94,7 +90,7 @@ Reply RequestHandler::read(const Request& request) {
   auto text = read_text(*file);
   ORCHARD_TRY(text);
   if (text->size() > max_text_bytes) return fail("it is too large to edit here", file->string());
-  return Answer{Fields().text("text", *text).done()};
+  return Answer{Json::object({{"text", *text}})};
 }
 
 Reply RequestHandler::write(const Request& request) {
@@ -108,28 +104,28 @@ Reply RequestHandler::write(const Request& request) {
     std::error_code ignored;
     if (fs::equivalent(node.file, *file, ignored)) options.values = node.values;
   }
-  const Trial::Order order{options, *file, *text, true};
-  const auto write = [this, order] {
-    return session_->write(order.file, *order.text).map([] { return std::string("{}"); });
+  const Trial::Plan plan{options, *file, *text, true};
+  const auto write = [this, plan] {
+    return session_->write(plan.file, *plan.text).map([] { return Json::object(); });
   };
   auto changes = trials_of_changes(session_->draft().text);
-  if (changes.empty()) return after_trials({order}, write);
+  if (changes.empty()) return after_trials({plan}, write);
 
   // The reload and its undo would both bring in what another program has left on the disk. If that
   // fails in this very file, the new text mends it, and the other is set aside.
-  const auto set_aside = [order]() -> Result<void> {
-    const Path& path = order.file;
+  const auto set_aside = [plan]() -> Result<void> {
+    const Path& path = plan.file;
     const Path aside =
         unused_file(path.parent_path(), path.stem().string() + "-refused", path.extension());
     ORCHARD_TRY(read_bytes(path).and_then([&](const auto& old) { return write_file(aside, old); }));
-    return write_file(path, *order.text);
+    return write_file(path, *plan.text);
   };
   enum class Stage { new_text, as_it_is, mended };
   auto poll = [=, this, stage = Stage::new_text,
-               trial = gate_.try_all({order}, &project_)]() mutable -> Outcome {
+               trial = trials_.try_all({plan}, &project_)]() mutable -> Outcome {
     auto verdict = trial();
     if (!verdict) return {};
-    if (stage == Stage::as_it_is && !*verdict && verdict->error().file == order.file) {
+    if (stage == Stage::as_it_is && !*verdict && verdict->error().file == plan.file) {
       verdict = set_aside();
       stage = Stage::mended;
     } else if (stage == Stage::new_text) {
@@ -137,8 +133,8 @@ Reply RequestHandler::write(const Request& request) {
     } else {
       return verdict->and_then(write);
     }
-    if (!*verdict) return Result<std::string>(fail(verdict->error()));
-    trial = gate_.try_all(changes, &project_);
+    if (!*verdict) return Result<Json>(fail(verdict->error()));
+    trial = trials_.try_all(changes, &project_);
     return {};
   };
   return Answer{.later = std::move(poll), .holds_page = true};
@@ -159,7 +155,7 @@ Reply RequestHandler::waveform(const Request& request) {
 
 Reply RequestHandler::create(const Request& request) {
   ORCHARD_TRY(may_leave(request));
-  ORCHARD_TRY(replace_patch(Draft::fresh(project_.folder(), request.flag("starter"))));
+  ORCHARD_TRY(replace_patch(Draft::fresh(project_.folder(), request["starter"].is_true())));
   return {};
 }
 
@@ -173,7 +169,7 @@ Reply RequestHandler::open(const Request& request) {
   ORCHARD_TRY(may_leave(request));
   if (!draft->file.empty() && draft->file != session_->draft().file) draft->recover();
   return after_trials(trials_of({draft->is_recovered ? draft->autosave() : *file}),
-                      [this, request, draft = *draft]() -> Result<std::string> {
+                      [this, request, draft = *draft]() -> Result<Json> {
                         // Another page may have made an edit meanwhile.
                         if (auto left = may_leave(request); !left) return fail(left.error().error);
                         return replace_patch(draft);
@@ -182,7 +178,7 @@ Reply RequestHandler::open(const Request& request) {
 
 Reply RequestHandler::save(const Request& request) {
   const Path own = session_->draft().file;
-  const bool is_named = !request.json("file").empty();
+  const bool is_named = !request["file"].is_null();
   if (!is_named && own.empty()) return fail("the patch has no name yet");
   if (!is_named && !project_.holds(own))
     return fail("it now leads outside the project", own.string());
@@ -201,7 +197,7 @@ Reply RequestHandler::save(const Request& request) {
 
 Reply RequestHandler::revert(const Request& /*request*/) {
   return after_trials(trials_of_changes(session_->draft().saved, true),
-                      [this] { return session_->revert().map([] { return std::string("{}"); }); });
+                      [this] { return session_->revert().map([] { return Json::object(); }); });
 }
 
 Reply RequestHandler::record(const Request& request) {
@@ -217,7 +213,7 @@ Reply RequestHandler::stop_recording(const Request& /*request*/) {
   session_->has_changed = true;
   auto seconds = sound_->stop_recording();
   ORCHARD_TRY(seconds);
-  return Answer{Fields().text("file", project_.name_of(file)).number("seconds", *seconds).done()};
+  return Answer{file_result(file).set("seconds", report_number(*seconds))};
 }
 
 Reply RequestHandler::render(const Request& request) {
@@ -246,7 +242,7 @@ Reply RequestHandler::render(const Request& request) {
   return Answer{.later = [helper = *helper, result = file_result(*file)]() -> Outcome {
     const auto end = helper->poll();
     if (!end) return {};
-    return end->is_good ? Result<std::string>(result) : fail(last_words(*end));
+    return end->is_good ? Result<Json>(result) : fail(last_words(*end));
   }};
 }
 
@@ -278,7 +274,7 @@ Reply RequestHandler::export_plugin(const Request& request) {
   return Answer{.later = [this, helper = *helper, folder = *folder]() -> Outcome {
     const auto end = helper->poll();
     if (!end) return {};
-    if (!end->is_good) return Result<std::string>(fail(last_words(*end)));
+    if (!end->is_good) return Result<Json>(fail(last_words(*end)));
     // It prints the plugin's path and then its identifier.
     const auto lines = split(trim(end->said), '\n');
     return file_result(lines.size() > 1 ? Path(lines[lines.size() - 2]) : folder);

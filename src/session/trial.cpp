@@ -12,6 +12,7 @@
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "engine/internals.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
@@ -19,7 +20,6 @@
 #include "patch/performing.hpp"
 #include "platform/program/signals.hpp"
 #include "playback/engine/timeline.hpp"
-#include "session/reports.hpp"
 #include "session/request.hpp"
 
 namespace orchard::session {
@@ -59,8 +59,7 @@ std::string notes_for(std::string_view code) {
 void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) {
   const AudioBuffer output(2, block_frames);
   for (const std::string_view code : pieces) {
-    (void)engine.apply(
-        Fields().text("op", "compile").text("node", "main").text("text", std::string(code)).done());
+    (void)apply_command(engine, {{action::Compile{"main", std::string(code)}}});
     engine.process({}, output.channels(), block_frames);
     engine.pump();
   }
@@ -87,9 +86,8 @@ Result<void> play_note(Engine& engine, double seconds) {
 
 /// Only a crash or a hang counts: a cue's errors are reported when it is played.
 void play_cues(Engine& engine) {
-  Extras extras = parse_patch(engine.patch()).value_or(Patch()).extras;
-  for (const int cue : cues_that_make_nodes(extras["cues"])) {
-    if (engine.apply(fmt::format(R"({{"op":"cue","do":"jump","to":{}}})", cue)))
+  for (const int cue : cues_that_make_nodes(current_patch(engine).options["cues"])) {
+    if (apply_command(engine, {{action::GoToCue{"jump", 1.0 * cue}}}))
       (void)play_note(engine, cue_seconds);
   }
 }
@@ -106,15 +104,13 @@ Result<void> load_and_play(Engine& engine, const Options& options, const std::st
 
 }  // namespace
 
-std::vector<int> cues_that_make_nodes(const std::string& cues) {
-  const auto makes_node = [](const Action& action) {
-    return action.op == Action::Op::add || action.op == Action::Op::configure;
-  };
+std::vector<int> cues_that_make_nodes(const Json& cues) {
   std::vector<int> numbers;
   int number = 0;
   for (const Cue& cue : parse_cues(cues).value_or(std::vector<Cue>())) {
     ++number;
-    if (std::ranges::any_of(cue.actions, makes_node)) numbers.push_back(number);
+    if (std::ranges::any_of(cue.actions, is_a<action::Add, action::Configure>))
+      numbers.push_back(number);
   }
   return numbers;
 }
@@ -147,10 +143,10 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
   return write_file(report, text);
 }
 
-Result<Trial> Trial::start(const Order& order) {
-  const Options& options = order.options;
-  const fs::path& file = order.file;
-  const auto& text = order.text;
+Result<Trial> Trial::start(const Plan& plan) {
+  const Options& options = plan.options;
+  const fs::path& file = plan.file;
+  const auto& text = plan.text;
   const fs::path input = text ? scratch_beside(file) : file;
   std::vector<std::string> words{"studio", input.string(),
                                  fmt::format("--rate={}", options.sample_rate)};
@@ -166,7 +162,7 @@ Result<Trial> Trial::start(const Order& order) {
       return fail(written.error().cause, file.string());
   }
   std::string live_code;
-  for (const std::string& code : order.live_code) live_code += code + '\0';
+  for (const std::string& code : plan.live_code) live_code += code + '\0';
   if (!live_code.empty()) live_code.pop_back();
   auto helper = Helper::start(std::move(words), variable, live_code);
   std::error_code ignored;
@@ -175,7 +171,7 @@ Result<Trial> Trial::start(const Order& order) {
   if (text) (*helper)->scratch = input;
   Trial trial;
   trial.file_ = file;
-  trial.refuses_errors_ = order.refuses_errors;
+  trial.refuses_errors_ = plan.refuses_errors;
   trial.helper_ = std::move(*helper);
   return trial;
 }

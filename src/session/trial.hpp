@@ -6,8 +6,8 @@
 
 namespace orchard::session {
 
-/// The numbers of those that add or configure one, from the JSON text of a patch's "cues".
-std::vector<int> cues_that_make_nodes(const std::string& cues);
+/// The numbers of the cues that add or configure a node, from a patch's "cues".
+std::vector<int> cues_that_make_nodes(const Json& cues);
 
 /// Loads a document or a patch in another process, and plays a note on it, so that code which
 /// crashes or hangs never reaches the engine that is playing.
@@ -16,7 +16,7 @@ class Trial {
   /// If it is set, `orchard studio` is such a process, and this names the file for its report.
   static constexpr const char* variable = "ORCHARD_STUDIO_TRIAL";
 
-  struct Order {
+  struct Plan {
     Options options;
     std::filesystem::path file;
     std::optional<std::string> text = {};  ///< to try as it would be in `file`
@@ -26,7 +26,7 @@ class Trial {
     std::vector<std::string> live_code = {};
   };
 
-  static Result<Trial> start(const Order& order);
+  static Result<Trial> start(const Plan& plan);
 
   /// Nothing while it runs. It also fails if it uses files that `project` does not allow.
   std::optional<Result<void>> poll(const Project* project);

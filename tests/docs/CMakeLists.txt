@@ -4,7 +4,7 @@ if(NOT TARGET orchard_python)
 endif()
 
 add_executable(orchard_device_options ${PROJECT_SOURCE_DIR}/docs/reference/device_options.cpp)
-target_link_libraries(orchard_device_options PRIVATE orchard_nodes nlohmann_json::nlohmann_json)
+target_link_libraries(orchard_device_options PRIVATE orchard_nodes )
 
 foreach(name test_blocks test_links test_reference)
   add_test(NAME docs.${name} COMMAND ${ORCHARD_PYTHON} -B -m pytest -q --tb=short -p no:cacheprovider

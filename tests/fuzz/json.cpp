@@ -46,13 +46,13 @@ bool run_patch(std::string_view bytes) {
     return false;
   }
   check_round_trip(*patch);
-  if (patch->extras.contains("map")) (void)parse_map(patch->extras.at("map"));
-  if (patch->extras.contains("cues")) (void)parse_cues(patch->extras.at("cues"));
+  if (patch->options.contains("map")) (void)parse_map(patch->options["map"]);
+  if (patch->options.contains("cues")) (void)parse_cues(patch->options["cues"]);
   for (const auto& node : patch->nodes()) {
-    if (node->type == "opcode") (void)read_opcode_spec(node->extras);
-    if (node->type == "pattern") (void)parse_pattern(node->extras);
-    if (node->type == "tracker") (void)parse_tracker(node->extras);
-    if (node->type == "notation") (void)parse_notation(node->extras);
+    if (node->type == "opcode") (void)read_opcode_spec(node->options);
+    if (node->type == "pattern") (void)parse_pattern(node->options);
+    if (node->type == "tracker") (void)parse_tracker(node->options);
+    if (node->type == "notation") (void)parse_notation(node->options);
   }
   return true;
 }
@@ -75,7 +75,7 @@ bool run_command(std::string_view bytes) {
 }
 
 bool run_state(std::string_view bytes) {
-  (void)plugin::parse_plugin_key(bytes);
+  (void)plugin::parse_plugin_key(parse_json(bytes).value_or(Json()));
   const auto values = plugin::parse_state(bytes);
   if (!values) return false;
   require(plugin::parse_state(plugin::format_state(*values)) == *values,

@@ -255,7 +255,7 @@ TEST(Decoder, BinauralHasTheLevelAndTimeDifferencesOfTheSofaFile) {
     DeviceOptions with = options("binaural", 3);
     with.rate = engine_rate;
     DeviceRig rig("decoder", {}, with);
-    EXPECT_EQ(rig.node->device().latency_frames(), 0);
+    EXPECT_EQ(rig.node->latency_frames(), 0);
     for (int azimuth = -150; azimuth <= 180; azimuth += 30) {
       SCOPED_TRACE(azimuth);
       const auto closeness = [&](const auto& one) {

@@ -67,7 +67,7 @@ TEST(Devices, AreFiniteAndBitIdenticalForAnyBlocksAndWhenSkippedWhileIdle) {
             std::equal(bits.begin(), bits.end(), std::as_bytes(std::span(expected[i])).begin()));
       }
       EXPECT_EQ(cut.sent, plain.sent);
-      EXPECT_TRUE(cut.node->device().scope() == plain.node->device().scope());
+      EXPECT_TRUE(cut.node->scope() == plain.node->scope());
       for (PortId id = 0; id < std::ssize(cut.node->ports()); ++id) {
         EXPECT_EQ(cut.node->value(id), plain.node->value(id));
       }

@@ -17,10 +17,10 @@ TEST(Scope, KeepsTheLatestFramesOfEachChannelUntilSilenceFillsIt) {
   rig.skips_idle = true;
   rig.input = {count_up(1234), sine(1234, 0.01)};
   rig.run(1234);
-  EXPECT_EQ(rig.node->device().scope(),
+  EXPECT_EQ(rig.node->scope(),
             (Audio{part(rig.input[0], 1134, 1234), part(rig.input[1], 1134, 1234)}));
   rig.run(500);
-  EXPECT_EQ(rig.node->device().scope(), Audio(2, Signal(100)));
+  EXPECT_EQ(rig.node->scope(), Audio(2, Signal(100)));
 }
 
 TEST(Scope, GivesAnUnbrokenRunWhileAudioIsWritten) {
@@ -32,7 +32,7 @@ TEST(Scope, GivesAnUnbrokenRunWhileAudioIsWritten) {
     is_done = true;
   });
   do {
-    ASSERT_LE(largest_step(rig.node->device().scope()[1]), 1);
+    ASSERT_LE(largest_step(rig.node->scope()[1]), 1);
   } while (!is_done);
 }
 

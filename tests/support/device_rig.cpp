@@ -57,7 +57,8 @@ class Setup final : public DeviceSetup {
 
 DeviceRig::DeviceRig(const std::string& type, Controls controls, const DeviceOptions& options) {
   Setup setup(options);
-  node = must(DeviceNode::create(must(builtin_devices().at(type)(setup)), setup.period_frames));
+  node =
+      must(DeviceNode::create(must(builtin_devices().at(type).make(setup)), setup.period_frames));
   for (const auto& [name, value] : controls) set(0, name, value);
 }
 

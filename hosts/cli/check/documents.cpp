@@ -121,7 +121,7 @@ std::optional<int> Documents::note_channel(std::filesystem::path file, std::stri
       file = file_of(*node, *patch);
     } else {
       const auto found = registry.library_file(node->type);
-      if (!found || registry.device(node->type) != nullptr) return 1;
+      if (!found || registry.type(node->type).origin != NodeType::Origin::library) return 1;
       file = *found;
     }
     address = std::string(target.port);

@@ -3,12 +3,11 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <nlohmann/json.hpp>
+
+#include "files/json.hpp"
 
 namespace orchard::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 const char* severity(const Finding& finding) { return finding.is_unfit ? "unfit" : "advice"; }
 
@@ -21,19 +20,19 @@ std::string describe(const Calls& calls, const Usage& usage) {
 }
 
 Json to_json(const Calls& calls) {
-  return {{"count", calls.count},
-          {"periods", calls.periods},
-          {"steady", calls.steady_from_seconds.has_value()}};
+  return Json::object({{"count", calls.count},
+                       {"periods", calls.periods},
+                       {"steady", calls.steady_from_seconds.has_value()}});
 }
 
 Json to_json(const Finding& finding) {
   const Error& what = finding.what;
-  return {{"id", finding.id},
-          {"severity", severity(finding)},
-          {"message", what.cause},
-          {"advice", what.hint},
-          {"file", what.file.empty() ? Json() : Json(what.file)},
-          {"line", what.line == 0 ? Json() : Json(what.line)}};
+  return Json::object({{"id", finding.id},
+                       {"severity", severity(finding)},
+                       {"message", what.cause},
+                       {"advice", what.hint},
+                       {"file", what.file.empty() ? Json() : Json(what.file)},
+                       {"line", what.line == 0 ? Json() : Json(what.line)}});
 }
 
 void print_timing(const Measurements& measured, const Timing& timing) {
@@ -74,42 +73,41 @@ void print_text_report(const std::string& input, const Measurements& measured,
 
 void print_json_report(const std::string& input, const Measurements& measured,
                        const std::vector<Finding>& findings) {
-  Json report{{"file", input}, {"fit", is_fit(findings)}};
+  Json report = Json::object({{"file", input}, {"fit", is_fit(findings)}});
   for (const char* key :
        {"rate", "period", "block", "played", "load", "worst_block", "latency", "peak",
         "clipped_samples", "nan", "allocations", "file_access", "memory"}) {
-    report[key] = nullptr;
+    report.set(key, {});
   }
   if (measured.sample_rate > 0) {
-    report["rate"] = measured.sample_rate;
-    report["period"] = measured.period_frames;
-    report["block"] = measured.block_frames;
+    report.set("rate", measured.sample_rate);
+    report.set("period", measured.period_frames);
+    report.set("block", measured.block_frames);
   }
   if (const auto& timing = measured.timing) {
-    report["played"] = {{"seconds", timing->played_seconds},
-                        {"notes", timing->notes},
-                        {"controls", timing->controls},
-                        {"replays", timing->plays}};
-    report["load"] = timing->load;
-    report["worst_block"] = {{"seconds", timing->worst_seconds},
-                             {"budget_seconds", measured.budget_seconds()},
-                             {"at", timing->worst_at_seconds},
-                             {"late_blocks", timing->late_blocks}};
-    report["latency"] = {{"frames", measured.latency_frames},
-                         {"any_block_frames", measured.any_block_latency_frames}};
-    report["peak"] = measured.peak;
-    report["clipped_samples"] = measured.clipped_samples;
-    report["nan"] = measured.non_finite.get().has_value();
+    report.set("played", Json::object({{"seconds", timing->played_seconds},
+                                       {"notes", timing->notes},
+                                       {"controls", timing->controls},
+                                       {"replays", timing->plays}}));
+    report.set("load", timing->load);
+    report.set("worst_block", Json::object({{"seconds", timing->worst_seconds},
+                                            {"budget_seconds", measured.budget_seconds()},
+                                            {"at", timing->worst_at_seconds},
+                                            {"late_blocks", timing->late_blocks}}));
+    report.set("latency", Json::object({{"frames", measured.latency_frames},
+                                        {"any_block_frames", measured.any_block_latency_frames}}));
+    report.set("peak", measured.peak);
+    report.set("clipped_samples", measured.clipped_samples);
+    report.set("nan", measured.non_finite.get().has_value());
   }
   if (const auto& usage = measured.usage; usage && usage->has_calls) {
-    report["allocations"] = to_json(usage->allocations);
-    report["file_access"] = to_json(usage->files);
-    report["memory"] = {{"instance_bytes", usage->instance_bytes},
-                        {"peak_bytes", usage->peak_bytes}};
+    report.set("allocations", to_json(usage->allocations));
+    report.set("file_access", to_json(usage->files));
+    report.set("memory", Json::object({{"instance_bytes", usage->instance_bytes},
+                                       {"peak_bytes", usage->peak_bytes}}));
   }
-  report["findings"] = Json::array();
-  for (const Finding& finding : findings) report["findings"].push_back(to_json(finding));
-  fmt::print("{}\n", report.dump(2, ' ', false, Json::error_handler_t::replace));
+  report.set("findings", Json::list_of(findings, [](const Finding& it) { return to_json(it); }));
+  fmt::print("{}\n", report.dump(2));
 }
 
 }  // namespace orchard::cli

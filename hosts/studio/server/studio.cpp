@@ -11,7 +11,7 @@
 #include "platform/program/signals.hpp"
 #include "platform/system.hpp"
 #include "session/trial.hpp"
-#include "studio/server/hub.hpp"
+#include "studio/server/session_server.hpp"
 #include "studio/server/tls_relay.hpp"
 
 namespace orchard::studio {
@@ -38,33 +38,33 @@ Result<void> run(const Options& options) {
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
 
-  auto started = Web::start(options.port, options.lan_address);
+  auto started = HttpServer::start(options.port, options.lan_address);
   ORCHARD_TRY(started);
-  Web& web = **started;
+  HttpServer& http = **started;
   Result<std::unique_ptr<TlsRelay>> relay;
-  if (!options.lan_address.empty()) relay = TlsRelay::start(options.lan_address, web.port());
+  if (!options.lan_address.empty()) relay = TlsRelay::start(options.lan_address, http.port());
   ORCHARD_TRY(relay);
   auto handler = session::RequestHandler::start(
-      options.session, [&web](const std::string& bytes) { web.send_sound(bytes); });
+      options.session, [&http](const std::string& bytes) { http.send_sound(bytes); });
   ORCHARD_TRY(handler);
   catch_interrupts();
 
-  const std::string url = fmt::format("http://127.0.0.1:{}/?token={}", web.port(), web.token());
+  const std::string url = fmt::format("http://127.0.0.1:{}/?token={}", http.port(), http.token());
   std::cout << url << '\n';
   if (*relay) {
     std::cout << fmt::format("https://{}:{}/field.html?token={}\ncertificate SHA-256 {}\n",
-                             options.lan_address, (*relay)->port(), web.token(),
+                             options.lan_address, (*relay)->port(), http.token(),
                              (*relay)->fingerprint());
   }
   std::cout.flush();
   std::cerr << fmt::format("editing in {}, with sound on {}; Ctrl-C stops\n",
                            (*handler)->project().folder().string(),
                            (*handler)->sound().device_name);
-  if (!web.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
+  if (!http.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
   Result<std::unique_ptr<PrivateFolder>> opened;
-  if (options.opens_browser && web.has_pages()) opened = open_browser(url);
+  if (options.opens_browser && http.has_pages()) opened = open_browser(url);
   if (!opened) std::cerr << "Open that address in a browser.\n";
-  return Hub(web, **handler).run();
+  return SessionServer(http, **handler).run();
 }
 
 }  // namespace orchard::studio

@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
+#include "core/abilities.hpp"
 #include "core/audio_buffer.hpp"
-#include "core/node.hpp"
 #include "csound/document/live_code.hpp"
 #include "csound/document/outputs.hpp"
 #include "csound/document/tables.hpp"
@@ -19,7 +19,7 @@ namespace orchard::csound {
 /// With no audio input, each period is computed when its first frame is needed, and periods count
 /// from the Play. With input, periods count from frame 0, each is computed when its last frame has
 /// arrived, and every output is late by `latency_frames`.
-class CsdNode final : public Node {
+class CsdNode final : public Node, public HasTables, public TakesLiveCode, public PlaysScore {
  public:
   /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
   /// `values` are set before anything runs; those that fit no input are left out. [control]
@@ -45,17 +45,19 @@ class CsdNode final : public Node {
   /// [any]
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
   [[nodiscard]] double value(PortId port) const noexcept override { return outputs_.value(port); }
-  [[nodiscard]] int late_plays() const noexcept { return mishaps_.late_plays; }
 
-  /// The values that have been set, by port name. [control]
-  Values held_values();
+  [[nodiscard]] double score_seconds() const noexcept override { return layout_.score_seconds; }
+  [[nodiscard]] int late_plays() const noexcept override { return mishaps_.late_plays; }
+  Values held_values() override;
+  Result<void> share_sine(std::vector<double>& shared) override;
 
-  /// As `Instance::share_sine`, for the next Play. [control]
-  Result<void> share_sine(std::vector<double>& shared);
-
-  /// [control]
-  Tables& tables() { return tables_; }
-  LiveCode& live_code() { return live_code_; }
+  Result<void> request_table(int number, std::optional<std::vector<double>> values,
+                             Reply reply) override {
+    return tables_.request(number, std::move(values), std::move(reply));
+  }
+  Result<void> add_live_code(std::string_view text, Frame frame) override {
+    return live_code_.request(text, frame);
+  }
 
  private:
   CsdNode(Program::Loaded loaded, const Values& values);

@@ -4,6 +4,7 @@
 #include <limits>
 #include <mutex>
 
+#include "core/abilities.hpp"
 #include "core/activity.hpp"
 #include "core/errors.hpp"
 #include "core/real_time.hpp"
@@ -20,7 +21,7 @@ constexpr std::array trigger_names{"play", "release", "stop", "finished"};
 
 /// It has two units. A Play starts the one that sounds, on the audio thread, as Csound starts a
 /// note. A changed argument starts the other, on the control thread, and they then change places.
-class OpcodeNode final : public Node, public ListsHotMemory {
+class OpcodeNode final : public Node, public ListsHotMemory, public HasScope {
  public:
   explicit OpcodeNode(const OpcodeSetup& order)
       : period_(order.host->settings().period_frames),
@@ -75,7 +76,7 @@ class OpcodeNode final : public Node, public ListsHotMemory {
 
   void process(const Block& block) noexcept override;
   void service(std::vector<Message>& messages) override;
-  std::vector<std::vector<float>> probe() { return outputs_->probe(); }
+  std::vector<std::vector<float>> scope() override { return outputs_->probe(); }
 
  private:
   using Place = OpcodeOutputs::Place;
@@ -427,11 +428,6 @@ Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& order) {
   auto node = std::make_unique<OpcodeNode>(order);
   ORCHARD_TRY(node->prepare(order));
   return node;
-}
-
-std::optional<std::vector<std::vector<float>>> probe_opcode_node(Node& node) {
-  auto* opcode = dynamic_cast<OpcodeNode*>(&node);
-  return opcode != nullptr ? std::optional(opcode->probe()) : std::nullopt;
 }
 
 }  // namespace orchard::csound

@@ -36,7 +36,4 @@ struct OpcodeSetup {
 /// unless a wire might yet bring what is lacking. [control]
 Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& order);
 
-/// What each output has given lately, or nothing for another kind of node. [control]
-std::optional<std::vector<std::vector<float>>> probe_opcode_node(Node& node);
-
 }  // namespace orchard::csound

@@ -3,7 +3,6 @@
 #include <chrono>
 
 #include "core/errors.hpp"
-#include "csound/document/csd_node.hpp"
 
 namespace orchard {
 namespace {
@@ -35,9 +34,9 @@ Result<std::unique_ptr<SpareVoices>> SpareVoices::create(const fs::path& path,
                                                          const Settings& settings,
                                                          const Registry& registry, int count,
                                                          std::vector<fs::path>& files) {
-  std::unique_ptr<SpareVoices> stock(new SpareVoices(path, settings, registry, count));
-  for (int i = 0; i < stock->count_; ++i) ORCHARD_TRY(stock->add(i == 0 ? &files : nullptr));
-  return stock;
+  std::unique_ptr<SpareVoices> spares(new SpareVoices(path, settings, registry, count));
+  for (int i = 0; i < spares->count_; ++i) ORCHARD_TRY(spares->add(i == 0 ? &files : nullptr));
+  return spares;
 }
 
 Result<void> SpareVoices::add(std::vector<fs::path>* files) {
@@ -52,7 +51,8 @@ Result<void> SpareVoices::add(std::vector<fs::path>* files) {
   if (assembly.ends.size() != port_count_)
     return fail("its ports have changed since its voices were first made", path_.string());
   for (const Assembly::Player& player : assembly.players) {
-    if (csound::CsdNode* node = document_in(*player.vertex)) ORCHARD_TRY(node->share_sine(sine_));
+    if (auto* node = find_ability<PlaysScore>(*player.vertex->node))
+      ORCHARD_TRY(node->share_sine(sine_));
   }
   if (ready_.push(voice.get())) owned_.push_back(std::move(voice));
   return {};

@@ -54,7 +54,7 @@ class SpareVoices : Pinned {
   Settings settings_;
   Registry registry_;
   int count_;
-  // Voices share it as the notes of one Csound do: a copy each would not fit in the cache.
+  // Csound's built-in sine table. The voices share one, since a copy each would overflow the cache.
   std::vector<double> sine_;
   std::vector<std::unique_ptr<Voice>> owned_;
   Queue<Voice*> ready_;

@@ -29,7 +29,7 @@ std::vector<Port> own_port_list() {
 /// A patch's exposed inputs, or a document's channels.
 std::vector<std::pair<std::string, graph::Endpoint>> inputs_of(const Editor& sound) {
   std::vector<std::pair<std::string, graph::Endpoint>> found;
-  if (sound.format().is_lone) found = sound.assembly().members.at("main").ports();
+  if (sound.format().is_lone) found = sound.assembly().nodes.at("main").ports();
   for (const auto& [name, address] : sound.patch().exposed)
     found.emplace_back(name, *sound.find(address));
   std::erase_if(found, [&](const auto& entry) {

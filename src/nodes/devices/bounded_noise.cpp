@@ -1,7 +1,6 @@
 #include "dsp/oscillators/bounded_noise.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -59,12 +58,16 @@ class BoundedNoise final : public Device {
   bool reflects_ = true;
 };
 
-}  // namespace
-
-Made make_bounded_noise(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_bounded_noise(DeviceSetup& setup) {
   auto seed = seed_option(setup);
   ORCHARD_TRY(seed);
   return std::make_unique<BoundedNoise>(setup, *seed);
+}
+
+}  // namespace
+
+DeviceType bounded_noise_device() {
+  return {{"bounded-noise", "A random wander that keeps within its bounds."}, make_bounded_noise};
 }
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include "dsp/delays/chorus.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -56,14 +55,18 @@ class Chorus final : public Device {
   std::vector<dsp::Chorus> channels_;
 };
 
-}  // namespace
-
-Made make_chorus(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_chorus(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   auto seed = seed_option(setup);
   ORCHARD_TRY(seed);
   return std::make_unique<Chorus>(setup.sample_rate, *channels, *seed);
+}
+
+}  // namespace
+
+DeviceType chorus_device() {
+  return {{"chorus", "Thickens a sound with moving copies of it."}, make_chorus};
 }
 
 }  // namespace orchard::nodes

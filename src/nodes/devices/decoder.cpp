@@ -1,6 +1,5 @@
 #include "core/errors.hpp"
 #include "nodes/devices/decoding.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -40,12 +39,16 @@ class Decoder final : public Device {
   std::unique_ptr<dsp::AmbisonicDecoder> decoder_;
 };
 
-}  // namespace
-
-Made make_decoder(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_decoder(DeviceSetup& setup) {
   auto decoder = decoder_from(setup);
   ORCHARD_TRY(decoder);
   return std::make_unique<Decoder>(setup, std::move(*decoder));
+}
+
+}  // namespace
+
+DeviceType decoder_device() {
+  return {{"decoder", "Turns Ambisonics into sound for speakers or headphones."}, make_decoder};
 }
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include "dsp/delays/delay.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -45,12 +44,14 @@ class Delay final : public Device {
   dsp::Delay delay_;
 };
 
-}  // namespace
-
-Made make_delay(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_delay(DeviceSetup& setup) {
   auto max_seconds = setup.integer("max-seconds", 4, 1, 60);
   ORCHARD_TRY(max_seconds);
   return std::make_unique<Delay>(setup, *max_seconds);
 }
+
+}  // namespace
+
+DeviceType delay_device() { return {{"delay", "An echo with feedback."}, make_delay}; }
 
 }  // namespace orchard::nodes

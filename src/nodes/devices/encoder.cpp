@@ -1,6 +1,5 @@
 #include "core/errors.hpp"
 #include "nodes/devices/decoding.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -44,14 +43,18 @@ class Encoder final : public Device {
   std::array<dsp::Glide, dsp::max_harmonics> gains_;
 };
 
-}  // namespace
-
-Made make_encoder(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_encoder(DeviceSetup& setup) {
   auto order = order_option(setup);
   ORCHARD_TRY(order);
   auto format = format_option(setup);
   ORCHARD_TRY(format);
   return std::make_unique<Encoder>(setup, *order, *format);
+}
+
+}  // namespace
+
+DeviceType encoder_device() {
+  return {{"encoder", "Places a sound in an Ambisonic field."}, make_encoder};
 }
 
 }  // namespace orchard::nodes

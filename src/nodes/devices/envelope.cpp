@@ -4,7 +4,6 @@
 #include <array>
 #include <bitset>
 
-#include "nodes/factories.hpp"
 #include "nodes/midi_message.hpp"
 #include "nodes/parts.hpp"
 
@@ -92,8 +91,15 @@ class Envelope final : public Device {
   bool has_shown_zero_ = true;
 };
 
+Result<std::unique_ptr<Device>> make_envelope(DeviceSetup& setup) {
+  return std::make_unique<Envelope>(setup);
+}
+
 }  // namespace
 
-Made make_envelope(DeviceSetup& setup) { return std::make_unique<Envelope>(setup); }
+DeviceType envelope_device() {
+  return {{"envelope", "An attack, hold, decay, sustain and release for each note."},
+          make_envelope};
+}
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include "dsp/filters/filter.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -47,12 +46,16 @@ class Filter final : public Device {
   dsp::Filter filter_;
 };
 
-}  // namespace
-
-Made make_filter(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_filter(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   return std::make_unique<Filter>(setup, *channels);
+}
+
+}  // namespace
+
+DeviceType filter_device() {
+  return {{"filter", "A resonant filter that is stable under any sweep."}, make_filter};
 }
 
 }  // namespace orchard::nodes

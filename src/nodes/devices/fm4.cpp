@@ -4,7 +4,6 @@
 #include "dsp/fm/fm_keyboard.hpp"
 #include "dsp/fm/fm_sysex.hpp"
 #include "files/text.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/midi_message.hpp"
 #include "nodes/parts.hpp"
 
@@ -162,9 +161,7 @@ class Fm4 final : public Device {
   dsp::Glide converted_;
 };
 
-}  // namespace
-
-Made make_fm4(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_fm4(DeviceSetup& setup) {
   const auto path = setup.file();
   if (!path) return std::make_unique<Fm4>(setup, std::vector<FmVoice>());
   auto bytes = read_bytes(*path);
@@ -173,5 +170,9 @@ Made make_fm4(DeviceSetup& setup) {
   if (!file.fault.empty()) return fail(file.fault, path->string());
   return std::make_unique<Fm4>(setup, std::move(file.voices));
 }
+
+}  // namespace
+
+DeviceType fm4_device() { return {{"fm4", "An FM synthesizer of four operators."}, make_fm4}; }
 
 }  // namespace orchard::nodes

@@ -1,5 +1,4 @@
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -32,12 +31,14 @@ class Gain final : public Device {
   dsp::Glide gain_;
 };
 
-}  // namespace
-
-Made make_gain(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_gain(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   return std::make_unique<Gain>(setup, *channels);
 }
+
+}  // namespace
+
+DeviceType gain_device() { return {{"gain", "Makes a sound louder or softer."}, make_gain}; }
 
 }  // namespace orchard::nodes

@@ -1,6 +1,5 @@
 #include "dsp/oscillators/lfo.hpp"
 
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -44,8 +43,12 @@ class Lfo final : public Device {
   dsp::Glide depth_;
 };
 
+Result<std::unique_ptr<Device>> make_lfo(DeviceSetup& setup) {
+  return std::make_unique<Lfo>(setup);
+}
+
 }  // namespace
 
-Made make_lfo(DeviceSetup& setup) { return std::make_unique<Lfo>(setup); }
+DeviceType lfo_device() { return {{"lfo", "A slow wave to move a control."}, make_lfo}; }
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -68,9 +67,7 @@ class RoutingMatrix final : public Device {
   bool has_started_ = false;
 };
 
-}  // namespace
-
-Made make_matrix(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_matrix(DeviceSetup& setup) {
   auto inputs = setup.integer("inputs", 4, 1, 32);
   ORCHARD_TRY(inputs);
   auto outputs = setup.integer("outputs", 4, 1, 32);
@@ -79,5 +76,9 @@ Made make_matrix(DeviceSetup& setup) {
   ORCHARD_TRY(channels);
   return std::make_unique<RoutingMatrix>(setup, *inputs, *outputs, *channels);
 }
+
+}  // namespace
+
+DeviceType matrix_device() { return {{"matrix", "Routes any input to any output."}, make_matrix}; }
 
 }  // namespace orchard::nodes

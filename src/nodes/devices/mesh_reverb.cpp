@@ -1,6 +1,5 @@
 #include "dsp/reverbs/mesh.hpp"
 #include "dsp/reverbs/mesh_presets.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -70,10 +69,14 @@ class MeshReverb final : public Device {
   dsp::Mesh mesh_;
 };
 
+Result<std::unique_ptr<Device>> make_mesh_reverb(DeviceSetup& setup) {
+  return std::make_unique<MeshReverb>(setup.sample_rate);
+}
+
 }  // namespace
 
-Made make_mesh_reverb(DeviceSetup& setup) {
-  return std::make_unique<MeshReverb>(setup.sample_rate);
+DeviceType mesh_reverb_device() {
+  return {{"mesh-reverb", "A reverb made of a waveguide mesh."}, make_mesh_reverb};
 }
 
 }  // namespace orchard::nodes

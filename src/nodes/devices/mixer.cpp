@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -52,14 +51,16 @@ class Mixer final : public Device {
   std::vector<dsp::Glide> gains_;
 };
 
-}  // namespace
-
-Made make_mixer(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_mixer(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   auto inputs = setup.integer("inputs", 4, 1, 64);
   ORCHARD_TRY(inputs);
   return std::make_unique<Mixer>(setup, *channels, *inputs);
 }
+
+}  // namespace
+
+DeviceType mixer_device() { return {{"mixer", "Adds sounds, each at its own level."}, make_mixer}; }
 
 }  // namespace orchard::nodes

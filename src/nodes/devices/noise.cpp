@@ -1,7 +1,6 @@
 #include "dsp/oscillators/noise.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -42,14 +41,16 @@ class Noise final : public Device {
   dsp::Glide pink_;
 };
 
-}  // namespace
-
-Made make_noise(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_noise(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   auto seed = seed_option(setup);
   ORCHARD_TRY(seed);
   return std::make_unique<Noise>(setup, *channels, *seed);
 }
+
+}  // namespace
+
+DeviceType noise_device() { return {{"noise", "A source of noise."}, make_noise}; }
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -38,8 +37,12 @@ class Pan final : public Device {
   dsp::Glide right_;
 };
 
+Result<std::unique_ptr<Device>> make_pan(DeviceSetup& setup) {
+  return std::make_unique<Pan>(setup);
+}
+
 }  // namespace
 
-Made make_pan(DeviceSetup& setup) { return std::make_unique<Pan>(setup); }
+DeviceType pan_device() { return {{"pan", "Places a sound between left and right."}, make_pan}; }
 
 }  // namespace orchard::nodes

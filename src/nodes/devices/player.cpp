@@ -6,7 +6,6 @@
 #include "core/ports.hpp"
 #include "dsp/playback.hpp"
 #include "files/sound_reader.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/midi_message.hpp"
 #include "nodes/parts.hpp"
 
@@ -130,9 +129,7 @@ class Player final : public Device {
   std::atomic<double> seconds_left_ = 0;
 };
 
-}  // namespace
-
-Made make_player(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_player(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   auto path = setup.file();
@@ -140,6 +137,12 @@ Made make_player(DeviceSetup& setup) {
   auto sound = read_sound(*path, setup.sample_rate, *channels);
   ORCHARD_TRY(sound);
   return std::make_unique<Player>(setup, *channels, std::move(*sound));
+}
+
+}  // namespace
+
+DeviceType player_device() {
+  return {{"player", "Plays a sound file.", FileKind::sound}, make_player};
 }
 
 }  // namespace orchard::nodes

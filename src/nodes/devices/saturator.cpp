@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -52,12 +51,14 @@ class Saturator final : public Device {
   dsp::Glide dry_;
 };
 
-}  // namespace
-
-Made make_saturator(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_saturator(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   return std::make_unique<Saturator>(setup, *channels);
 }
+
+}  // namespace
+
+DeviceType saturator_device() { return {{"saturator", "Soft distortion."}, make_saturator}; }
 
 }  // namespace orchard::nodes

@@ -1,6 +1,5 @@
 #include "core/errors.hpp"
 #include "dsp/history.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -20,14 +19,18 @@ class Scope final : public Device {
   dsp::History history_;
 };
 
-}  // namespace
-
-Made make_scope(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_scope(DeviceSetup& setup) {
   auto channels = channel_option(setup);
   ORCHARD_TRY(channels);
   auto frames = setup.integer("frames", 2048, 16, 65536);
   ORCHARD_TRY(frames);
   return std::make_unique<Scope>(*channels, *frames);
+}
+
+}  // namespace
+
+DeviceType scope_device() {
+  return {{"scope", "Shows a sound's waveform and spectrum."}, make_scope};
 }
 
 }  // namespace orchard::nodes

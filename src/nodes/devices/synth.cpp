@@ -1,6 +1,5 @@
 #include "dsp/oscillators/synth.hpp"
 
-#include "nodes/factories.hpp"
 #include "nodes/midi_message.hpp"
 #include "nodes/parts.hpp"
 
@@ -77,8 +76,14 @@ class Synth final : public Device {
   dsp::Synth synth_;
 };
 
+Result<std::unique_ptr<Device>> make_synth(DeviceSetup& setup) {
+  return std::make_unique<Synth>(setup);
+}
+
 }  // namespace
 
-Made make_synth(DeviceSetup& setup) { return std::make_unique<Synth>(setup); }
+DeviceType synth_device() {
+  return {{"synth", "A polyphonic synthesizer with unison voices."}, make_synth};
+}
 
 }  // namespace orchard::nodes

@@ -1,7 +1,6 @@
 #include "dsp/physical/tube.hpp"
 
 #include "core/errors.hpp"
-#include "nodes/factories.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {
@@ -99,9 +98,7 @@ class Tube final : public Device {
   dsp::Glide gain_;
 };
 
-}  // namespace
-
-Made make_tube(DeviceSetup& setup) {
+Result<std::unique_ptr<Device>> make_tube(DeviceSetup& setup) {
   auto bore = setup.rows("bore");
   ORCHARD_TRY(bore);
   if (bore->empty()) {
@@ -119,5 +116,9 @@ Made make_tube(DeviceSetup& setup) {
   }
   return std::make_unique<Tube>(setup, std::move(*bore));
 }
+
+}  // namespace
+
+DeviceType tube_device() { return {{"tube", "The resonance of a tube of any shape."}, make_tube}; }
 
 }  // namespace orchard::nodes

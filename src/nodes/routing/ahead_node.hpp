@@ -5,15 +5,15 @@
 #include <thread>
 #include <vector>
 
+#include "core/abilities.hpp"
 #include "core/audio_buffer.hpp"
-#include "core/node.hpp"
 #include "orchard/settings.hpp"
 
 namespace orchard {
 
 /// Runs another node on a thread of its own, for a stated latency. If that node stalls, it alone
 /// falls silent. Work crosses in pages: one is filled while the one from a latency ago is heard.
-class AheadNode final : public Node {
+class AheadNode final : public Node, public WrapsNode {
  public:
   /// The latency is `ahead_frames` rounded up to whole pages. [control]
   AheadNode(std::unique_ptr<Node> inner, int ahead_frames, int period_frames,
@@ -36,7 +36,7 @@ class AheadNode final : public Node {
   }
   void service(std::vector<Message>& messages) override;
 
-  [[nodiscard]] Node& inner() const noexcept { return *inner_; }
+  [[nodiscard]] Node& inner() const noexcept override { return *inner_; }
 
  private:
   /// The worker's from when it is submitted until it is finished, and otherwise the audio thread's.

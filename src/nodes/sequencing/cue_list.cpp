@@ -1,5 +1,6 @@
 #include "nodes/sequencing/cue_list.hpp"
 
+#include "core/limits.hpp"
 #include "nodes/parts.hpp"
 
 namespace orchard::nodes {

@@ -11,7 +11,6 @@ namespace orchard::nodes {
 class CueList final : public EventNode {
  public:
   enum Id { go, back, jump, target, current, name };
-  static constexpr int max_cues = 1000;
 
   struct Step {
     int cue;

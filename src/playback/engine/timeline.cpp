@@ -5,10 +5,10 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "engine/internals.hpp"
 #include "files/midi_file.hpp"
 #include "files/text.hpp"
 #include "files/typing.hpp"
-#include "patch/command.hpp"
 
 namespace orchard {
 namespace {
@@ -43,14 +43,14 @@ Result<void> Timeline::read_events() {
       command.error().hint =
           "put each command whole on a line of its own, with no list around them";
     if (!command) return at_line(command.error(), files_.commands, line);
-    entries_.push_back({command->at_seconds, std::string(row), line});
     capacity_ += static_cast<int>(command->actions.size() + row.size() / 64);
     for (const Action& action : command->actions) {
-      if (action.type != PortType::score) continue;
-      for (const std::string_view statement : split(std::get<std::string>(action.value), '\n')) {
+      const auto* event = std::get_if<action::Send>(&action);
+      if (event == nullptr || event->type != PortType::score) continue;
+      for (const std::string_view statement : split(event->data, '\n'))
         ends_score_ = ends_score_ || trim(statement).starts_with('e');
-      }
     }
+    entries_.push_back({command->at_seconds, line, std::move(command->actions)});
   }
   return {};
 }
@@ -66,7 +66,7 @@ Result<Timeline> Timeline::read(const Files& files) {
     timeline.capacity_ += static_cast<int>(file->messages.size());
     for (const TimedMidi& message : file->messages) {
       timeline.entries_.push_back(
-          {message.seconds, {message.bytes.begin(), message.bytes.end()}, 0});
+          {message.seconds, 0, {}, {message.bytes.begin(), message.bytes.end()}});
     }
   }
   std::ranges::stable_sort(timeline.entries_, {}, &Entry::seconds);
@@ -86,21 +86,37 @@ Frame Timeline::last_frame() const {
   return entries_.empty() ? origin_ : frame_of(entries_.back());
 }
 
+/// Gives the engine all the commands up to the next MIDI message at once, so that it can lay the
+/// graph out once for those that fall due together.
+Result<void> Timeline::feed_commands(Engine& engine, Frame frame) {
+  const std::size_t first = next_;
+  std::vector<Command> commands;
+  for (; next_ < entries_.size() && entries_[next_].line > 0 && frame_of(entries_[next_]) < frame;
+       ++next_)
+    commands.push_back({std::move(entries_[next_].actions), entries_[next_].seconds});
+  midi_ports_.reset();
+  std::size_t done = 0;
+  const auto applied = apply_commands(engine, commands, origin_, done);
+  if (applied) return {};
+  // Those after the one that was refused wait for the next call.
+  for (std::size_t i = done + 1; i < commands.size(); ++i)
+    entries_[first + i].actions = std::move(commands[i].actions);
+  next_ = first + done + 1;
+  return at_line(applied.error(), files_.commands, entries_[first + done].line);
+}
+
 Result<void> Timeline::feed(Engine& engine, Frame frame) {
   while (next_ < entries_.size() && frame_of(entries_[next_]) < frame) {
-    const Entry& entry = entries_[next_++];
-    if (entry.line > 0) {
-      if (auto applied = engine.apply(entry.data, origin_); !applied) {
-        return at_line(applied.error(), files_.commands, entry.line);
-      }
-      midi_ports_.reset();
+    if (entries_[next_].line > 0) {
+      ORCHARD_TRY(feed_commands(engine, frame));
       continue;
     }
+    const Entry& entry = entries_[next_++];
     if (!midi_ports_) midi_ports_ = midi_inputs(engine);
     if (midi_ports_->empty())
       return fail("nothing in " + files_.patch + " takes MIDI", files_.midi);
     for (const PortId port : *midi_ports_) {
-      const auto sent = engine.send({frame_of(entry), port, PortType::midi, 0, 0, entry.data});
+      const auto sent = engine.send({frame_of(entry), port, PortType::midi, 0, 0, entry.midi});
       if (!sent) return at_line(sent.error(), files_.midi, 0);
     }
   }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "orchard/engine.hpp"
+#include "patch/command.hpp"
 
 namespace orchard {
 
@@ -39,11 +40,13 @@ class Timeline {
  private:
   struct Entry {
     double seconds;
-    std::string data;  // JSON, or MIDI bytes
-    int line;          // 0 for MIDI
+    int line;  // of a command, or 0 for MIDI
+    std::vector<Action> actions = {};
+    std::string midi = {};
   };
 
   Result<void> read_events();
+  Result<void> feed_commands(Engine& engine, Frame frame);
   [[nodiscard]] Frame frame_of(const Entry& entry) const;
 
   Files files_;

@@ -6,12 +6,11 @@
 #include <string_view>
 #include <vector>
 
+#include "files/json.hpp"
 #include "language/panel.hpp"
-#include "orchard/error.hpp"
 #include "plugin/runtime/description.hpp"
 
-// What plugins keep as JSON, in one file because that library is slow to compile. All are
-// [control].
+// What plugins keep as JSON. All are [control].
 namespace orchard::plugin {
 
 /// What a plugin's binary carries. Only the binary that it was written onto ever reads it.
@@ -28,6 +27,6 @@ std::string format_state(const Values& values);
 Result<Values> parse_state(std::string_view text);
 
 /// A patch's "plugin" object, as if it were a document's tags.
-Result<csound::Panel> parse_plugin_key(std::string_view json);
+Result<csound::Panel> parse_plugin_key(const Json& object);
 
 }  // namespace orchard::plugin

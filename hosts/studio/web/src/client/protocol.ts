@@ -49,6 +49,8 @@ export interface Patch {
 /** What the engine has made of a node. */
 export interface NodeInfo {
   ports: Port[];
+  /** The options that its type reads, and that an editor should offer before they are set. */
+  options: string[];
   error?: Problem;
   /** As `read`, `write` and `waveform` take it. */
   file?: string;
@@ -100,6 +102,8 @@ export interface NodeType {
   name: string;
   kind: "device" | "library" | "core";
   about: string;
+  /** For a type that needs a file: the kinds that suit it, or none if it is of no listed kind. */
+  files?: Entry["kind"][];
 }
 
 export interface Opcode {

@@ -62,9 +62,9 @@ export class DeviceWall {
   }
 
   private fill(): void {
-    // The other core types, and the player, come with a file.
-    const isDevice = ({ name, kind }: NodeType) =>
-      name === "feedback" || (kind === "device" && name !== "player");
+    // The other core types need options, and a type that needs a file comes with that file.
+    const isDevice = ({ name, kind, files }: NodeType) =>
+      name === "feedback" || (kind === "device" && !files);
     const buttons = this.types
       .filter((type) => (this.tab === "Library" ? type.kind === "library" : isDevice(type)))
       .map(({ name }) =>

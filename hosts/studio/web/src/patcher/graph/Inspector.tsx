@@ -51,7 +51,7 @@ function NodeDetails({ parent, patch, name }: Props & { name: string }) {
             name
             <Field label="Node name" value={name} onCommit={(to) => void rename(to.trim())} />
           </label>
-          <Options patch={patch} name={name} spec={spec} />
+          <Options patch={patch} name={name} spec={spec} info={info} type={type} />
         </section>
       )}
     </>

@@ -1,38 +1,29 @@
 import { useState } from "react";
-import { nodeFile, type NodeSpec, type Patch } from "../../client";
+import { nodeFile, type NodeInfo, type NodeSpec, type NodeType, type Patch } from "../../client";
 import { Field } from "../controls/Field";
 import { action, current, inside } from "../session";
 import { chooseFile } from "../shell/FileDialog";
 import { parseLoosely, textOf } from "../util";
 import { remakeCommands } from "./commands";
 import { edit } from "./edits";
-import { fileKinds } from "./Palette";
-
-/** The options to offer before they are set. Any other can be added by name. */
-const usual = new Map([
-  ["opcode", ["out", "in", "ranges", "duration"]],
-  ["delay", ["max-seconds"]],
-  ["mixer", ["inputs", "channels"]],
-  ["matrix", ["inputs", "outputs", "channels"]],
-  ["noise", ["channels", "seed"]],
-  ["scope", ["channels", "frames"]],
-  ["encoder", ["order", "format"]],
-  ["decoder", ["layout", "order", "format"]],
-  ["voices", ["limit"]],
-  ["pattern", ["to", "instr", "rhythm", "step", "fields"]],
-  ["notation", ["tracks"]],
-  ["tube", ["bore"]],
-  ...["filter", "gain", "saturator", "chorus", "player", "feedback"].map(
-    (type): [string, string[]] => [type, ["channels"]],
-  ),
-]);
 
 /** These have editors of their own. */
 const elsewhere = ["type", "file", "autoplay", "set", "view", "place", "tables", "sequences"];
 
-export function Options({ patch, name, spec }: { patch: Patch; name: string; spec: NodeSpec }) {
+interface Props {
+  patch: Patch;
+  name: string;
+  spec: NodeSpec;
+  info: NodeInfo | undefined;
+  type: NodeType | undefined;
+}
+
+export function Options({ patch, name, spec, info, type }: Props) {
   const [added, setAdded] = useState<string[]>([]);
-  const keys = new Set([...(usual.get(spec.type) ?? []), ...Object.keys(spec), ...added]);
+  const keys = new Set([...(info?.options ?? []), ...Object.keys(spec), ...added]);
+  const canStart =
+    info?.patch !== undefined ||
+    info?.ports.some((port) => port.name === "play" && port.type === "trigger");
   const remake = (change: Partial<NodeSpec>) =>
     edit(remakeCommands(patch, name, name, { ...spec, ...change }));
   const configure = (key: string, text: string) => {
@@ -40,13 +31,13 @@ export function Options({ patch, name, spec }: { patch: Patch; name: string; spe
     void edit([{ op: "configure", node: name, options: { [key]: value } }]);
   };
   const changeFile = async () => {
-    const kinds = fileKinds.get(spec.type) ?? [];
+    const kinds = type?.files ?? [];
     const file = await chooseFile({ title: `Choose a file for ${name}`, verb: "Use", kinds });
     if (file) await remake({ file: nodeFile(current(), file, inside.get()) });
   };
   return (
     <>
-      {fileKinds.has(spec.type) && (
+      {type?.files && (
         <div className="pair">
           file
           <button className="framed" aria-label="Choose a file" onClick={action(changeFile)}>
@@ -54,9 +45,7 @@ export function Options({ patch, name, spec }: { patch: Patch; name: string; spe
           </button>
         </div>
       )}
-      {["csd", "opcode", "patch", "player", "tracker", "transport", "pattern", "notation"].includes(
-        spec.type,
-      ) && (
+      {canStart && (
         <label className="pair">
           starts by itself
           <input

@@ -1,5 +1,5 @@
 import { type KeyboardEvent, useMemo, useState } from "react";
-import { type Entry, nodeFile, type NodeType, type Opcode, Store } from "../../client";
+import { nodeFile, type NodeType, type Opcode, Store } from "../../client";
 import { useStore } from "../../client/react";
 import { opcodes, types } from "../catalogue";
 import { newDocument } from "../code/template";
@@ -18,20 +18,10 @@ interface Item extends Findable {
 /** Adds the item that is being dragged to the canvas. */
 export const dragged = new Store<((at: Point) => void) | null>(null);
 
-/** The types that are nothing without a file. */
-export const fileKinds = new Map<string, Entry["kind"][]>([
-  ["notation", []],
-  ["csd", ["code"]],
-  ["patch", ["patch"]],
-  ["voices", ["code", "patch"]],
-  ["player", ["sound"]],
-]);
-
 const mostOpcodes = 60;
 
-function typeItem({ name: type, about }: NodeType): Item {
+function typeItem({ name: type, about, files: kinds }: NodeType): Item {
   const add = async (at?: Point) => {
-    const kinds = fileKinds.get(type);
     if (type === "tracker") return addTracker(at);
     if (!kinds) return addNode(type, { type }, at);
     const file = await chooseFile({ title: `Choose a file for the ${type}`, verb: "Add", kinds });

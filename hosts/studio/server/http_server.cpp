@@ -1,4 +1,4 @@
-#include "studio/server/web.hpp"
+#include "studio/server/http_server.hpp"
 
 #include <civetweb.h>
 #include <fmt/core.h>
@@ -60,24 +60,24 @@ Result<std::string> make_token() {
   return token;
 }
 
-Web& web_of(const mg_connection* connection) {
-  return *static_cast<Web*>(mg_get_user_data(mg_get_context(connection)));
+HttpServer& web_of(const mg_connection* connection) {
+  return *static_cast<HttpServer*>(mg_get_user_data(mg_get_context(connection)));
 }
 
-Page* page_of(const mg_connection* connection) {
-  return static_cast<Page*>(mg_get_user_connection_data(connection));
+PageSocket* page_of(const mg_connection* connection) {
+  return static_cast<PageSocket*>(mg_get_user_connection_data(connection));
 }
 
 }  // namespace
 
-Result<std::unique_ptr<Web>> Web::start(int port, const std::string& lan) {
-  std::unique_ptr<Web> web(new Web);
+Result<std::unique_ptr<HttpServer>> HttpServer::start(int port, const std::string& lan) {
+  std::unique_ptr<HttpServer> http(new HttpServer);
   auto token = make_token();
   ORCHARD_TRY(token);
-  web->token_ = *token;
-  web->lan_ = lan;
-  web->folder_ = environment_variable("ORCHARD_STUDIO_PAGES")
-                     .value_or((binary_folder().parent_path() / "share/orchard/studio").string());
+  http->token_ = *token;
+  http->lan_ = lan;
+  http->folder_ = environment_variable("ORCHARD_STUDIO_PAGES")
+                      .value_or((binary_folder().parent_path() / "share/orchard/studio").string());
   if (mg_check_feature(MG_FEATURES_WEBSOCKET) == 0)
     return fail("this system's CivetWeb was built without WebSockets");
   mg_init_library(MG_FEATURES_WEBSOCKET);
@@ -98,24 +98,24 @@ Result<std::unique_ptr<Web>> Web::start(int port, const std::string& lan) {
     options.insert(options.end(), {name, value});
   }
   options.push_back(nullptr);
-  web->context_ = mg_start(&callbacks, web.get(), options.data());
+  http->context_ = mg_start(&callbacks, http.get(), options.data());
   mg_server_port granted{};
-  if (web->context_ == nullptr || mg_get_server_ports(web->context_, 1, &granted) != 1)
+  if (http->context_ == nullptr || mg_get_server_ports(http->context_, 1, &granted) != 1)
     return fail("cannot listen on " + address, {}, 0, "leave out --port, and a free one is chosen");
-  web->port_ = granted.port;
+  http->port_ = granted.port;
 
   mg_set_websocket_handler(
-      web->context_, "/ws$", nullptr,
+      http->context_, "/ws$", nullptr,
       [](mg_connection* connection, void*) { web_of(connection).add_page(connection); },
       [](mg_connection* connection, int bits, char* data, std::size_t size, void*) {
         return static_cast<int>(page_of(connection)->receive(bits, {data, size}));
       },
       [](const mg_connection* connection, void*) { web_of(connection).remove_page(connection); },
       nullptr);
-  return web;
+  return http;
 }
 
-Web::~Web() {
+HttpServer::~HttpServer() {
   if (context_ == nullptr) return;
   {
     const std::scoped_lock lock(mutex_);
@@ -125,9 +125,9 @@ Web::~Web() {
   mg_exit_library();
 }
 
-bool Web::has_pages() const { return is_there(folder_ / "index.html"); }
+bool HttpServer::has_pages() const { return is_there(folder_ / "index.html"); }
 
-bool Web::has_token(const char* query) const {
+bool HttpServer::has_token(const char* query) const {
   const std::string wanted = "token=" + token_;
   return std::ranges::any_of(split(query != nullptr ? query : "", '&'), [&](std::string_view part) {
     return part.size() == wanted.size() &&
@@ -135,7 +135,7 @@ bool Web::has_token(const char* query) const {
   });
 }
 
-int Web::answer(mg_connection* connection) {
+int HttpServer::answer(mg_connection* connection) {
   const mg_request_info& request = *mg_get_request_info(connection);
   const char* named = mg_get_header(connection, "Host");
   const std::string host = named != nullptr ? named : "";
@@ -180,15 +180,15 @@ int Web::answer(mg_connection* connection) {
                  has_pages() ? "There is no such file.\n" : "This Orchard has no studio page.\n");
 }
 
-void Web::add_page(mg_connection* connection) {
+void HttpServer::add_page(mg_connection* connection) {
   const std::scoped_lock lock(mutex_);
-  pages_.push_back(std::make_shared<Page>(++last_number_, connection));
+  pages_.push_back(std::make_shared<PageSocket>(++last_number_, connection));
   arrivals_.push_back(pages_.back());
   mg_set_user_connection_data(connection, pages_.back().get());
 }
 
-void Web::remove_page(const mg_connection* connection) {
-  Page* page = page_of(connection);
+void HttpServer::remove_page(const mg_connection* connection) {
+  PageSocket* page = page_of(connection);
   if (page == nullptr) return;
   mg_set_user_connection_data(connection, nullptr);
   page->close();
@@ -196,12 +196,12 @@ void Web::remove_page(const mg_connection* connection) {
   std::erase_if(pages_, [&](const auto& one) { return one.get() == page; });
 }
 
-std::vector<std::shared_ptr<Page>> Web::take_arrivals() {
+std::vector<std::shared_ptr<PageSocket>> HttpServer::take_arrivals() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(arrivals_, {});
 }
 
-void Web::send_sound(const std::string& bytes) {
+void HttpServer::send_sound(const std::string& bytes) {
   const std::scoped_lock lock(mutex_);
   for (const auto& page : pages_) page->send_sound(bytes);
 }

@@ -16,9 +16,9 @@ struct mg_connection;
 namespace orchard::studio {
 
 /// One WebSocket. It has a thread to read and another to write, so nothing else waits for it.
-class Page : Pinned {
+class PageSocket : Pinned {
  public:
-  Page(int peer, mg_connection* connection);
+  PageSocket(int peer, mg_connection* connection);
 
   /// The next whole message, if one has come. [control]
   std::optional<std::string> take();
@@ -45,13 +45,13 @@ class Page : Pinned {
   std::atomic<bool> listens = false;
 
  private:
-  struct Letter {
+  struct Outgoing {
     int opcode;
     std::string bytes;
     std::string topic = {};
   };
 
-  void post(Letter letter);
+  void post(Outgoing outgoing);
   void write();
 
   mg_connection* connection_;
@@ -59,7 +59,7 @@ class Page : Pinned {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::deque<std::string> inbox_;
-  std::deque<Letter> outbox_;
+  std::deque<Outgoing> outbox_;
   std::size_t inbox_bytes_ = 0;
   std::size_t outbox_bytes_ = 0;
   bool is_open_ = true;

@@ -1,4 +1,4 @@
-#include "session/sound.hpp"
+#include "session/live_engine.hpp"
 
 #include <cstring>
 #include <limits>
@@ -19,7 +19,7 @@ constexpr Frame never = std::numeric_limits<Frame>::max();
 
 }  // namespace
 
-Result<Sound::Outlet> Sound::Outlet::find(const Options& options) {
+Result<LiveEngine::Output> LiveEngine::Output::find(const Options& options) {
   bool is_for_pages = options.audio_device == "browser";
   auto found = find_audio_device(is_for_pages ? "none" : options.audio_device);
   if (!found && options.audio_device.empty()) {
@@ -27,22 +27,22 @@ Result<Sound::Outlet> Sound::Outlet::find(const Options& options) {
     found = find_audio_device("none");
   }
   ORCHARD_TRY(found);
-  return Outlet{*found, is_for_pages};
+  return Output{*found, is_for_pages};
 }
 
-Result<std::unique_ptr<Sound>> Sound::open(const Options& options, const Outlet& outlet, int inputs,
-                                           int outputs) {
-  std::unique_ptr<Sound> sound(new Sound);
-  sound->is_for_pages = outlet.is_for_pages;
-  sound->device_name = outlet.is_for_pages ? "browser" : outlet.device.full_name();
+Result<std::unique_ptr<LiveEngine>> LiveEngine::open(const Options& options, const Output& output,
+                                                     int inputs, int outputs) {
+  std::unique_ptr<LiveEngine> sound(new LiveEngine);
+  sound->is_for_pages = output.is_for_pages;
+  sound->device_name = output.is_for_pages ? "browser" : output.device.full_name();
   sound->channels_ = std::max(2, outputs);
   sound->streamed_channels = std::min(sound->channels_, max_streamed_channels);
-  const double rate = options.sample_rate > 0 ? options.sample_rate : outlet.device.sample_rate;
-  auto devices = Devices::open({outlet.device,
+  const double rate = options.sample_rate > 0 ? options.sample_rate : output.device.sample_rate;
+  auto devices = Devices::open({output.device,
                                 {inputs, sound->channels_, rate, options.block_frames},
                                 options.midi_source,
                                 options.midi_destination,
-                                outlet.has_played});
+                                output.has_played});
   ORCHARD_TRY(devices);
   sound->devices_ = std::move(*devices);
   const AudioDevice::Request& format = sound->devices_->format();
@@ -60,27 +60,27 @@ Result<std::unique_ptr<Sound>> Sound::open(const Options& options, const Outlet&
   return sound;
 }
 
-Sound::~Sound() {
-  if (!carrier_.joinable()) return;
+LiveEngine::~LiveEngine() {
+  if (!streamer_.joinable()) return;
   player_->fade_out();
   for (int naps = 0; naps < 200 && !player_->has_ended(); ++naps) std::this_thread::sleep_for(2ms);
   devices_->stop();
-  carrier_ = {};
+  streamer_ = {};
   if (writer_) (void)writer_->commit();
 }
 
-Result<void> Sound::start(Stream stream) {
+Result<void> LiveEngine::start(Stream stream) {
   find_ports();
   remove_step_time_limit();
   ORCHARD_TRY(devices_->start([this](auto inputs, auto outputs, int frames) {
     player_->process(inputs, outputs, frames);
   }));
-  carrier_ = std::jthread(
-      [this, to = std::move(stream)](const std::stop_token& stop) { carry(stop, to); });
+  streamer_ = std::jthread(
+      [this, to = std::move(stream)](const std::stop_token& stop) { stream_output(stop, to); });
   return {};
 }
 
-void Sound::find_ports() {
+void LiveEngine::find_ports() {
   std::vector<PortId> stops;
   for (const Port& port : engine_->info().ports) {
     if (port.type == PortType::trigger && port.is_input() && port.name.ends_with(".stop"))
@@ -90,7 +90,7 @@ void Sound::find_ports() {
   player_->use_ports(midi_ports, stops);
 }
 
-void Sound::carry(const std::stop_token& stop, const Stream& stream) {
+void LiveEngine::stream_output(const std::stop_token& stop, const Stream& stream) {
   const AudioBuffer chunk(channels_, chunk_frames);
   std::string bytes;
   while (!stop.stop_requested()) {
@@ -110,7 +110,7 @@ void Sound::carry(const std::stop_token& stop, const Stream& stream) {
   }
 }
 
-Result<void> Sound::record(const std::filesystem::path& file) {
+Result<void> LiveEngine::record(const std::filesystem::path& file) {
   if (!recording.empty()) return fail("it is recording already", recording.string());
   auto writer = create_output_file(file.string(), *engine_, channels_, static_cast<double>(never));
   ORCHARD_TRY(writer);
@@ -126,7 +126,7 @@ Result<void> Sound::record(const std::filesystem::path& file) {
   return {};
 }
 
-Result<double> Sound::stop_recording() {
+Result<double> LiveEngine::stop_recording() {
   if (recording.empty()) return fail("it is not recording");
   recording.clear();
   std::unique_lock lock(mutex_);
@@ -141,7 +141,7 @@ Result<double> Sound::stop_recording() {
   return frames / devices_->format().sample_rate;
 }
 
-bool Sound::recording_has_failed() {
+bool LiveEngine::recording_has_failed() {
   const std::unique_lock lock(mutex_, std::try_to_lock);
   return lock.owns_lock() && !written_;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "orchard/error.hpp"
-#include "studio/server/page.hpp"
+#include "studio/server/page_socket.hpp"
 
 struct mg_context;
 
@@ -13,25 +13,25 @@ namespace orchard::studio {
 
 /// The HTTP server, on loopback. It decides who is let in, serves the page's files, and keeps the
 /// WebSockets.
-class Web : Pinned {
+class HttpServer : Pinned {
  public:
   /// A `port` of 0 takes any that is free. `lan` is another name that it may be reached by, through
   /// a TlsRelay.
-  static Result<std::unique_ptr<Web>> start(int port, const std::string& lan);
-  ~Web();
+  static Result<std::unique_ptr<HttpServer>> start(int port, const std::string& lan);
+  ~HttpServer();
 
   [[nodiscard]] int port() const { return port_; }
   [[nodiscard]] const std::string& token() const { return token_; }
   [[nodiscard]] bool has_pages() const;
 
   /// The pages that have connected since the last call.
-  std::vector<std::shared_ptr<Page>> take_arrivals();
+  std::vector<std::shared_ptr<PageSocket>> take_arrivals();
 
   /// To every page that listens. [any but audio]
   void send_sound(const std::string& bytes);
 
  private:
-  Web() = default;
+  HttpServer() = default;
 
   /// The status of the answer, or 0 to let a WebSocket open.
   int answer(mg_connection* connection);
@@ -45,8 +45,8 @@ class Web : Pinned {
   int port_ = 0;
   std::mutex mutex_;
   int last_number_ = 0;
-  std::vector<std::shared_ptr<Page>> pages_;
-  std::vector<std::shared_ptr<Page>> arrivals_;
+  std::vector<std::shared_ptr<PageSocket>> pages_;
+  std::vector<std::shared_ptr<PageSocket>> arrivals_;
   mg_context* context_ = nullptr;
 };
 

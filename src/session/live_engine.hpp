@@ -13,24 +13,24 @@ namespace orchard::session {
 
 /// An engine, playing on a device or a clock. A thread of its own takes the output to the pages and
 /// the recording, so that a slow edit leaves no gap in either.
-class Sound : Pinned {
+class LiveEngine : Pinned {
  public:
   using Stream = std::function<void(const std::string& bytes)>;
 
   /// Where the sound goes. It is chosen once, so that a device which is away is waited for.
-  struct Outlet {
+  struct Output {
     AudioDeviceInfo device;
     bool is_for_pages = false;  ///< nothing is heard unless a page plays it
     bool has_played = false;
 
-    static Result<Outlet> find(const Options& options);
+    static Result<Output> find(const Options& options);
   };
 
-  static Result<std::unique_ptr<Sound>> open(const Options& options, const Outlet& outlet,
-                                             int inputs, int outputs);
+  static Result<std::unique_ptr<LiveEngine>> open(const Options& options, const Output& output,
+                                                  int inputs, int outputs);
 
   /// Fades out, and keeps any recording.
-  ~Sound();
+  ~LiveEngine();
 
   /// Once the engine has loaded something.
   Result<void> start(Stream stream);
@@ -56,8 +56,8 @@ class Sound : Pinned {
   std::filesystem::path recording;  ///< empty if there is none
 
  private:
-  Sound() = default;
-  void carry(const std::stop_token& stop, const Stream& stream);
+  LiveEngine() = default;
+  void stream_output(const std::stop_token& stop, const Stream& stream);
 
   int channels_ = 0;
   std::mutex mutex_;  // for the next three
@@ -67,7 +67,7 @@ class Sound : Pinned {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<EnginePlayer> player_;
   std::unique_ptr<Devices> devices_;
-  std::jthread carrier_;
+  std::jthread streamer_;
 };
 
 }  // namespace orchard::session

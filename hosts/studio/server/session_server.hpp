@@ -7,16 +7,16 @@
 #include "platform/program/terminal.hpp"
 #include "session/reports.hpp"
 #include "session/request_handler.hpp"
-#include "studio/server/web.hpp"
+#include "studio/server/http_server.hpp"
 
 namespace orchard::studio {
 
 /// The control thread: it takes each page's requests to the handler, and keeps every page up to
 /// date.
-class Hub : Pinned {
+class SessionServer : Pinned {
  public:
-  Hub(Web& web, session::RequestHandler& handler)
-      : web_(web), handler_(handler), terminal_(false) {}
+  SessionServer(HttpServer& http, session::RequestHandler& handler)
+      : http_(http), handler_(handler), terminal_(false) {}
 
   /// Until Ctrl-C.
   Result<void> run();
@@ -24,8 +24,8 @@ class Hub : Pinned {
  private:
   using Clock = std::chrono::steady_clock;
 
-  struct Guest {
-    std::shared_ptr<Page> page;
+  struct Client {
+    std::shared_ptr<PageSocket> page;
     bool is_held = false;
     std::set<std::string> watched = {};
     std::set<std::string> scopes = {};
@@ -36,30 +36,30 @@ class Hub : Pinned {
 
   struct Job {
     int peer;
-    std::string id;
+    Json id;
     session::Answer answer;
   };
 
-  void admit(std::shared_ptr<Page> page);
-  void dismiss(Guest& guest);
-  void serve(Guest& guest, const std::string& text);
-  session::Reply handle(Guest& guest, const session::Request& request);
-  session::Reply play_midi(Guest& guest, const session::Request& request);
-  void announce(Guest& guest, const std::string& data);
-  void reply(Guest& guest, const std::string& id, const session::Reply& outcome);
+  void admit(std::shared_ptr<PageSocket> page);
+  void dismiss(Client& client);
+  void serve(Client& client, const std::string& text);
+  session::Reply handle(Client& client, const session::Request& request);
+  session::Reply play_midi(Client& client, const session::Request& request);
+  void announce(Client& client, const Json& data);
+  void reply(Client& client, const Json& id, const session::Reply& outcome);
   void poll_jobs();
   void log(const Message& message);
   void tell_pages(const Message& message);
   void publish();
-  [[nodiscard]] std::string state(const session::Fields& nodes) const;
+  [[nodiscard]] std::string state(const Json& nodes) const;
   void send_meters();
 
-  Web& web_;
+  HttpServer& http_;
   session::RequestHandler& handler_;
   Terminal terminal_;
-  std::map<int, Guest> guests_;
+  std::map<int, Client> clients_;
   std::list<Job> jobs_;
-  std::map<std::string, std::string> shown_;  // each node as the pages have it
+  std::map<std::string, Json> published_;  // each node as the pages have it
   std::map<std::filesystem::path, std::pair<std::string, Error>> failures_;  // with a version
   int lines_this_tick_ = 0;
   std::int64_t quiet_ticks_ = 0;  // since the last change

@@ -1,4 +1,4 @@
-#include "session/gate.hpp"
+#include "session/trial_runner.hpp"
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
@@ -16,64 +16,65 @@ bool is_scratch(const std::filesystem::path& file) {
 
 }  // namespace
 
-Gate::Verdict Gate::try_all(std::vector<Trial::Order> orders, const Project* project) {
-  std::ranges::reverse(orders);
-  return [this, orders = std::move(orders), project,
+TrialRunner::Verdict TrialRunner::try_all(std::vector<Trial::Plan> plans, const Project* project) {
+  std::ranges::reverse(plans);
+  return [this, plans = std::move(plans), project,
           trial = std::optional<Trial>()]() mutable -> std::optional<Result<void>> {
-    for (; !orders.empty(); orders.pop_back(), trial.reset()) {
-      const Trial::Order& order = orders.back();
+    for (; !plans.empty(); plans.pop_back(), trial.reset()) {
+      const Trial::Plan& plan = plans.back();
       if (!trial) {
-        auto started = Trial::start(order);
+        auto started = Trial::start(plan);
         if (!started) return Result<void>(fail(started.error()));
         trial = std::move(*started);
       }
       auto verdict = trial->poll(project);
       if (!verdict || !*verdict) return verdict;
       // A file that is being replaced may be all that brings the others in.
-      if (order.refuses_errors) continue;
+      if (plan.refuses_errors) continue;
       trust(trial->files);
-      if (order.text) continue;
-      Versions& read = passed_[order.file] = {};
+      if (plan.text) continue;
+      Versions& read = passed_[plan.file] = {};
       for (const Path& file : trial->files) read[file] = version_of(file);
     }
     return Result<void>();
   };
 }
 
-bool Gate::has_passed(const Path& file) const {
+bool TrialRunner::has_passed(const Path& file) const {
   const auto found = passed_.find(file);
   return found != passed_.end() && std::ranges::all_of(found->second, [](const auto& read) {
            return version_of(read.first) == read.second;
          });
 }
 
-bool Gate::has_changed(const std::vector<Path>& files) const {
+bool TrialRunner::has_changed(const std::vector<Path>& files) const {
   return std::ranges::any_of(files, [this](const Path& file) {
     const auto found = known_.find(file.lexically_normal());
     return !is_scratch(file) && (found == known_.end() || found->second != version_of(file));
   });
 }
 
-std::vector<Gate::Path> Gate::known_files() const {
+std::vector<TrialRunner::Path> TrialRunner::known_files() const {
   std::vector<Path> files;
   files.reserve(known_.size());
   for (const auto& [file, version] : known_) files.push_back(file);
   return files;
 }
 
-void Gate::trust(const std::vector<Path>& files) {
+void TrialRunner::trust(const std::vector<Path>& files) {
   for (const Path& file : files) {
     if (!is_scratch(file)) known_[file.lexically_normal()] = version_of(file);
   }
 }
 
-std::vector<std::string> Gate::live_code(const std::string& node, const Path& file) const {
+std::vector<std::string> TrialRunner::live_code(const std::string& node, const Path& file) const {
   const auto found = live_code_.find(node);
   if (found == live_code_.end() || found->second.first != version_of(file)) return {};
   return found->second.second;
 }
 
-void Gate::keep_live_code(const std::string& node, const Path& file, const std::string& code) {
+void TrialRunner::keep_live_code(const std::string& node, const Path& file,
+                                 const std::string& code) {
   std::vector<std::string> kept = live_code(node, file);
   // The first place of an opcode is kept, since those that call it come after.
   if (std::ranges::count(kept, code) == 0) kept.push_back(code);

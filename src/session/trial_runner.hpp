@@ -9,7 +9,7 @@
 namespace orchard::session {
 
 /// Knows which code has passed its trial, and runs the trials that a request still needs. [control]
-class Gate : Pinned {
+class TrialRunner : Pinned {
  public:
   using Path = std::filesystem::path;
 
@@ -17,7 +17,7 @@ class Gate : Pinned {
   using Verdict = std::function<std::optional<Result<void>>()>;
 
   /// Tries each in turn, as far as the first that fails. With a `project`, they must keep to it.
-  Verdict try_all(std::vector<Trial::Order> orders, const Project* project);
+  Verdict try_all(std::vector<Trial::Plan> plans, const Project* project);
 
   /// Whether this file has passed by itself, and nothing that it read has changed since.
   [[nodiscard]] bool has_passed(const Path& file) const;

@@ -1,4 +1,4 @@
-#include "studio/server/page.hpp"
+#include "studio/server/page_socket.hpp"
 
 #include <civetweb.h>
 
@@ -19,10 +19,10 @@ enum CloseStatus { normal = 1000, not_text = 1003, too_slow = 1008, too_big = 10
 
 }  // namespace
 
-Page::Page(int peer, mg_connection* connection)
+PageSocket::PageSocket(int peer, mg_connection* connection)
     : number(peer), connection_(connection), writer_([this] { write(); }) {}
 
-std::optional<std::string> Page::take() {
+std::optional<std::string> PageSocket::take() {
   const std::scoped_lock lock(mutex_);
   if (inbox_.empty()) return {};
   std::string text = std::move(inbox_.front());
@@ -32,40 +32,40 @@ std::optional<std::string> Page::take() {
   return text;
 }
 
-bool Page::is_finished() {
+bool PageSocket::is_finished() {
   const std::scoped_lock lock(mutex_);
   return !is_open_ && inbox_.empty();
 }
 
-void Page::send(std::string text, std::string topic) {
+void PageSocket::send(std::string text, std::string topic) {
   post({MG_WEBSOCKET_OPCODE_TEXT, std::move(text), std::move(topic)});
 }
 
-void Page::send_sound(const std::string& bytes) {
+void PageSocket::send_sound(const std::string& bytes) {
   if (listens) post({MG_WEBSOCKET_OPCODE_BINARY, bytes});
 }
 
-void Page::post(Letter letter) {
+void PageSocket::post(Outgoing outgoing) {
   std::unique_lock lock(mutex_);
-  const bool is_sound = letter.opcode == MG_WEBSOCKET_OPCODE_BINARY;
+  const bool is_sound = outgoing.opcode == MG_WEBSOCKET_OPCODE_BINARY;
   if (!is_open_ || (is_sound && outbox_bytes_ > max_bytes_before_sound)) return;
   if (outbox_bytes_ > max_outbox_bytes || outbox_.size() > max_outbox_letters) {
     lock.unlock();
     return hang_up(too_slow);
   }
-  const auto stale = letter.topic.empty()
+  const auto stale = outgoing.topic.empty()
                          ? outbox_.end()
-                         : std::ranges::find(outbox_, letter.topic, &Letter::topic);
+                         : std::ranges::find(outbox_, outgoing.topic, &Outgoing::topic);
   if (stale != outbox_.end()) {
     outbox_bytes_ -= stale->bytes.size();
     outbox_.erase(stale);
   }
-  outbox_bytes_ += letter.bytes.size();
-  outbox_.push_back(std::move(letter));
+  outbox_bytes_ += outgoing.bytes.size();
+  outbox_.push_back(std::move(outgoing));
   changed_.notify_all();
 }
 
-void Page::hang_up(int status) {
+void PageSocket::hang_up(int status) {
   const std::scoped_lock lock(mutex_);
   if (!is_open_) return;
   is_open_ = false;
@@ -74,7 +74,7 @@ void Page::hang_up(int status) {
   changed_.notify_all();
 }
 
-bool Page::receive(int bits, std::string_view data) {
+bool PageSocket::receive(int bits, std::string_view data) {
   const int opcode = bits & opcode_bits;
   if (opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return false;
   if (opcode == MG_WEBSOCKET_OPCODE_PING || opcode == MG_WEBSOCKET_OPCODE_PONG) return true;
@@ -95,24 +95,24 @@ bool Page::receive(int bits, std::string_view data) {
   return is_open_;
 }
 
-void Page::close() {
+void PageSocket::close() {
   hang_up(normal);
   writer_.join();
 }
 
-void Page::write() {
+void PageSocket::write() {
   for (;;) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return !outbox_.empty(); });
-    const Letter letter = std::move(outbox_.front());
+    const Outgoing outgoing = std::move(outbox_.front());
     outbox_.pop_front();
-    if (is_open_) outbox_bytes_ -= letter.bytes.size();
+    if (is_open_) outbox_bytes_ -= outgoing.bytes.size();
     lock.unlock();
-    const int written =
-        mg_websocket_write(connection_, letter.opcode, letter.bytes.data(), letter.bytes.size());
-    if (letter.opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return;
+    const int written = mg_websocket_write(connection_, outgoing.opcode, outgoing.bytes.data(),
+                                           outgoing.bytes.size());
+    if (outgoing.opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return;
     // After half a frame, nothing more could be understood.
-    if (written < std::ssize(letter.bytes)) return hang_up(too_slow);
+    if (written < std::ssize(outgoing.bytes)) return hang_up(too_slow);
   }
 }
 
