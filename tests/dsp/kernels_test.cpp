@@ -148,7 +148,7 @@ TEST(Kernels, EachEarHearsTheSumOfItsConvolutions) {
 using dsp::MeshKernel;
 
 /// One wave of the mesh, on its way through its delay and its filters.
-struct Wave {
+struct MeshWave {
   std::vector<double> sent;
   double delayed = 0;
   double treble = 0;
@@ -176,7 +176,7 @@ struct Wave {
 
 Audio scalar_mesh(MeshKernel& mesh, const Audio& in) {
   constexpr int side = MeshKernel::side;
-  std::array<std::array<Wave, 4>, MeshKernel::junctions> waves;
+  std::array<std::array<MeshWave, 4>, MeshKernel::junctions> waves;
   Audio out(2);
   for (std::size_t frame = 0; frame < in[0].size(); ++frame) {
     mesh.feedback += mesh.feedback_step;

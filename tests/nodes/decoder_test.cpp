@@ -13,7 +13,7 @@ using dsp::Bearing;
 using Rows = std::vector<std::vector<double>>;
 using std::numbers::pi;
 
-constexpr double rate = 48000;
+constexpr double decoder_rate = 48000;
 constexpr int length = 4096;
 
 DeviceOptions options(const std::string& layout, int order, const std::string& format = "ambix") {
@@ -70,7 +70,7 @@ TEST(Encoder, TurnsWithoutAClick) {
   rig.set(320, "azimuth", 180);
   const Signal front = rig.run(1000)[3];
   EXPECT_EQ(front.back(), -1);
-  EXPECT_LT(largest_step(front), 2.01 / (0.005 * rate));
+  EXPECT_LT(largest_step(front), 2.01 / (0.005 * decoder_rate));
 }
 
 TEST(Encoder, GivesTheFumaThatCsoundDoes) {
@@ -169,19 +169,19 @@ TEST(Decoder, BandsAreInPhaseAndNearFieldFiltersInvertASphericalWave) {
     const Signal near =
         decoded(bus, with, {{"crossover", crossover}, {"balance", 2}, {"distance", metres}})[0];
     for (const double hertz : {30, 100, 700, 3000, 15000}) {
-      const double warped = std::tan(pi * hertz / rate);
-      const double x = warped / std::tan(pi * crossover / rate);
+      const double warped = std::tan(pi * hertz / decoder_rate);
+      const double x = warped / std::tan(pi * crossover / decoder_rate);
       const Complex bands =
           std::polar((1 + std::cos(degree * pi / 8) * x * x) / (1 + x * x), -2 * std::atan(x));
-      const Complex heard = transform(far, hertz / rate);
+      const Complex heard = transform(far, hertz / decoder_rate);
       EXPECT_LT(std::abs(heard / transform(far, 0) - bands), 1e-5);
 
       Complex boost;
       for (int i = 0; i <= degree; ++i) {
         boost += std::tgamma(degree + i + 1) / std::tgamma(degree - i + 1) / std::tgamma(i + 1) *
-                 std::pow(dsp::speed_of_sound / Complex(0, 4 * rate * warped * metres), i);
+                 std::pow(dsp::speed_of_sound / Complex(0, 4 * decoder_rate * warped * metres), i);
       }
-      EXPECT_LT(std::abs(transform(near, hertz / rate) / heard - 1. / boost), 1e-5);
+      EXPECT_LT(std::abs(transform(near, hertz / decoder_rate) / heard - 1. / boost), 1e-5);
     }
   }
 }
