@@ -43,3 +43,4 @@ set_tests_properties(cli.test_play cli.test_plugin_hosts cli.test_osc cli.test_u
                      cli.test_cues_and_map cli.test_studio cli.test_device_faults
                      PROPERTIES RUN_SERIAL ON)
 add_subdirectory(docs)
+add_subdirectory(release)
