@@ -6,7 +6,7 @@
 
 namespace orchard {
 
-/// Planar samples, silent at first, with the table of pointers that a block wants.
+/// Owns planar samples, silent at first, and the table of channel pointers that a Block takes.
 class AudioBuffer {
  public:
   AudioBuffer(int channels, int frames)

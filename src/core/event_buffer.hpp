@@ -8,10 +8,10 @@
 
 namespace orchard {
 
-/// Bytes of text that `events` events may hold between them.
+/// The bytes of event data (text or MIDI) that a buffer of `events` events has room for.
 constexpr std::size_t text_capacity(std::size_t events) { return events * 64 + max_event_bytes; }
 
-/// Events in frame order, with their own copies of their data. Allocates only when it is made.
+/// Holds events in frame order, with its own copy of their data. Only the constructor allocates.
 class EventBuffer {
  public:
   explicit EventBuffer(std::size_t capacity, bool holds_data = true) {
@@ -24,8 +24,8 @@ class EventBuffer {
   EventBuffer& operator=(EventBuffer&&) = default;
   ~EventBuffer() = default;
 
-  /// Adds `event`, with another frame and port, after those of the same frame. False, with nothing
-  /// added, if there is no room.
+  /// Adds a copy of `event` with the given frame and port, after any events of the same frame.
+  /// Returns false, and adds nothing, if there is no room.
   [[nodiscard]] bool push(const Event& event, Frame frame, PortId port) noexcept {
     if (events_.size() == events_.capacity()) return false;
     const bool is_last = events_.empty() || events_.back().frame <= frame;
@@ -39,10 +39,11 @@ class EventBuffer {
     return push(event, event.frame, event.port);
   }
 
-  /// For a full buffer: gives the last event for `port` this value instead. False if there is none.
+  /// Overwrites the value of the last event for `port`, so that a full buffer still ends on the
+  /// newest value. Returns false if there is no such event.
   [[nodiscard]] bool replace_value(PortId port, double value) noexcept;
 
-  /// Moves the events before `frame` up to it.
+  /// Moves every event that is earlier than `frame` to `frame`.
   void postpone(Frame frame) noexcept {
     for (auto it = events_.begin(); it != events_.end() && it->frame < frame; ++it)
       it->frame = frame;

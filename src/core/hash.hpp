@@ -16,7 +16,7 @@ constexpr Bits lasting_hash(std::string_view text) noexcept {
   return hash;
 }
 
-/// The 64-bit one, from `first` up to but not including `end`. [any]
+/// The 64-bit hash, reduced to the range from `first` up to but not including `end`. [any]
 constexpr std::uint32_t lasting_hash(std::string_view text, std::uint32_t first,
                                      std::uint32_t end) noexcept {
   return first + static_cast<std::uint32_t>(lasting_hash<std::uint64_t>(text) % (end - first));

@@ -6,9 +6,10 @@
 
 namespace orchard {
 
-/// The cache lines that something uses in every block. In a large graph they have left the cache by
-/// the next, and a light node would spend longer waiting for each in turn than working. So they are
-/// fetched together, one step ahead. It is only a hint: a stale address does no harm. [control]
+/// Lists the cache lines that an object uses in every block. In a large graph they are evicted
+/// between blocks, and a cheap node would spend longer on cache misses than on its work, so the
+/// graph prefetches them one step ahead. A prefetch is only a hint: a stale address does no harm.
+/// [control]
 class HotMemory {
  public:
   void add_bytes(const void* first, std::size_t bytes) {
@@ -19,7 +20,7 @@ class HotMemory {
     }
   }
 
-  /// From one member of an object up to another.
+  /// Adds the bytes from one member of an object up to, but not including, a later member.
   void add_between(const void* first, const void* end) {
     add_bytes(first, address(end) - address(first));
   }
@@ -40,10 +41,10 @@ class HotMemory {
   std::vector<const void*> lines_;
 };
 
-/// For a node that is light, and whose state is scattered.
+/// A node implements this if it does little work on scattered state, and so gains from prefetching.
 class ListsHotMemory {
  public:
-  /// Before it first runs. [control]
+  /// Adds the node's state to `hot`. It is called before the node first runs. [control]
   virtual void list(HotMemory& hot) const = 0;
 
  protected:

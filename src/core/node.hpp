@@ -12,26 +12,27 @@
 
 namespace orchard {
 
-/// One stretch of work for a node. A port's id is its place in `Node::ports`.
+/// The buffers and events of one call to `Node::process`. A port's id is its index in
+/// `Node::ports`.
 struct Block {
   Frame start;
   int frames;
   std::span<const float* const> inputs;  ///< the channels of every audio input, in port order
   std::span<float* const> outputs;       ///< likewise; the node writes every frame of each
   std::span<const Event> events;         ///< in frame order, all inside the block
-  EventBuffer& sent;                     ///< for events from the node's outputs
+  EventBuffer& sent;                     ///< receives the events of the node's outputs
   std::span<const PortId> wired_controls = {};  ///< outputs whose values go to `sent` each period
 };
 
-/// How a wire into an input begins and ends.
+/// Whether a wire into an input fades or switches at once, when an edit adds or removes it.
 enum class Joining {
   faded,
-  cut_if_new,  ///< it fades, unless it comes with the node
+  cut_if_new,  ///< the wire fades, unless the same edit adds the node
   cut
 };
 
-/// The control thread makes and destroys a node. In between, `process` may run at the same time
-/// as any other member.
+/// A unit of processing in the graph. The control thread makes and destroys a node. In between,
+/// `process` may run at the same time as any other member function.
 class Node : Pinned {
  public:
   virtual ~Node() = default;
@@ -45,13 +46,14 @@ class Node : Pinned {
   /// Whether blocks must be whole control periods. Fixed for the node's life. [any]
   [[nodiscard]] virtual bool needs_whole_periods() const noexcept { return false; }
 
-  /// A Play takes effect at a multiple of this. Fixed for the node's life. [any]
+  /// A trigger on `play` takes effect at a multiple of this many frames. Fixed for the node's life.
+  /// [any]
   [[nodiscard]] virtual int play_grid_frames() const noexcept { return 1; }
 
-  /// Whether it mutes NaN and infinity in its own output. Fixed for the node's life. [any]
+  /// Whether the node mutes NaN and infinity in its own output. Fixed for the node's life. [any]
   [[nodiscard]] virtual bool is_always_finite() const noexcept { return false; }
 
-  /// For an input. Fixed for the node's life. [any]
+  /// How wires into the input `port` begin and end. Fixed for the node's life. [any]
   [[nodiscard]] virtual Joining joining(PortId /*port*/) const noexcept { return Joining::faded; }
 
   /// [audio]
@@ -60,7 +62,7 @@ class Node : Pinned {
   /// True if a block of silence with no events would give silence and change nothing. [audio]
   [[nodiscard]] virtual bool is_idle() const noexcept { return false; }
 
-  /// An idle node still gets the block that holds this frame. [audio]
+  /// The graph skips an idle node, but still runs the block that contains this frame. [audio]
   [[nodiscard]] virtual Frame idle_until() const noexcept {
     return std::numeric_limits<Frame>::max();
   }
@@ -68,11 +70,13 @@ class Node : Pinned {
   /// A control's latest value. [any]
   [[nodiscard]] virtual double value(PortId /*port*/) const noexcept { return 0; }
 
-  /// For a node that plays something through: at most how long it has to go, which may be
-  /// infinity, NaN if that is not known, or 0 while it is not playing. [any]
+  /// For a node that plays from a start to an end, such as a score: an upper bound on the time
+  /// left, which may be infinity; NaN if that is unknown; or 0 while it is stopped. Other nodes
+  /// return nothing. [any]
   [[nodiscard]] virtual std::optional<double> seconds_left() const noexcept { return {}; }
 
-  /// Does the slow work that `process` has left, and adds what there is to report. [control]
+  /// Does the slow work that `process` has deferred, and appends any messages for the user.
+  /// [control]
   virtual void service(std::vector<Message>& /*messages*/) {}
 };
 

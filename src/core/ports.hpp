@@ -23,14 +23,14 @@ inline double constrain(const Port& port, double value) noexcept {
   return port.range ? std::clamp(value, port.range->min, port.range->max) : value;
 }
 
-/// Which of `from` channels feeds `channel` of a wire's far end, or -1: mono spreads, and
-/// otherwise channels pair in order. [any]
+/// The channel that feeds a wire's destination `channel` from a source of `from` channels, or -1
+/// for none. A mono source feeds every channel; otherwise channels pair in order. [any]
 constexpr int source_channel(int channel, int from) noexcept {
   if (from == 1) return 0;
   return channel < from ? channel : -1;
 }
 
-/// Channels of all audio ports that face `direction`. [any]
+/// The total number of channels in the audio ports of one direction. [any]
 int count_channels(std::span<const Port> ports, Direction direction) noexcept;
 
 /// [any]
@@ -39,8 +39,8 @@ std::string_view name_of(PortType type) noexcept;
 /// Why `event` cannot go to `port`, or null if it can. [any]
 const char* event_fault(const Port& port, const Event& event) noexcept;
 
-/// The event that gives `port` this value, which it points into. A control also takes a number
-/// written as text. [control]
+/// Makes the event that gives `port` this value. A text event points into `value`, which must
+/// outlive it. A control also takes a number written as text. [control]
 Result<Event> event_for(const Port& port, PortId id, const Value& value);
 
 }  // namespace orchard

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-// ASCII only, so that the host's locale changes nothing.
+// These functions know only ASCII, so that the host's locale cannot change their results.
 namespace orchard {
 
 constexpr char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
