@@ -17,7 +17,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Wide = hn::ScalableTag<double>;
 using Narrow = hn::Rebind<float, Wide>;
 
-/// False for NaN too. It is asked of the double, since not every target overflows to infinity.
+/// Whether each sample is within a float's range, which NaN is not. The test is made on the double,
+/// since not every target overflows to infinity when it narrows.
 HWY_INLINE auto fits_float(hn::Vec<Wide> sample) {
   return hn::Le(hn::Abs(sample), hn::Set(Wide(), std::numeric_limits<float>::max()));
 }

@@ -4,8 +4,9 @@
 
 namespace orchard::dsp {
 
-/// Between planar floats at full scale 1 and Csound's doubles. These run for every control period,
-/// so the instruction set is chosen once, and not at each call. All are [audio].
+/// Converts between planar floats at full scale 1 and Csound's doubles. These functions run in
+/// every control period, so the instruction set is chosen once, and not at each call. All are
+/// [audio].
 struct Converter {
   /// Fills `frames` frames of each of `to`, from `offset` on. NaN and infinity become silence, and
   /// the result is then false.
@@ -23,7 +24,7 @@ struct Converter {
   void (*widen)(const float* from, double* to, int frames) noexcept;
 };
 
-/// The best for this processor. [control]
+/// The converter for the best instruction set that this processor has. [control]
 const Converter& converter();
 
 }  // namespace orchard::dsp

@@ -16,8 +16,8 @@ struct EnvelopeShape {
   int glide = 1;  ///< for a change of `sustain` while it is heard
 };
 
-/// Straight lines: attack, hold, decay, sustain and release. A stage takes its time from the shape
-/// when it begins.
+/// An envelope of linear segments: attack, hold, decay, sustain and release. Each stage takes its
+/// length from the shape when it begins.
 class Envelope {
  public:
   /// Rises from the present level. A one-shot releases itself after the decay. [audio]
@@ -46,12 +46,12 @@ class Envelope {
     if (has_ended(Stage::release)) stage_ = Stage::done;
   }
 
-  /// The frames to the next corner. [audio]
+  /// The frames until the present linear segment ends. [audio]
   [[nodiscard]] int straight_frames() const noexcept {
     return level_.is_moving() ? level_.frames_left() : std::numeric_limits<int>::max();
   }
 
-  /// The level, up to `straight_frames` from now. [audio]
+  /// The level `ahead` frames from now, where `ahead` is at most `straight_frames`. [audio]
   [[nodiscard]] double level(int ahead = 0) const noexcept { return level_.value(ahead); }
 
   [[nodiscard]] bool is_done() const noexcept { return stage_ == Stage::done; }

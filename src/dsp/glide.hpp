@@ -6,7 +6,7 @@
 
 namespace orchard::dsp {
 
-/// How long a change takes so that it does not click.
+/// How long a parameter takes to reach a new value, so that the change does not click.
 inline constexpr double glide_seconds = 0.005;
 
 /// The nearest whole number of frames. [any]
@@ -14,18 +14,18 @@ inline int to_frames(double seconds, double sample_rate) noexcept {
   return static_cast<int>(std::lround(seconds * sample_rate));
 }
 
-/// A straight line to a target. The value follows from a count of frames, so it is the same
-/// however those frames are grouped, and it arrives exactly.
+/// A linear ramp to a target. The value follows from a count of frames, so it is the same however
+/// those frames are grouped, and it arrives exactly.
 class Glide {
  public:
-  /// Sets out from the present value; with no frames, jumps. [audio]
+  /// Starts a ramp from the present value, or jumps to `target` if `frames` is 0. [audio]
   void move(double target, int frames) noexcept {
     step_ = frames > 0 ? (target - value()) / frames : 0;
     target_ = target;
     left_ = frames;
   }
 
-  /// Moves, unless `target` is where it is going already. [audio]
+  /// Calls `move`, unless `target` is already the target. [audio]
   void aim(double target, int frames) noexcept {
     if (target != target_) move(target, frames);
   }

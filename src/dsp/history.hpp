@@ -35,8 +35,8 @@ class History {
   /// Whether all that `read` gives is silence. [audio]
   [[nodiscard]] bool is_silent() const noexcept { return ringing_frames_ == 0; }
 
-  /// Each channel, oldest first. It has a seam only if the writer laps the reader on every try,
-  /// which an offline render might. [control]
+  /// Copies each channel, oldest frame first. The copy has a discontinuity only if the writer
+  /// overtakes the reader on every try, as it might in an offline render. [control]
   [[nodiscard]] std::vector<std::vector<float>> read() const {
     std::vector<std::vector<float>> copy(channels_, std::vector<float>(frames_));
     for (int tries = 0; tries < 8; ++tries) {

@@ -24,7 +24,8 @@ void Playback::set(const PlaybackSettings& settings, int glide_frames) noexcept 
 float Playback::read(std::size_t channel, double position) const noexcept {
   if (length_ == 0) return 0;
   const auto whole = static_cast<std::int64_t>(position);
-  // Past the sound's edges, a loop from its first frame reads round; anything else holds its value.
+  // A loop from the first frame wraps when it reads past the sound's ends. Otherwise the first or
+  // last sample is repeated.
   const auto cycle = static_cast<std::int64_t>(is_looping() && start_ == 0 ? end_ : 0);
   const auto at = [&](std::int64_t frame) -> double {
     if (frame < 0 || frame >= length_) {
@@ -44,7 +45,7 @@ float Playback::read(std::size_t channel, double position) const noexcept {
 }
 
 void Playback::jump(double position, bool plays) noexcept {
-  // A loop of the whole sound reads on into its start, so its gap is zero.
+  // A loop of the whole sound reads on into its start, so its jump has no difference to fade.
   const bool has_run_out = position_ >= static_cast<double>(length_) && !(plays && loops_);
   const bool was_heard = is_playing_ && !has_run_out;
   if (was_heard || (plays && position > 0)) {

@@ -18,10 +18,9 @@ struct PlaybackSettings {
   std::int64_t end_frame;
 };
 
-/// Plays a sound from memory. Where playing jumps, the gap between the old signal and the new is
-/// added back and fades away. That needs no second read head, however close the jumps, and never
-/// doubles a control signal as an overlap would. The sound's own start and end are left as they
-/// are.
+/// Plays a sound from memory. At a jump, the difference between the old signal and the new is added
+/// to the output and fades away. That needs no second read head, however close the jumps, and never
+/// doubles a control signal as an overlap would. The sound's own start and end are not faded.
 class Playback {
  public:
   /// [control]
@@ -30,7 +29,7 @@ class Playback {
   /// [audio]
   void set(const PlaybackSettings& settings, int glide_frames) noexcept;
 
-  /// From the start of the crop. [audio]
+  /// Starts playing from `start_frame`. [audio]
   void play() noexcept;
 
   /// [audio]
@@ -42,7 +41,8 @@ class Playback {
   /// Makes one frame, a sample for each of the sound's channels. [audio]
   std::span<const float> next() noexcept;
 
-  /// At the rate that it is heading for; infinity in a loop, and 0 only when stopped. [audio]
+  /// The frames left to play at the target rate: infinity in a loop, and 0 only when stopped.
+  /// [audio]
   [[nodiscard]] double frames_left() const noexcept;
 
   [[nodiscard]] bool is_playing() const noexcept { return is_playing_; }

@@ -9,7 +9,7 @@ namespace orchard::dsp {
 class Random {
  public:
   explicit Random(std::uint64_t seed = 0) noexcept : state_(seed) {
-    // Seeds in arithmetic progression would otherwise give streams that are, too.
+    // The seed is mixed, or evenly spaced seeds would give evenly spaced streams.
     for (int round = 0; round < 4; ++round) {
       const std::uint64_t top = bits();
       state_ ^= top;
@@ -22,7 +22,7 @@ class Random {
     return static_cast<std::uint32_t>(state_ >> 32U);
   }
 
-  /// Uniform from -1 to 1, in steps so even that sums of them are exact. [audio]
+  /// Uniform from -1 to 1. The values are multiples of 2^-31, so sums of them are exact. [audio]
   double bipolar() noexcept { return bits() * 0x1p-31 - 1; }
 
  private:

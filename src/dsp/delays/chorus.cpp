@@ -5,7 +5,7 @@
 namespace orchard::dsp {
 namespace {
 
-/// A moving delay bends the pitch, so it takes longer than a gain does.
+/// A moving delay bends the pitch, so a delay glides for longer than a gain does.
 constexpr double delay_glide_seconds = 0.1;
 
 }  // namespace
@@ -21,7 +21,7 @@ Chorus::Chorus(double sample_rate, std::span<float> memory, std::uint64_t seed) 
   seed *= voices_.size();
   for (Voice& voice : voices_) {
     voice.noise = BoundedNoise(seed++);
-    // So that the voices do not all set out from one delay.
+    // The noise is run for a while, so that the voices do not all start at the same delay.
     for (int i = 0; i < 16; ++i) voice.stray = voice.noise.next(bounds_) / bounds_.limit;
   }
 }

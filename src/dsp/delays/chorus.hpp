@@ -23,16 +23,16 @@ struct ChorusSettings {
   double mix = 0.5;
 };
 
-/// One channel of copies of a sound, whose delays wander by bounded noise.
+/// A chorus for one channel. It mixes in copies of the sound, whose delays wander by bounded noise.
 class Chorus {
  public:
   /// [any]
   static std::size_t memory_size(double sample_rate) noexcept;
 
-  /// `memory` has `memory_size` values, and outlives this. [any]
+  /// `memory` has `memory_size` values, and outlives the chorus. [any]
   Chorus(double sample_rate, std::span<float> memory, std::uint64_t seed) noexcept;
 
-  /// A silent chorus changes at once. [audio]
+  /// Glides to new settings, or jumps to them if the chorus is silent. [audio]
   void set(const ChorusSettings& settings) noexcept;
 
   /// [audio]

@@ -7,7 +7,8 @@
 namespace orchard::dsp {
 namespace {
 
-/// Drops what has died away, and what would poison the loop for good.
+/// Flushes a sample to zero if it has died away, or is so large (or NaN) that it would stay in the
+/// feedback loop for ever.
 float clean(double sample) {
   const double size = std::abs(sample);
   return size > 1e-10 && size < 1e30 ? static_cast<float>(sample) : 0;

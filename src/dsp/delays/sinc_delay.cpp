@@ -53,7 +53,7 @@ HWY_INLINE void find_places(const SincDelay& line, const double* delays, double 
   }
 }
 
-/// Adds `values` to the rings about a place, or reads them from there.
+/// Adds `values` to the rings around a fractional position, or reads them from there.
 template <int Count, bool Writes>
 HWY_INLINE void interpolate(const SincDelay& line, int whole, double fraction, double sine,
                             std::array<double, Count>& values) {

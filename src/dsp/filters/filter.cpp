@@ -63,7 +63,7 @@ void Filter::run(const float* const* in, float* const* out, State* states,
 
 void Filter::process(std::span<const float* const> in, std::span<float* const> out,
                      int frames) noexcept {
-  // Two channels at a time hide the latency of each other's recursion.
+  // Two channels run together, so that the processor can overlap their recursions.
   std::size_t at = 0;
   for (; at + 2 <= in.size(); at += 2) run<2>(&in[at], &out[at], &states_[at], frames);
   if (at < in.size()) run<1>(&in[at], &out[at], &states_[at], frames);

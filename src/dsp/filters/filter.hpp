@@ -10,8 +10,8 @@ namespace orchard::dsp {
 
 enum class FilterMode { low, high, band, notch, peak };
 
-/// A state-variable filter with trapezoidal integrators. Its state cannot grow by itself for any
-/// positive tuning and damping, however fast they change, so those are what glide.
+/// A state-variable filter with trapezoidal integrators. It is stable for any positive tuning and
+/// damping, however fast they change, so a change of settings glides those two terms.
 class Filter {
  public:
   /// [control]
@@ -39,7 +39,7 @@ class Filter {
   void run(const float* const* in, float* const* out, State* states, int frames) const noexcept;
   [[nodiscard]] int moving_frames() const noexcept;
 
-  /// Tuning, damping, and the shares of the input, the band and the low in the output.
+  /// The tuning, the damping, and the gains of the input, band-pass and low-pass in the output.
   std::array<Glide, 5> terms_;
   std::vector<State> states_;
 };

@@ -1,5 +1,5 @@
-// Each frame of these waits for the one before, so vectors cannot help. What counts is the length
-// of that chain, and Highway is here only to compile it for fused multiply-adds.
+// In these filters each frame depends on the one before, so vectors cannot help. Their speed
+// depends on the length of that chain, and Highway is used only to get fused multiply-adds.
 #include "dsp/filters/ladders.hpp"
 
 #include <cmath>
@@ -19,12 +19,13 @@ HWY_NOINLINE double far_tanh_over(double x) {
   return (1 - small) / ((1 + small) * size);
 }
 
-/// tanh(x) / x to 4e-13, which a filter that oscillates needs to stay in phase. Leaving the last
-/// product to the caller lets it merge with the sum that follows.
+/// Computes tanh(x) / x to within 4e-13, which a self-oscillating filter needs to stay in phase.
+/// The caller multiplies by x, so that the product can fuse with the sum that follows.
 HWY_INLINE double tanh_over(double x) {
   const double s = x * x;
   if (HWY_UNLIKELY(s > 2.25)) return far_tanh_over(x);
-  // It meets the function at 16 Chebyshev nodes, and is summed as a tree.
+  // The polynomial interpolates the function at 16 Chebyshev nodes, and is summed by Estrin's
+  // scheme.
   const double s2 = s * s;
   const double s4 = s2 * s2;
   const double first = (0.9999999999996818 - 0.3333333332608098 * s) +
@@ -185,7 +186,7 @@ HWY_EXPORT(run_three_poles);
 HWY_EXPORT(run_diodes);
 
 TransistorLadder::Tuning TransistorLadder::tune(double cutoff, double resonance) noexcept {
-  // Fits that undo the detuning which the delay in the feedback causes.
+  // These polynomial fits undo the detuning that the delay in the feedback causes.
   const double pitch = ((1.8730 * cutoff + 0.4955) * cutoff - 0.6490) * cutoff + 0.9988;
   const double height = (-3.9364 * cutoff + 1.8409) * cutoff + 0.9968;
   return {1 - std::exp(-std::numbers::pi * cutoff * pitch), 4 * resonance * height};

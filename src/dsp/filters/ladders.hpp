@@ -7,7 +7,7 @@
 // All are [audio].
 namespace orchard::dsp {
 
-/// A value for each frame, or with a step of 0, one for all.
+/// A parameter that has a value for each frame or, if `step` is 0, one value for all frames.
 struct Track {
   const double* values;
   std::ptrdiff_t step;
@@ -25,7 +25,7 @@ struct TransistorLadder {
   /// `cutoff` is in cycles a frame. A resonance of 1 oscillates.
   static Tuning tune(double cutoff, double resonance) noexcept;
 
-  /// `tunings` has one for each frame, or with a step of 0, one for all.
+  /// `tunings` has a tuning for each frame or, if `step` is 0, one for all frames.
   void run(const double* in, double* out, int frames, const Tuning* tunings, int step) noexcept;
 
   double thermal_voltage = 1;
@@ -60,7 +60,7 @@ struct DiodeLadder {
   double rate = 48000;
   std::array<double, 4> states{};
 
-  /// The loop, solved: the four stages' outputs are this times the states.
+  /// The solution of the feedback loop: the four stages' outputs are this matrix times the states.
   std::array<std::array<double, 4>, 4> solution{};
   double gain = 0;
   double tuned_cutoff_hz = 0;

@@ -32,7 +32,8 @@ Taps low_pass(int length, double gain) {
 
 }  // namespace
 
-// The mean delays by half an inner sample. One filter of even length makes the latency whole.
+// Taking the mean delays by half an oversampled frame. One of the two filters has an even length,
+// which makes the total latency a whole number of frames.
 struct Saturator::Kernels {
   Taps up = low_pass(factor * latency_frames, factor);
   Taps down = low_pass(factor * latency_frames + 1, 1);

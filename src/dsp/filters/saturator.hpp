@@ -7,8 +7,8 @@
 
 namespace orchard::dsp {
 
-/// One channel of the curve `x / sqrt(1 + x^2)`. Against aliasing, it runs at four times the rate
-/// and takes the curve's mean between each sample and the next.
+/// Shapes one channel by the curve `x / sqrt(1 + x^2)`. To reduce aliasing, it oversamples four
+/// times and takes the curve's mean between each sample and the next.
 class Saturator {
  public:
   static constexpr int latency_frames = 24;

@@ -17,7 +17,8 @@ void FmKeyboard::Slot::steal() noexcept {
 
 void FmKeyboard::press(int channel, int key, const FmNote& note, bool is_mono) noexcept {
   if (is_mono) silence(channel);
-  // The first to go is a finished note, then a stolen, a released and a pedalled one; the oldest.
+  // A finished note is given up first, then a stolen, a released and a pedalled one. Among equals,
+  // the oldest goes first.
   const auto is_less_needed = [](const Slot& a, const Slot& b) {
     if (a.note.is_done() || b.note.is_done()) return !b.note.is_done();
     return std::tie(b.state, a.turn) < std::tie(a.state, b.turn);

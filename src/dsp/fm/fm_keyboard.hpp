@@ -8,17 +8,17 @@
 
 namespace orchard::dsp {
 
-/// The FM notes that sound, and the keys and pedals that keep them.
+/// Holds the FM notes that are sounding, and the state of the keys and pedals that sustain them.
 class FmKeyboard {
  public:
   static constexpr int channels = 16;
   static constexpr int polyphony = 16;
 
-  /// Releases any note on the same key. It steals a note if `polyphony` are playing, and for a
-  /// mono voice, all on its channel. [audio]
+  /// Starts a note, and releases any other on the same key. It steals a note if `polyphony` are
+  /// playing, and if `is_mono` it steals every note on the channel. [audio]
   void press(int channel, int key, const FmNote& note, bool is_mono) noexcept;
 
-  /// Every key of the channel, if `key` is negative. [audio]
+  /// Lifts one key, or every key of the channel if `key` is negative. [audio]
   void lift(int channel, int key) noexcept;
 
   /// [audio]
@@ -52,7 +52,7 @@ class FmKeyboard {
     void steal() noexcept;
   };
 
-  /// A stolen note fades beside its successor.
+  /// There are twice as many slots as notes, because a stolen note fades out beside its successor.
   std::array<Slot, std::size_t{2} * polyphony> slots_;
   std::array<bool, channels> pedals_{};
   std::uint64_t turn_ = 0;

@@ -17,14 +17,15 @@ constexpr double chip_rate = 3579545. / 64;
 constexpr double silent_db = 96;
 constexpr double reverb_db = 18;
 
-/// The chip counts levels in eighths of a halving, and envelopes in eighths of those.
+/// The chip's levels go in steps of an eighth of 6 dB, and its envelopes in eighths of those.
 constexpr double level_step_db = 6.0206 / 8;
 constexpr double envelope_step_db = level_step_db / 8;
 
-/// How far a modulator at full level moves a phase.
+/// How many cycles a modulator at full level shifts its target's phase.
 constexpr double full_cycles = 4;
 
-/// Bit `n` stands for operator `n + 1`.
+/// Which operators modulate each operator, and which are carriers. Bit `n` stands for operator
+/// `n + 1`.
 struct Algorithm {
   std::array<unsigned, FmVoice::operators> modulators;
   unsigned carriers;
@@ -59,7 +60,7 @@ constexpr auto ratios = [] {
 
 double from_db(double down) { return std::exp2(down / -6.0206); }
 
-/// A sine over half a cycle, from 0 to 1, and within 1e-6.
+/// Approximates sin(pi * place) to within 1e-6, for `place` from 0 to 1.
 double arch(double place) {
   const double x = place * (1 - place);
   // NOLINTNEXTLINE(modernize-use-std-numbers): a least-squares fit
@@ -80,7 +81,7 @@ double lfo_hertz(const FmVoice& voice) {
   return 52.9 * std::pow(voice[FmVoice::lfo_speed] / 99., 2);
 }
 
-/// From 0 to 31, in steps of three semitones.
+/// The chip's key code for a note: from 0 to 31, in steps of three semitones.
 int key_code(double note) { return std::clamp(static_cast<int>(note - 13) / 3, 0, 31); }
 
 }  // namespace
@@ -102,7 +103,7 @@ void FmNote::fade() noexcept { is_fading_ = true; }
 
 double FmNote::note() const noexcept { return key_ + voice_[FmVoice::transpose] - 24; }
 
-/// A second's worth, at a rate from 0 to 31. It doubles with every two.
+/// The decay in dB a second, for an envelope rate from 0 to 31. Every two steps of rate double it.
 double FmNote::decay_db(int op, int rate) const noexcept {
   if (rate == 0) return 0;
   const int scaling = key_code(note()) / (8 / (1 << voice_.of(op, FmVoice::rate_scaling)));
@@ -180,7 +181,7 @@ double FmNote::hertz(int op, double pitch) const noexcept {
   return std::max(pitch, 0.) * (ratios[coarse].multiple + fine / 16.) * ratios[coarse].factor;
 }
 
-/// From -1 to 1.
+/// Advances the LFO by one tick, and returns its value from -1 to 1.
 double FmNote::move_lfo() noexcept {
   const double cycles = std::floor(lfo_cycles_);
   const double phase = lfo_cycles_ - cycles;

@@ -18,7 +18,7 @@ struct FmGesture {
   double brightness = 0;  ///< dB, added to the modulators
 };
 
-/// One note of four operators. Its laws are smooth versions of the chip's tables.
+/// One note of four FM operators. Its curves are smooth versions of the TX81Z chip's tables.
 class FmNote {
  public:
   FmNote() = default;
@@ -28,13 +28,13 @@ class FmNote {
   FmNote(const FmVoice& voice, double key, double velocity, double sample_rate,
          double seconds) noexcept;
 
-  /// The note's own copy, which may be changed while it sounds. [audio]
+  /// The note's own copy of the voice, which may be changed while the note sounds. [audio]
   FmVoice& voice() noexcept { return voice_; }
 
   /// [audio]
   void release() noexcept;
 
-  /// Ends within 5 ms. [audio]
+  /// Fades the note out within 5 ms. [audio]
   void fade() noexcept;
 
   /// Adds the next frames to `out`. [audio]
@@ -46,7 +46,7 @@ class FmNote {
   [[nodiscard]] bool is_done() const noexcept { return is_done_; }
 
  private:
-  /// Envelopes and pitch move once in this many frames, and levels in straight lines between.
+  /// Envelopes and pitch are updated once in this many frames, and gains ramp linearly in between.
   static constexpr int tick_frames = 16;
 
   enum class Stage { attack, decay1, decay2, release };
@@ -54,7 +54,7 @@ class FmNote {
   struct Operator {
     Stage stage = Stage::attack;
     double attenuation = 96;  ///< dB, of the envelope
-    double level = 0;         ///< dB down, of all the rest
+    double level = 0;         ///< dB of attenuation, from level, velocity and scaling
     double phase = 0;
     double increment = 0;
     double gain = 0;

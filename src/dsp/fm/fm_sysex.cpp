@@ -21,7 +21,7 @@ constexpr std::string_view additional_tag = "LM  8976AE";
 
 enum Format { dx7_voice = 0, single = 3, bank = 4, dx7_bank = 9, tagged = 0x7E };
 
-/// Of a Yamaha bulk dump on any channel; -1 for any other message.
+/// The format number of a Yamaha bulk dump on any channel, or -1 for any other message.
 int format_of(Bytes message) {
   return message.size() > 4 && message[1] == yamaha && message[2] < 0x10 ? message[3] : -1;
 }

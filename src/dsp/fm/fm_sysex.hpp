@@ -18,10 +18,11 @@ class FmSysex {
 
   enum class Outcome { voices, additional, foreign, wrong_size, wrong_checksum };
 
-  /// One whole message, from F0 to F7. Additional parameters wait for their voice. [audio]
+  /// Reads one whole message, from F0 to F7. Additional parameters are kept for the voice that
+  /// follows them. [audio]
   Outcome read(std::span<const std::uint8_t> message) noexcept;
 
-  /// Those of the last message: none, one, or a bank. [audio]
+  /// The voices of the last message: none, one, or a bank. [audio]
   [[nodiscard]] std::span<const FmVoice> voices() const noexcept {
     return {voices_.data(), count_};
   }
@@ -34,7 +35,7 @@ class FmSysex {
 
 struct FmFile {
   std::vector<FmVoice> voices;
-  std::string fault;  ///< if there is one, there are no voices
+  std::string fault;  ///< why reading failed, in which case there are no voices
 };
 
 /// Every voice in a file of messages, in order. Padding and other messages are skipped. [control]

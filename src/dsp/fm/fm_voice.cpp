@@ -28,7 +28,7 @@ constexpr std::array<FmParameter, FmVoice::common_count> common{{
     {"reverb", "Reverb rate", 7, 0, additional + 20, 81, 0},
 }};
 
-/// With the places of operator 4, which comes first.
+/// The parameters of one operator. The byte offsets are those of operator 4, which SysEx has first.
 constexpr std::array<FmParameter, FmVoice::own_count> own{{
     {"level", "level", 99, 0, 10, 7, 0},
     {"wave", "wave", 7, 0, additional + 3, 74, 4, 1},

@@ -5,7 +5,8 @@
 
 namespace orchard::dsp {
 
-/// One parameter of a TX81Z voice, stored from 0 up, and its places in SysEx.
+/// Describes one parameter of a TX81Z voice, whose values are stored from 0 up, and where SysEx
+/// messages hold it.
 struct FmParameter {
   const char* name;
   const char* label;
@@ -13,8 +14,8 @@ struct FmParameter {
   int fallback;
   int single;         ///< the byte in a single voice; from 93 up, in the TX81Z's additional message
   int packed;         ///< the byte in a bank's voice
-  int shift;          ///< of its lowest bit in that byte
-  int shown_min = 0;  ///< what the instrument's display calls 0
+  int shift;          ///< the position of its lowest bit in that byte
+  int shown_min = 0;  ///< what the instrument displays for a stored 0
 };
 
 /// A voice: the common parameters, then those of operators 1 to 4.
@@ -61,16 +62,16 @@ struct FmVoice {
   static constexpr int operators = 4;
   static constexpr int size = common_count + operators * int{own_count};
 
-  /// The parameter at a place in `values`. [any]
+  /// Describes the parameter at an index of `values`. [any]
   static FmParameter parameter(int index) noexcept;
 
-  /// One sine, as the instrument's own blank voice. [any]
+  /// A voice of one sine wave, like the instrument's own initial voice. [any]
   static FmVoice plain() noexcept;
 
   /// A parameter as the instrument's display has it. [any]
   [[nodiscard]] int shown(int index) const noexcept;
 
-  /// Rounds it, and holds it to its range. [any]
+  /// Sets a parameter from its displayed value, rounded and clamped to its range. [any]
   void set_shown(int index, double value) noexcept;
 
   [[nodiscard]] int operator[](Common which) const noexcept { return values[which]; }

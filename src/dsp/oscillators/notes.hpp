@@ -21,7 +21,8 @@ struct Note {
   std::array<std::uint32_t, Unison::max_voices> phases = {};
 };
 
-/// The notes that sound, oldest first, and the keys and pedals that keep them.
+/// Holds the notes that are sounding, oldest first, and the state of the keys and pedals that
+/// sustain them.
 class Notes {
  public:
   static constexpr int channels = 16;
@@ -32,13 +33,14 @@ class Notes {
   /// [audio]
   void set_shape(const EnvelopeShape& shape) noexcept { shape_ = shape; }
 
-  /// Releases any note on the same key, and steals one if `polyphony` are playing. [audio]
+  /// Starts a note. It releases any other on the same key, and steals one if `polyphony` are
+  /// playing. [audio]
   void press(int channel, int key, double gain) noexcept;
 
   /// [audio]
   void lift(int channel, int key) noexcept;
 
-  /// As if every key were lifted: the pedal still holds them. [audio]
+  /// Lifts every key of the channel. The pedal still holds their notes. [audio]
   void lift_all(int channel) noexcept;
 
   /// Fades every note of the channel quickly, pedal or no pedal. [audio]
@@ -47,7 +49,8 @@ class Notes {
   /// [audio]
   void pedal(int channel, bool is_down) noexcept;
 
-  /// Moves the envelopes on, to no further than the next corner, and drops ended notes. [audio]
+  /// Advances the envelopes, at most to the end of a segment, and drops the notes that have ended.
+  /// [audio]
   void skip(int frames) noexcept;
 
   [[nodiscard]] std::span<Note> all() noexcept { return {notes_.data(), count_}; }

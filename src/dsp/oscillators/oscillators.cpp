@@ -33,8 +33,8 @@ HWY_INLINE Vector residual(Vector distance, Vector per_reach) {
   return hn::Mul(sum, IsCorner ? hn::Mul(square, u) : square);
 }
 
-/// A wave's first half, at `x` from 0 to 0.5 cycles; the second half is its mirror image. High
-/// notes also feel `neighbours` more jumps or corners on each side of the nearest.
+/// A wave's first half, at `x` from 0 to 0.5 cycles; the second half is its mirror image. For high
+/// notes, the corrections of `neighbours` more jumps or corners on each side are added.
 template <Wave Shape>
 HWY_INLINE Vector half_wave(Vector x, Vector reach, Vector per_reach, int neighbours) {
   const Vector from_peak = hn::Abs(hn::Sub(x, all(0.25)));

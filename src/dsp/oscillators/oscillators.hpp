@@ -6,7 +6,7 @@
 
 namespace orchard::dsp {
 
-/// Each peaks at about 1, and has its fundamental in phase with the sine: the saw falls.
+/// Each wave peaks at about 1, and its fundamental is in phase with the sine, so the saw falls.
 enum class Wave { sine, saw, square, triangle };
 inline constexpr int wave_count = 4;
 
@@ -19,8 +19,8 @@ inline constexpr float step_reach_frames = 4;
 inline constexpr std::array step_residual{0.350178157, 0.428878978, -11.4160223, 114.582336,
                                           -437.528639, 711.657667,  -514.5184,   137.444001};
 
-/// Oscillators of steady pitch whose gains move in straight lines, an array for each field. Phases
-/// are integers, 2^32 to the cycle, so any frame can be computed without those before it.
+/// A bank of oscillators with steady pitches and linearly ramped gains, as a structure of arrays.
+/// Phases are integers, 2^32 to the cycle, so any frame can be computed without those before it.
 struct Oscillators {
   static constexpr int capacity = 4096;
   static constexpr int max_lanes = 16;

@@ -9,7 +9,7 @@ namespace {
 constexpr int steady_plan_frames = 512;
 constexpr int moving_plan_frames = 32;
 
-// In cycles a frame. A voice fades out between the two, instead of folding back.
+// These are in cycles a frame. A voice fades out between the two frequencies, instead of aliasing.
 constexpr double fading_frequency = 0.45;
 constexpr double top_frequency = 0.499;
 
@@ -18,7 +18,7 @@ static_assert(Notes::capacity * Unison::max_voices <= Oscillators::capacity);
 }  // namespace
 
 Synth::Synth(double sample_rate) : sample_rate_(sample_rate) {
-  // Highway asks the processor what it has on the first call, which is slow.
+  // Highway detects the processor on its first call, which is too slow for the audio thread.
   render(bank_, Wave::sine, 0, {}, {});
 }
 

@@ -21,8 +21,8 @@ struct SynthSettings {
 };
 
 /// Turns notes into a bank of oscillators. It plans a short stretch in which every pitch is steady
-/// and every gain a straight line, and plans again when that ends or something changes. So the
-/// plans depend on the events alone, and not on how many frames are asked for at a time.
+/// and every gain is linear, and plans again when that ends or something changes. So the plans
+/// depend on the events alone, and not on the block size.
 class Synth {
  public:
   /// [control]
@@ -34,7 +34,7 @@ class Synth {
   /// Moves a channel's pitch wheel, from -1 to 1. [audio]
   void bend(int channel, double position) noexcept;
 
-  /// The notes, to be changed as of the next frame. [audio]
+  /// Gives access to the notes. Changes to them take effect at the next frame. [audio]
   Notes& notes() noexcept;
 
   /// [audio]

@@ -13,11 +13,11 @@ constexpr double viscosity = 1.813e-5;
 constexpr double heat_ratio = 1.402;
 constexpr double prandtl = 0.71;
 
-/// Of an unflanged pipe, in radii.
+/// The end correction of an unflanged pipe, in radii.
 constexpr double end_correction = 0.6133;
 
-/// How much of a cell sound crosses in a step. Nearer to 1 is more exact; 1 is the edge of
-/// stability.
+/// The Courant number: the fraction of a cell that sound crosses in a step. Nearer to 1 is more
+/// exact, and 1 is the limit of stability.
 constexpr double courant = 0.96;
 constexpr double stable_share = 0.98;
 
@@ -111,7 +111,8 @@ void AirColumn::reshape(const ColumnShape& shape) noexcept {
   shape_ = shape;
   if (cells != cells_) regrid(cells);
   tune(first);
-  // Moving walls do work on the air, and could pump it without limit. None of that is kept.
+  // Moving walls do work on the air, and could add energy without limit, so any gain is scaled
+  // away.
   const double after = energy();
   if (after > before) scale(static_cast<float>(std::sqrt(before / after)));
 }

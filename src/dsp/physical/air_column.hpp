@@ -32,22 +32,24 @@ class AirColumn {
   static constexpr double max_length = 4;
   static constexpr double min_rate = 40000;
 
-  /// The mean pressure at the closed end over a step is `free + per_velocity * velocity`.
+  /// The closed end of the tube. The mean pressure there over a step is
+  /// `free + per_velocity * velocity`.
   struct Mouth {
     double free;
     double per_velocity;
   };
 
-  /// `rate` is in steps a second, from `min_rate` up. Give it a shape before anything else. [any]
+  /// `rate` is in steps a second, from `min_rate` up. Call `reshape` before anything else. [any]
   explicit AirColumn(double rate) noexcept;
 
   /// [audio]
   void reshape(const ColumnShape& shape) noexcept;
 
-  /// The first half of a step. [audio]
+  /// Does the first half of a step, which updates the flows. [audio]
   Mouth move_air() noexcept;
 
-  /// The second half, with air coming in at the closed end at `velocity`. [audio]
+  /// Does the second half of a step, which updates the pressures, with air coming in at the closed
+  /// end at `velocity`. [audio]
   void press_air(double velocity) noexcept;
 
   /// `place` goes from 0 at the closed end to 1 at the open one. [audio]
@@ -98,7 +100,7 @@ class AirColumn {
   int cells_ = 0;
   double mouth_area_ = 0;
   double end_per_drive_ = 0;
-  double end_flow_ = 0;  ///< of the mass of air outside the open end
+  double end_flow_ = 0;  ///< the flow of the mass of air outside the open end
   Field pressures_{};
   Field flows_{};  ///< flow `i` leads to pressure `i`, so the first is the input
 };

@@ -4,8 +4,8 @@
 
 namespace orchard::dsp {
 
-/// One stretch of a bore, in metres. The radius goes from `inlet` to `outlet` in a straight line,
-/// but for the shares that follow a parabola and an exponential: so curves can be crossfaded.
+/// One segment of a bore, in metres. The radius goes from `inlet` to `outlet` along a blend of a
+/// straight line, a parabola and an exponential, so that one curve can be crossfaded into another.
 struct Segment {
   double length = 0;
   double inlet = 0;
@@ -29,7 +29,7 @@ struct Moments {
   double per_cube = 0;
 };
 
-/// Past its last segment, a bore goes on as a cylinder.
+/// A tube's radius along its length. Past its last segment, a bore goes on as a cylinder.
 struct Bore {
   static constexpr int max_segments = 25;
   static constexpr double min_radius = 0.0005;
@@ -38,13 +38,15 @@ struct Bore {
   std::array<Segment, max_segments> segments{};
   int count = 0;
 
-  /// At a step, the radius before it. [any]
+  /// The radius at `place` metres. Where the radius steps, this is the radius before the step.
+  /// [any]
   [[nodiscard]] double radius(double place) const noexcept;
 
   /// [any]
   [[nodiscard]] Moments moments(double from, double to) const noexcept;
 
-  /// `share` of the way to `other`, or all the way if their counts differ. [any]
+  /// Interpolates `share` of the way to `other`, or returns `other` if their segment counts differ.
+  /// [any]
   [[nodiscard]] Bore towards(const Bore& other, double share) const noexcept;
 
   bool operator==(const Bore&) const = default;

@@ -11,8 +11,8 @@ constexpr unsigned frames_per_shape = 16;
 constexpr unsigned frames_per_check = 256;
 constexpr double silent_energy = 1e-22;
 
-/// The lip damps the reed, which so follows the pressure only up to here. That is why the lowest
-/// resonance is the one that sounds.
+/// The lip damps the reed, so it follows the pressure only up to this frequency. That is why the
+/// lowest resonance is the one that sounds.
 constexpr double reed_hz = 3000;
 
 }  // namespace
@@ -41,7 +41,7 @@ void Tube::set(const TubeSettings& settings, int glide_frames) noexcept {
 }
 
 Bore Tube::present_bore() const noexcept {
-  // Eased, because a small share of a change can move a whole bell.
+  // The crossfade is eased, because even a small part of a change can move a whole bell.
   const double share = new_bore_share_.value();
   return old_bore_.towards(wanted_.bore, share * share * (3 - 2 * share));
 }
@@ -93,7 +93,7 @@ Tube::Pressures Tube::next(double velocity, double breath) noexcept {
   }
   if (++age_ % frames_per_check == 0) {
     const double energy = column_.energy();
-    // Only an input that is not finite makes an energy that is not.
+    // The energy can be NaN or infinite only after such an input, and the tube is then cleared.
     if (!std::isfinite(energy) || (energy < silent_energy && !is_driven)) settle();
   }
   return heard;

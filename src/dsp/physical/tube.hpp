@@ -29,10 +29,10 @@ class Tube {
   /// [any]
   explicit Tube(double sample_rate) noexcept;
 
-  /// A silent tube changes at once. [audio]
+  /// Glides to new settings, or jumps to them if the tube is silent. [audio]
   void set(const TubeSettings& settings, int glide_frames) noexcept;
 
-  /// One frame, in which air comes in at `velocity`, besides what passes the reed. [audio]
+  /// Computes one frame, in which air comes in at `velocity`, besides what passes the reed. [audio]
   Pressures next(double velocity, double breath) noexcept;
 
   /// [audio]
@@ -44,7 +44,7 @@ class Tube {
   void settle() noexcept;
   double reed_velocity(AirColumn::Mouth mouth, double breath, double reed) noexcept;
 
-  int steps_;  ///< of the column, in a frame
+  int steps_;  ///< the air column's steps in each frame
   double reed_speed_;
   AirColumn column_;
   ColumnShape wanted_;
@@ -56,7 +56,7 @@ class Tube {
   Glide losses_;
   Glide pickup_;
   Glide reed_;
-  double bend_ = 0;  ///< of the reed: 0 at rest and 1 shut
+  double bend_ = 0;  ///< the reed's deflection: 0 at rest and 1 shut
   unsigned age_ = 0;
   bool is_changing_ = false;
   bool is_silent_ = true;

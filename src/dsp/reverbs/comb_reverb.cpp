@@ -30,10 +30,10 @@ HWY_INLINE int diffuse(Tag tag, const CombReverb& reverb, double* sound, int don
   return done;
 }
 
-/// No line may wrap within `frames`.
+/// Runs the combs and then the diffusers. No delay line may wrap within `frames`.
 void run_combs(CombReverb& reverb, const double* in, double* out, int frames, double feedback,
                double damping) {
-  // All eight move together, so that none waits for its own filter.
+  // All eight combs advance together, so that the processor can overlap their filters' recursions.
   auto lows = reverb.lows;
   std::array<double*, CombReverb::combs> places{};
   for (std::size_t comb = 0; comb < places.size(); ++comb) places[comb] = reverb.lines[comb].now;

@@ -17,10 +17,11 @@ struct CombReverb {
     double* now;
   };
 
-  /// In doubles. The right channel's lines are a little longer. [any]
+  /// The memory that one channel needs, in doubles. The right channel's lines are a little longer.
+  /// [any]
   static std::size_t memory_size(double rate, bool is_right) noexcept;
 
-  /// `memory` is silent. [any]
+  /// `memory` must be zeroed. [any]
   CombReverb(double rate, bool is_right, std::span<double> memory) noexcept;
 
   /// `out` may be `in`. [audio]

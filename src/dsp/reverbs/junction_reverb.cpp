@@ -18,7 +18,8 @@ using Wide = hn::CappedTag<double, 8>;
 
 constexpr std::int64_t one_frame = std::int64_t{1} << JunctionReverb::fraction_bits;
 
-/// The next frames of a line, by cubic Lagrange interpolation. It may write a vector too many.
+/// Reads the next frames of a line by cubic Lagrange interpolation. It may write up to one vector
+/// past `frames`.
 HWY_INLINE void read_line(const JunctionReverb::Line& line, double* out, int frames) {
   const Wide tag;
   const int lanes = static_cast<int>(hn::Lanes(tag));
@@ -57,7 +58,7 @@ HWY_INLINE void read_line(const JunctionReverb::Line& line, double* out, int fra
   }
 }
 
-/// No line's head may wrap, and none may turn, within `frames`.
+/// Runs the junction. Within `frames`, no line's write head may wrap and no line may need `turn`.
 void scatter(JunctionReverb& reverb, std::array<const double*, 2> in, std::array<double*, 2> out,
              int frames, double feedback) {
   alignas(64) std::array<std::array<double, JunctionReverb::run_frames + 8>, 8> arriving;

@@ -13,7 +13,7 @@ struct JunctionReverb {
   /// Lengths and places are in frames, with this many bits of fraction.
   static constexpr int fraction_bits = 28;
 
-  /// Less than any line's length, so that a run reads nothing that it writes.
+  /// A run is shorter than any delay line, so that it reads nothing that it writes.
   static constexpr int run_frames = 64;
 
   struct Line {
@@ -26,20 +26,22 @@ struct JunctionReverb {
     std::uint16_t random;
   };
 
-  /// In doubles. The rate is at least 5000, and the depth of the wandering from 0 to 20. [any]
+  /// The memory needed, in doubles. `rate` is at least 5000, and the modulation `depth` from 0 to
+  /// 20. [any]
   static std::size_t memory_size(double rate, double depth) noexcept;
 
-  /// `memory` is silent. [any]
+  /// `memory` must be zeroed. [any]
   JunctionReverb(double sample_rate, double wander, std::span<double> memory) noexcept;
 
-  /// Of the low-pass filter in each line. [audio]
+  /// Sets the cutoff of the low-pass filter in each line. [audio]
   void set_cutoff(double hertz) noexcept;
 
-  /// Left and right. An output may be either input. [audio]
+  /// Processes the left and right channels. An output may be the same buffer as either input.
+  /// [audio]
   void run(std::array<const double*, 2> in, std::array<double*, 2> out, int frames,
            double feedback) noexcept;
 
-  /// Gives a line its next length to head for. [audio]
+  /// Chooses the next random length for a line to ramp to. [audio]
   void turn(std::size_t index) noexcept;
 
   double rate;

@@ -21,15 +21,17 @@ constexpr double band_q = std::numbers::sqrt2;
 constexpr double treble_hz = 10000;
 constexpr double offset_hz = 5;
 
-/// Into the mesh and out of it. A room then gives back about as much as it is given.
+/// The gain into the mesh and out of it. The room preset's output is then about as loud as its
+/// input.
 constexpr double port_gain = 0.25;
 
-/// Above this power in each wave, the feedback gives way, and the output stays near -6 dBFS.
+/// Above this mean power in each wave the feedback is reduced, so the output stays near -6 dBFS.
 constexpr double ceiling_power = 0.16;
 constexpr double ceiling_seconds = 0.05;
 constexpr double silent_power = 1e-18;
 
-/// Times are shares of the last. They go to the left and the right in turn.
+/// An early reflection, whose time is a fraction of the last one's. Reflections go to the left and
+/// the right in turn.
 struct Reflection {
   float time;
   float gain;
@@ -52,7 +54,7 @@ std::uint32_t ring_frames(double rate) {
   return std::bit_ceil(static_cast<std::uint32_t>(max_delay_seconds * rate) + 4);
 }
 
-/// The rings are staggered, or their heads would all share one set of the cache.
+/// The rings are staggered, or their write heads would all fall in one cache set.
 std::size_t ring_stride(double rate) { return ring_frames(rate) * MeshKernel::ways + 48; }
 
 }  // namespace
@@ -140,12 +142,14 @@ double Mesh::next_delay(int junction) noexcept {
   return std::min(delay, max_delay_seconds * rate_);
 }
 
+/// The EQ's highest gain at any frequency, by which the feedback is limited to keep the mesh
+/// stable.
 double Mesh::loudest_gain() const noexcept {
   const auto is_boosted = [](const Glide& gain) { return gain.value() > 1; };
   if (std::none_of(band_gains_.begin(), band_gains_.end(), is_boosted)) return 1;
   constexpr int points = 12;
   double loudest = 1;
-  // From each centre to the next, and for an octave beyond the ends.
+  // The response is sampled from each band's centre to the next, and for an octave beyond the ends.
   for (int band = 0; band <= MeshKernel::bands; ++band) {
     const bool is_last = band == MeshKernel::bands || tunings_[band] == 0;
     double tuning = band > 0 ? tunings_[band - 1] : tunings_[0] / 2;
@@ -182,7 +186,7 @@ void Mesh::move_eq() noexcept {
 void Mesh::begin_tick(bool at_once) noexcept {
   if (eq_has_changed_) move_eq();
 
-  // Each line sets out from exactly where the last was to end, so that no rounding builds up.
+  // Each ramp starts exactly at the last one's target, so that rounding errors do not build up.
   drift_.skip(tick_frames);
   kernel_.delays_move = false;
   for (int i = 0; i < MeshKernel::junctions; ++i) {
@@ -206,12 +210,12 @@ void Mesh::end_tick() noexcept {
   const double power = std::accumulate(kernel_.squares.begin(), kernel_.squares.end(), 0.) /
                        (tick_frames * MeshKernel::junctions * MeshKernel::ways);
   kernel_.squares = {};
-  // Slow, so as not to distort, unless it is far over.
+  // The limiter follows the power slowly, so as not to distort, unless the power is far higher.
   power_ += (power - power_) * std::min(tick_frames / (ceiling_seconds * rate_), 1.);
   power_ = std::max(power_, power / 16);
   quiet_frames_ = power > silent_power ? 0 : quiet_frames_ + tick_frames;
   is_silent_ = quiet_frames_ > 2 * kernel_.mask;
-  // Only an input that is not finite makes a power that is not.
+  // The power can be NaN or infinite only after such an input, and the mesh is then cleared.
   if (is_silent_ || fade_.is_zero() || !std::isfinite(power)) wipe();
   if (is_silent_) aim(true);
 }

@@ -40,13 +40,13 @@ class Mesh {
   /// [any]
   static std::size_t memory_size(double sample_rate) noexcept;
 
-  /// `memory` has `memory_size` values, whatever they are, and outlives this. [any]
+  /// `memory` has `memory_size` values, which need not be zeroed, and outlives the mesh. [any]
   Mesh(double sample_rate, std::span<float> memory) noexcept;
 
-  /// A silent mesh changes at once. [audio]
+  /// Glides to new settings, or jumps to them if the mesh is silent. [audio]
   void set(const MeshSettings& settings) noexcept;
 
-  /// Fades out what is ringing, and forgets it. [audio]
+  /// Fades out the reverb's tail, and then clears its state. [audio]
   void clear() noexcept;
 
   /// [audio]
@@ -101,7 +101,7 @@ class Mesh {
   Glide fade_;
   Random random_;
 
-  std::array<double, 2> offsets_{};  ///< of the input, which would stay in the mesh for ever
+  std::array<double, 2> offsets_{};  ///< the input's DC, which would stay in the mesh for ever
   double eq_peak_ = 1;
   double power_ = 0;
   float next_feedback_ = 0;

@@ -112,7 +112,7 @@ HWY_INLINE void scatter(MeshKernel& mesh, const float* HWY_RESTRICT arrived, flo
   float* sent = mesh.lines + std::size_t{mesh.head & mesh.mask} * ways;
   float left_sum = 0;
   float right_sum = 0;
-  // Unrolled, the tables become constants.
+  // Unrolling the loop turns the table look-ups into constants.
 #pragma GCC unroll 25
   for (int junction = 0; junction < junctions; ++junction) {
     std::array<float, ways> wave;

@@ -59,7 +59,7 @@ struct MeshKernel {
   static constexpr std::array<float, junctions> right_signs{
       1, 1, -1, 1, -1, 1, 1, 1, -1, -1, 1, -1, 1, 1, -1, 1, -1, -1, 1, 1, -1, 1, -1, 1, -1};
 
-  /// In place. What comes out is the signed sums of the junctions' pressures. [audio]
+  /// Processes in place. Each output is a signed sum of the junctions' pressures. [audio]
   void run(float* left, float* right, int frames) noexcept;
 };
 

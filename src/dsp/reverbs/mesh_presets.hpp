@@ -9,7 +9,7 @@ namespace orchard::dsp {
 struct MeshPreset {
   const char* name;
 
-  /// In Hz. A junction's delay is half a period, so that a wave goes there and back in one.
+  /// The junctions' resonances in Hz. A delay is half a period, so a round trip takes one period.
   std::array<float, MeshKernel::junctions> resonances;
 
   /// The gain of a pass is the feedback to this power, so that short delays ring as long as others.
@@ -19,7 +19,7 @@ struct MeshPreset {
   std::array<float, MeshKernel::bands> damping;
   double treble_damping;
 
-  double early_seconds;  ///< of the last early reflection
+  double early_seconds;  ///< the time of the last early reflection
 };
 
 inline constexpr std::array<float, MeshKernel::junctions> room_resonances{

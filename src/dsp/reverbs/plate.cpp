@@ -75,7 +75,7 @@ namespace {
 
 constexpr std::ptrdiff_t vector_size = 8;
 
-/// As fine as the scheme can be and stay stable.
+/// The number of columns in the finest grid for which the scheme is stable.
 double columns_of(const Plate::Design& design) noexcept {
   const double loss = design.treble_loss;
   return std::floor(1 /
@@ -156,7 +156,7 @@ void Plate::step(Edges edges) noexcept {
   // The edge is still, and beyond it lies the mirror image of the row within.
   const double sign = edges == Edges::clamped ? 1 : -1;
   double* top = grids[0] + rows * stride;
-  // As in `platerev`, two corners mirror what was there before. They count once the edges go free.
+  // As in `platerev`, two corners mirror stale values. They matter only if the edges become free.
   double* beyond = top + stride;
   beyond[-1] = edges == Edges::clamped ? 0 : -beyond[1];
   beyond[columns + 1] = edges == Edges::clamped ? 0 : -beyond[columns - 1];

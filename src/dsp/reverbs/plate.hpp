@@ -9,7 +9,8 @@ namespace orchard::dsp {
 /// A thin plate with two kinds of loss, by explicit finite differences (Bilbao, Numerical Sound
 /// Synthesis, chapter 12). It is 1 wide, and `aspect` high.
 struct Plate {
-  /// The numbers are those of `platerev`. As there, only the top and bottom are held.
+  /// The boundary conditions, numbered as in `platerev`. As there, only the top and bottom are
+  /// held.
   enum class Edges { free = 0, clamped = 1, pivoting = 2 };
 
   struct Design {
@@ -26,16 +27,18 @@ struct Plate {
     double older_centre, older_beside, older_above;
   };
 
-  /// In doubles; nothing if the design gives no grid, or an absurd one. [any]
+  /// The memory needed in doubles, or nothing if the design gives too small or too large a grid.
+  /// [any]
   static std::optional<std::size_t> memory_size(const Design& design) noexcept;
 
-  /// `memory` is silent, and aligned for any vector. [any]
+  /// `memory` must be zeroed, and aligned for any vector. [any]
   Plate(const Design& design, double* memory) noexcept;
 
-  /// Moves on a frame. [audio]
+  /// Advances the plate by one frame. [audio]
   void step(Edges edges) noexcept;
 
-  /// At a place counted from the middle. One that is off the plate is moved to its rim. [audio]
+  /// Displaces the plate at a position measured from its middle. A position that is off the plate
+  /// is moved to its rim. [audio]
   void push(double x, double y, double amount) const noexcept;
   [[nodiscard]] double height(double x, double y) const noexcept;
 

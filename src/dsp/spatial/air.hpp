@@ -11,7 +11,8 @@ class Air {
   /// [control]
   explicit Air(double sample_rate);
 
-  /// Each is from 0, which passes everything, to less than 1. The slower comes first. [any]
+  /// The two poles for a distance, the slower first. Each is from 0, which passes everything, to
+  /// less than 1. [any]
   [[nodiscard]] std::array<float, 2> poles(double metres) const noexcept;
 
   /// How long the slowest of these filters takes to fall by 100 dB. [any]

@@ -6,7 +6,7 @@
 
 namespace orchard::dsp {
 
-/// What the high band's gain keeps the same.
+/// Which measure of loudness the high band's gain preserves.
 enum class Balance { energy, rms, amplitude };
 
 struct DecoderControls {
@@ -22,13 +22,14 @@ class AmbisonicDecoder : Pinned {
  public:
   virtual ~AmbisonicDecoder() = default;
 
-  /// Of the input, which has `channels_of_order(order())` channels. [any]
+  /// The Ambisonic order of the input, which has `channels_of_order(order())` channels. [any]
   [[nodiscard]] int order() const noexcept { return order_; }
 
   /// [any]
   [[nodiscard]] int output_channels() const noexcept { return output_channels_; }
 
-  /// It starts with the default controls. A decoder of one band ignores them. [audio]
+  /// Glides to new controls. A decoder starts with the defaults, and one with a single band ignores
+  /// them. [audio]
   virtual void set(const DecoderControls& /*controls*/, int /*glide_frames*/) noexcept {}
 
   /// Overwrites `out`, no channel of which may be one of `in`. [audio]

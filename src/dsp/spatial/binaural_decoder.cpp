@@ -66,7 +66,7 @@ class BinauralDecoder final : public AmbisonicDecoder {
       }
       channels_[index].history.resize(taps_ - 1 + chunk);
     }
-    // Highway asks the processor what it can do on the first call.
+    // Highway detects the processor on its first call, which is too slow for the audio thread.
     HWY_DYNAMIC_DISPATCH(add_to_ears)(nullptr, nullptr, 0, nullptr, nullptr, 0);
   }
 

@@ -15,17 +15,18 @@ constexpr double turn = 2 * std::numbers::pi;
 constexpr double filter_seconds = 0.006;
 constexpr double head_radius_metres = 0.0875;
 
-/// The most that is kept of the sound's travel to the head. The nearer ear needs half of it.
+/// The most that is kept of the sound's travel time to the head. The nearer ear needs half of it.
 constexpr double lead_seconds = 0.001;
 
-/// A measurement standing for a direction, which is its own unless the set has a gap there.
+/// A direction and the measurement used for it. The direction is the measurement's own, unless the
+/// set has a gap there.
 struct Point {
   Bearing from;
   const Head::Measurement* measured;
 };
 
-/// An even cover of the sphere, alike on both sides, so that no region of the set outweighs
-/// another.
+/// Chooses points that cover the sphere evenly, mirrored left and right, so that no region of the
+/// set outweighs another.
 std::vector<Point> cover(const Head& head) {
   constexpr int pairs = 200;
   const double near = std::cos(turn * 10 / 360);
@@ -59,8 +60,8 @@ double arrival_seconds(const std::vector<Point>& points, double sample_rate) {
   return times[times.size() / 2] / sample_rate;
 }
 
-/// From responses to spectra: the real and imaginary part of each bin, `spacing` cycles a frame
-/// apart.
+/// A DFT matrix, from responses to spectra. It gives the real and imaginary part of each bin, and
+/// the bins are `spacing` cycles a frame apart.
 Matrix analysis(int frames, int bins, double spacing) {
   Matrix matrix(frames, 2 * bins);
   for (int i = 0; i < frames; ++i) {
@@ -72,8 +73,8 @@ Matrix analysis(int frames, int bins, double spacing) {
   return matrix;
 }
 
-/// Each point's spectrum, in a row. The bins are those of the
-/// engine's rate, so this resamples as well.
+/// Each point's spectrum, one to a row. The bins are those of the engine's sample rate, so this
+/// resamples as well.
 Matrix spectra(const std::vector<Point>& points, int ear, double head_rate, double start_seconds,
                int bins, double bin_hertz) {
   const auto length = static_cast<int>(points[0].measured->ears[ear].size());
@@ -100,7 +101,7 @@ Matrix spectra(const std::vector<Point>& points, int ear, double head_rate, doub
   return result;
 }
 
-/// How far the responses turn in phase on the way to `bin`, on average.
+/// The mean change in the responses' phase from the bin before `bin` to `bin`.
 double phase_step(const Matrix& spectra, int bin) {
   std::complex<double> sum;
   for (int row = 0; row < spectra.rows; ++row) {
@@ -110,8 +111,9 @@ double phase_step(const Matrix& spectra, int bin) {
   return std::arg(sum);
 }
 
-/// The spectrum of each channel's filter. From `free_bin` on, each point takes the phase that the
-/// fit gave it in the bin before. It is turned as the head's own is, to keep the filters causal.
+/// Fits the spectrum of each channel's filter. From `free_bin` on only magnitudes are matched: each
+/// point takes the phase that the fit gave it in the bin before, advanced by the head's own mean
+/// phase step to keep the filters causal.
 Matrix fit(const Matrix& wanted, const Matrix& encoding, int free_bin) {
   const Matrix inverse = pseudo_inverse(encoding, 100).matrix;
   Matrix fitted(encoding.columns, wanted.columns);
@@ -136,7 +138,8 @@ Matrix fit(const Matrix& wanted, const Matrix& encoding, int free_bin) {
   return fitted;
 }
 
-/// From spectra to the first half of their inverse transforms, faded out over the last quarter.
+/// An inverse DFT matrix, from spectra to the first half of their responses, faded out over the
+/// last quarter.
 Matrix synthesis(int bins, int taps) {
   Matrix matrix(2 * bins, taps);
   for (int i = 0; i < taps; ++i) {
@@ -150,8 +153,8 @@ Matrix synthesis(int bins, int taps) {
   return matrix;
 }
 
-/// Cutting the filters short disturbs the bins that carry the time differences. Each pass puts back
-/// some of what those below `exact_bins` lost.
+/// Turns spectra into filters. Truncation disturbs the bins that carry the interaural time
+/// differences, so each pass restores some of what the bins below `exact_bins` lost.
 Matrix to_filters(const Matrix& spectra, int taps, int exact_bins) {
   Matrix filters = product(spectra, synthesis(spectra.columns / 2, taps));
   const Matrix to_bins = analysis(taps, exact_bins, 0.5 / taps);

@@ -61,7 +61,8 @@ void read_line(const float* line, int mask, int start, int whole, float fraction
   }
 }
 
-/// For each of `count` starts in `stretch`, how far every `stride`th sample is from `pattern`.
+/// For each of `count` starts in `stretch`, sums the squared differences between every `stride`th
+/// sample and `pattern`.
 void mismatch(const float* stretch, const float* pattern, int points, int stride, float* scores,
               int count) {
   const hn::CappedTag<float, 16> tag;
@@ -92,7 +93,8 @@ constexpr int pattern_points = 96;
 /// A rise of less than 9 cents is not worth a splice.
 constexpr double least_spliced_ratio = 1.005;
 
-/// Far beyond any sound, and low enough that nothing made from it overflows.
+/// The largest sample taken: far beyond any sound, and low enough that nothing made from it
+/// overflows.
 constexpr float ceiling = 1e15F;
 
 int whole_steps(double seconds, double sample_rate) {
@@ -111,12 +113,12 @@ DopplerDelay::DopplerDelay(double sample_rate)
       stride_(std::max(fade_frames_ / pattern_points, 1)),
       stretch_(search_frames_ + pattern_points * stride_),
       scores_(search_frames_) {
-  // Highway asks the processor what it can do on the first call.
+  // Highway detects the processor on its first call, which is too slow for the audio thread.
   read(tap_, nullptr, 0, 0);
 }
 
 void DopplerDelay::reset() noexcept {
-  // Nothing reads further before the start than the interpolation does.
+  // Only the interpolation reads before the first frame, so only those few samples need clearing.
   std::fill_n(&line_[length_ - 8], 8, 0);
   written_ = 0;
   tap_ = old_tap_ = {};

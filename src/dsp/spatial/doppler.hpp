@@ -26,7 +26,7 @@ class DopplerDelay {
   /// `step_frames` whatever `frames` is. [audio]
   void process(const float* in, float* out, int offset, int frames) noexcept;
 
-  /// The longest that the sound in it can last, whatever the pitch does. [audio]
+  /// The longest that the sound in the delay line can last, whatever the pitch does. [audio]
   [[nodiscard]] int tail_frames() const noexcept;
 
  private:

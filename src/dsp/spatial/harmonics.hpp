@@ -32,7 +32,7 @@ constexpr int degree_of(int channel) noexcept {
   return degree;
 }
 
-/// From degrees: anticlockwise from the front, and up from the horizon. [any]
+/// Makes a bearing from degrees: anticlockwise from the front, and up from the horizon. [any]
 Bearing bearing(double azimuth, double elevation) noexcept;
 
 /// Each channel's gain for a plane wave from `from`. [any]

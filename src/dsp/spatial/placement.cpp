@@ -56,13 +56,13 @@ constexpr int poles = max_harmonics;
 /// How often the gains may be given new targets: far more often than their smoothing can follow.
 constexpr int aim_frames = 4 * step_frames;
 
-/// Of each of two smoothing stages: enough to hide 30 moves a second.
+/// The time constant of each of two smoothing stages, which is enough to hide 30 moves a second.
 constexpr double smoothing_seconds = 0.015;
 
 /// How far back a speed is averaged, since a game's clock and the audio's do not tick together.
 constexpr double averaging_seconds = 0.05;
 
-/// An end that has not moved for this long has stopped.
+/// A source or listener that has not moved for this long has stopped.
 constexpr double rest_seconds = 0.12;
 
 /// How much earlier than its true time a move may come and not be taken for a teleport.
@@ -71,7 +71,7 @@ constexpr double slack_seconds = 0.01;
 /// Nearer than this, a sound loses its direction, so that it can pass through the listener.
 constexpr double inside_metres = 0.1;
 
-/// In doubles, in which no product of floats overflows.
+/// A vector in doubles, so that no product of floats overflows.
 struct Arrow {
   double x, y, z;
 };
@@ -139,7 +139,8 @@ void Placement::reset(const Vector& source, const Pose& listener, const Falloff&
 
 void Placement::move(const Vector& source, const Pose& listener) noexcept {
   if (!is_finite(source) || !is_finite(listener.position)) return;
-  // Each is measured against the middle of the other's move, so that moving together cancels.
+  // Each end is measured against the midpoint of the other's move, so that moving together gives no
+  // Doppler shift.
   const auto middle = [](const Vector& a, const Vector& b) {
     return Vector{a.x / 2 + b.x / 2, a.y / 2 + b.y / 2, a.z / 2 + b.z / 2};
   };

@@ -24,7 +24,8 @@ struct Pose {
   Vector up{0, 1, 0};
 };
 
-/// Each of the three factors scales its effect, and 0 turns it off.
+/// How distance changes a sound. Each of the last three factors scales its effect, and 0 turns it
+/// off.
 struct Falloff {
   float near_metres = 1;
   float rolloff = 1;
@@ -42,7 +43,8 @@ class Placement {
   /// Starts a new sound: with no glide, no tail of the last one and no travel time. [audio]
   void reset(const Vector& source, const Pose& listener, const Falloff& falloff) noexcept;
 
-  /// Says where both are now. Speeds come from the frames added between calls. [audio]
+  /// Moves the source and the listener. Their speeds come from the frames added between calls.
+  /// [audio]
   void move(const Vector& source, const Pose& listener) noexcept;
 
   /// The present distance gain. [audio]
@@ -55,7 +57,7 @@ class Placement {
   [[nodiscard]] int tail_frames() const noexcept;
 
  private:
-  /// One end of the path, and how fast it is moving away from the other.
+  /// The source or the listener, and how fast it is moving away from the other.
   struct End {
     Vector position;
     std::int64_t moved_at = 0;

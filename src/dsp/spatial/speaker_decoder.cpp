@@ -145,7 +145,7 @@ class SpeakerDecoder final : public AmbisonicDecoder {
   double shape(double sample, Channel& channel) const noexcept {
     sample += share_ * (near_[channel.degree].filter(sample, channel.near) - sample);
     const auto [low, high] = crossover_.split(sample, channel.bands);
-    // The bands are half a turn apart at every frequency, so the high one is inverted.
+    // The bands are 180 degrees apart at every frequency, so the high one is inverted.
     return low - high_[channel.degree] * high;
   }
 

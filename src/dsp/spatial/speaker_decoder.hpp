@@ -6,8 +6,8 @@
 
 namespace orchard::dsp {
 
-/// Near-field filters, two phase-matched bands, and then the design's matrix. `order` is that of
-/// the input, and is at least the design's. [control]
+/// Makes a decoder that applies near-field filters, a phase-matched crossover, and then the
+/// design's matrix. `order` is that of the input, and is at least the design's. [control]
 std::unique_ptr<AmbisonicDecoder> make_speaker_decoder(SpeakerDesign design, int order,
                                                        AmbisonicFormat format, double sample_rate);
 

@@ -11,9 +11,9 @@ namespace orchard::dsp {
 /// How to feed one array of speakers.
 struct SpeakerDesign {
   Matrix matrix;  ///< the low band's: a row for each speaker, a column for each AmbiX channel
-  int order = 1;  ///< the highest that it uses
+  int order = 1;  ///< the highest order that the design uses
   bool is_horizontal = true;
-  bool has_bands = true;  ///< if not, the matrix is all there is to it
+  bool has_bands = true;  ///< if false, only the matrix is applied, with no filters
 };
 
 /// Matches the sound field at the highest order, up to `order`, at which the speakers' harmonics
@@ -23,7 +23,8 @@ SpeakerDesign design_speakers(std::span<const Bearing> speakers, int order, doub
 /// Two cardioids, facing left and right. [control]
 SpeakerDesign design_stereo();
 
-/// The high band's gain for each degree: the weights that give the longest energy vector. [any]
+/// The high band's gain for each degree: the max-rE weights, which give the longest energy vector.
+/// [any]
 std::array<double, max_order + 1> high_gains(const SpeakerDesign& design, Balance balance) noexcept;
 
 }  // namespace orchard::dsp

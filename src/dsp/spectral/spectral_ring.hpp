@@ -7,11 +7,11 @@ namespace orchard::dsp {
 /// The spectra of the partitions of a sound or of an impulse response, for convolution in uniform
 /// partitions (Stockham 1966). They are kept as floats, since reading them is most of the cost.
 ///
-/// A spectrum comes and goes as a real FFT of `size` packs it: the first and last bins' real parts,
-/// and then a pair for each other bin. All are [audio].
+/// Spectra are passed in and out as a real FFT of `size` packs them: the real parts of the first
+/// and last bins, and then a pair for each other bin. All functions are [audio].
 class SpectralRing {
  public:
-  /// In floats. `size` is a power of two, at least `least_size`.
+  /// The memory needed, in floats. `size` is a power of two, at least `least_size`.
   static std::size_t memory_size(int size, int partitions) noexcept {
     return static_cast<std::size_t>(size) * partitions;
   }

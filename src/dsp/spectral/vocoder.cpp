@@ -26,14 +26,15 @@ void add_products(double* HWY_RESTRICT sums, const double* a, const double* b, i
   for (int i = 0; i < count; ++i) sums[i] += a[i] * b[i];
 }
 
-/// Half a turn is as well forward as back, and the choice moves a bin's frequency a long way. Real
-/// signals do land on it, so it is made as it always has been: from each phase apart.
+/// A phase change of pi could as well be -pi, and the choice moves a bin's frequency a long way.
+/// Real signals do land on it, so it is decided as Csound does, by subtracting the two phases.
 HWY_NOINLINE double settle_half_turn(const double* now, const double* before) {
   const double turn = std::atan2(now[1], now[0]) - std::atan2(before[1], before[0]);
   return std::abs(turn) > pi ? turn - std::copysign(2 * pi, turn) : turn;
 }
 
-/// `past` has the last value of each bin that was loud enough to have a phase.
+/// Finds each bin's amplitude and frequency. `past` has the last value of each bin that was loud
+/// enough to have a phase.
 void measure_bins(const VocoderShape& shape, const double* spectrum, double* past, float* frame) {
   const Wide tag;
   const Narrow narrow;
@@ -78,7 +79,7 @@ void measure_bins(const VocoderShape& shape, const double* spectrum, double* pas
   }
 }
 
-/// `turns` has each bin's phase.
+/// Advances each bin's phase, which `turns` holds in cycles, and writes the spectrum.
 void advance_bins(const VocoderShape& shape, const float* frame, double* turns, double* spectrum) {
   const Wide tag;
   const Narrow narrow;

@@ -17,15 +17,15 @@ struct VocoderShape {
   double bin_hz;
   double hz_per_radian;  ///< of phase gained in a hop
 
-  /// The doubles that either direction needs.
+  /// The memory that analysis or synthesis needs, in doubles.
   [[nodiscard]] std::size_t memory_size() const noexcept;
 };
 
-/// What the two directions share. Time is counted from the first frame of sound, and phases are
-/// those at time 0.
+/// The state that analysis and synthesis share. Time is counted from the first frame of sound, and
+/// phases are those at time 0.
 class VocoderHalf {
  public:
-  /// `memory` is silent.
+  /// `memory` must be zeroed.
   VocoderHalf(const VocoderShape& shape, std::span<double> memory) noexcept;
 
   [[nodiscard]] const VocoderShape& shape() const noexcept { return shape_; }
@@ -40,9 +40,9 @@ class VocoderHalf {
   void along_window(std::int64_t time, const Work& work) noexcept;
 
   VocoderShape shape_;
-  int reach_;            // half the window
-  std::int64_t centre_;  // of the next window
-  int passed_ = 0;       // since the last hop
+  int reach_;            // half the window's length
+  std::int64_t centre_;  // the time of the next window's centre
+  int passed_ = 0;       // the frames since the last hop
   int head_ = 0;
   double* spectrum_;
   double* past_;
@@ -53,13 +53,13 @@ class VocoderAnalysis : public VocoderHalf {
  public:
   VocoderAnalysis(const VocoderShape& shape, std::span<double> memory) noexcept;
 
-  /// At most `frames_to_hop`.
+  /// Takes in sound. `frames` is at most `frames_to_hop`.
   void write(const double* sound, int frames) noexcept;
 
   /// Begins a hop: leaves the windowed sound in `spectrum`.
   void fold() noexcept;
 
-  /// Ends it: from the spectrum to amplitudes and frequencies.
+  /// Ends a hop: turns `spectrum` into amplitudes and frequencies.
   void measure(float* frame) noexcept;
 };
 
@@ -67,13 +67,13 @@ class VocoderSynthesis : public VocoderHalf {
  public:
   using VocoderHalf::VocoderHalf;
 
-  /// At most `frames_to_hop`.
+  /// Gives out sound. `frames` is at most `frames_to_hop`.
   void read(double* sound, int frames) noexcept;
 
-  /// Begins a hop: from amplitudes and frequencies to `spectrum`.
+  /// Begins a hop: turns amplitudes and frequencies into `spectrum`.
   void advance(const float* frame) noexcept;
 
-  /// Ends it: adds the sound that is now in `spectrum` to what is to come.
+  /// Ends a hop: overlap-adds the sound that is now in `spectrum` to the coming output.
   void unfold() noexcept;
 
  private:
