@@ -39,7 +39,7 @@ int open_new(const fs::path& path) {
 }
 #endif
 
-/// False where the system or the disk cannot do it in one step.
+/// Swaps two paths atomically. Returns false where the system or the file system cannot.
 bool exchange([[maybe_unused]] const fs::path& one, [[maybe_unused]] const fs::path& other) {
 #ifdef RENAME_EXCHANGE
   return renameat2(AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), RENAME_EXCHANGE) == 0;
@@ -48,7 +48,7 @@ bool exchange([[maybe_unused]] const fs::path& one, [[maybe_unused]] const fs::p
 #endif
 }
 
-/// Gives `to` each file of `from` that it lacks.
+/// Hard-links into `to` each file of `from` that `to` lacks.
 void link_the_rest(const fs::path& from, const fs::path& to, std::error_code& error) {
   for (fs::recursive_directory_iterator entry(from, error);
        !error && entry != fs::recursive_directory_iterator();) {
@@ -100,7 +100,8 @@ Result<std::unique_ptr<AtomicFile>> AtomicFile::create(const fs::path& path) {
     file->descriptor_ = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
   }
 #endif
-  // Listing a large folder is slow, and a file with no name leaves next to nothing.
+  // Listing a large folder is slow, and an unnamed file hardly ever leaves anything behind. So a
+  // new unnamed file skips the search for leftovers.
   if (replaces || file->descriptor_ < 0) remove_leftovers(folder, part_kind);
   if (file->descriptor_ < 0) {
     file->descriptor_ = open_new(file->temporary_);
@@ -201,7 +202,7 @@ Result<void> write_folder(const fs::path& path,
   const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
   if (error) return failure();
   remove_leftovers(target.parent_path(), part_kind);
-  // A level down, where a host that looks for plugins does not take it for one.
+  // The draft is one level down, so that a host that scans for plugins does not take it for one.
   const fs::path part = part_in(target.parent_path());
   const fs::path draft = part / "new";
 

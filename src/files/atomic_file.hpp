@@ -20,12 +20,12 @@ class AtomicFile : Pinned {
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
   Result<void> write(std::string_view bytes);
-  /// As `lseek`.
+  /// Moves the file position, as `lseek` does.
   [[nodiscard]] std::int64_t seek(std::int64_t offset, int origin) const;
   Result<void> commit();
 
-  /// Gives it its name while it is still being written. An older file of that name is kept, with a
-  /// number before its extension. Returns that file's new path, or an empty one.
+  /// Gives the file its name while it is still being written. An older file of that name is kept,
+  /// with a number before its extension. Returns the older file's new path, or an empty one.
   Result<std::filesystem::path> publish();
 
  private:
@@ -35,19 +35,19 @@ class AtomicFile : Pinned {
   Result<void> rename();
 
   std::filesystem::path name_;    // as the user gave it
-  std::filesystem::path target_;  // behind any links
+  std::filesystem::path target_;  // with symbolic links resolved
   std::filesystem::path temporary_;
   bool named_ = false;
   bool is_published_ = false;
   int descriptor_ = -1;
 };
 
-/// [control]
+/// Replaces a file's contents atomically. [control]
 Result<void> write_file(const std::filesystem::path& path, std::string_view bytes);
 
-/// The same for a bundle: `fill` writes in an empty folder, and all its files then take their
-/// places at `path` in one step, or on a disk that cannot do that, one straight after another.
-/// Other files that are there stay. [control]
+/// Writes a folder atomically. `fill` writes into an empty folder, whose files then replace those
+/// at `path` in one step, or one straight after another on a file system that cannot do that. Other
+/// files at `path` stay. [control]
 Result<void> write_folder(const std::filesystem::path& path,
                           const std::function<Result<void>(const std::filesystem::path&)>& fill);
 

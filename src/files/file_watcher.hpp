@@ -7,8 +7,8 @@
 
 namespace orchard {
 
-/// Notices saves by looking, so it does not matter whether an editor writes in place or renames.
-/// [control]
+/// Notices saves by polling each file's time and size, so it does not matter whether an editor
+/// writes in place or renames. [control]
 class FileWatcher {
  public:
   /// Replaces the set of files, which need not exist. A file that was already in it keeps its last

@@ -15,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A process id means something only on one computer, and in one container.
+/// The prefix names the host and the PID namespace, since a process id means nothing outside them.
 std::string local_prefix(std::string_view kind) {
   std::array<char, 256> host{};
 #ifndef _WIN32

@@ -20,7 +20,7 @@ struct TimedMidi {
 struct MidiFile {
   std::vector<TimedMidi> messages;  ///< channel messages of all tracks, in time order
   double seconds = 0;               ///< to the end of the longest track
-  double beats = 0;                 ///< likewise; a file that counts seconds has two beats in each
+  double beats = 0;  ///< the same in beats; a file timed in SMPTE frames has two a second
 
   struct Tempo {
     double beat;

@@ -8,18 +8,18 @@
 // All are [control].
 namespace orchard {
 
-/// In any letter case. `extension` is in lower case, with its dot.
+/// Whether `path` has this extension, in any letter case. `extension` is lower case, with its dot.
 inline bool has_extension(const std::filesystem::path& path, std::string_view extension) {
   return to_lower(path.extension().string()) == extension;
 }
 
-/// For a name that may have been written on Windows.
+/// Turns backslashes into slashes, for a name that may have been written on Windows.
 inline std::string with_slashes(std::string name) {
   std::ranges::replace(name, '\\', '/');
   return name;
 }
 
-/// Whether a normal path names a file below the folder that it is taken from.
+/// Whether a lexically normal path names a file inside the folder that it is relative to.
 inline bool stays_inside(const std::filesystem::path& name) {
   return name.has_filename() && !name.has_root_path() && *name.begin() != "..";
 }

@@ -15,7 +15,7 @@ Result<std::unique_ptr<PrivateFolder>> PrivateFolder::create() {
   if (error) return fail("there is no temporary folder: " + error.message());
   remove_leftovers(parent, "orchard");
 #ifdef _WIN32
-  // There, the temporary folder is already the user's own.
+  // On Windows, the temporary folder is already private to the user.
   const auto name = parent / (own_prefix("orchard") + std::to_string(std::random_device()()));
   const bool is_made = std::filesystem::create_directory(name, error);
 #else

@@ -9,8 +9,8 @@
 
 namespace orchard {
 
-/// A new temporary folder that only this user can enter, removed with its contents. After a kill,
-/// the next one to be made removes it. [control]
+/// A new temporary folder that only this user can enter, which is removed with its contents. If the
+/// process is killed, the next PrivateFolder to be made removes it. [control]
 class PrivateFolder : Pinned {
  public:
   static Result<std::unique_ptr<PrivateFolder>> create();

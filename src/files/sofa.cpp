@@ -18,7 +18,7 @@ bool is_within(const MYSOFA_ARRAY& array, float min, float max) {
   return std::ranges::all_of(values(array), [&](float x) { return x >= min && x <= max; });
 }
 
-/// libmysofa's own check trusts the sizes and the values.
+/// Checks a set's sizes and values, which libmysofa's own check takes on trust.
 bool is_sound(const MYSOFA_HRTF& set) {
   const std::size_t count = set.M;
   const std::size_t delays = set.DataDelay.elements;
@@ -29,7 +29,7 @@ bool is_sound(const MYSOFA_HRTF& set) {
          is_within(set.SourcePosition, -1e6, 1e6) && is_within(set.DataIR, -1e12F, 1e12F);
 }
 
-/// Of a set that was measured at several distances, keeps the furthest.
+/// Converts a set. If it was measured at several distances, only the furthest is kept.
 dsp::Head to_head(const MYSOFA_HRTF& set) {
   const auto places = values(set.SourcePosition);
   const auto delays = values(set.DataDelay);

@@ -15,7 +15,8 @@ namespace {
 
 constexpr std::size_t chunk_frames = 1024;
 
-/// libsndfile takes what there is, and mentions the rest only in its log.
+/// Whether a WAV or AIFF file is truncated. libsndfile reads what there is, and reports the missing
+/// part only in its log.
 bool lacks_its_end(SNDFILE* file) {
   std::array<char, 4096> log{};
   sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
@@ -24,7 +25,8 @@ bool lacks_its_end(SNDFILE* file) {
   });
 }
 
-/// For an Ogg or FLAC file whose writer never finished, and so never stated its length.
+/// Counts frames by decoding, for an Ogg or FLAC file whose writer never finished and so never
+/// stated its length.
 sf_count_t count_frames(const std::filesystem::path& path) {
   SF_INFO info{};
   SNDFILE* file = sf_open(path.string().c_str(), SFM_READ, &info);
@@ -49,7 +51,7 @@ Result<std::unique_ptr<SoundReader>> SoundReader::open(const std::filesystem::pa
     if (std::filesystem::file_size(path, ignored) == 0) return fail("it is empty", path.string());
     return fail(std::string("cannot read it as a sound: ") + sf_strerror(nullptr), path.string());
   }
-  // What comes through a pipe cannot know its length.
+  // A stream from a pipe cannot state its length, so only a seekable file is checked.
   if (info.seekable != 0) {
     reader->is_cut_short_ =
         lacks_its_end(reader->file_) ||

@@ -25,13 +25,14 @@ class SoundReader : Pinned {
   [[nodiscard]] int channels() const { return channels_; }
   [[nodiscard]] double sample_rate() const { return sample_rate_; }
 
-  /// What the header promises, at `sample_rate`. A file that was cut short gives fewer.
+  /// The length that the header states, at `sample_rate`. A truncated file gives fewer frames.
   [[nodiscard]] std::int64_t expected_frames() const { return expected_frames_; }
 
   /// Whether the file ends before its sound does. Some formats show that only when read to the end.
   [[nodiscard]] bool is_cut_short() const { return is_cut_short_; }
 
-  /// Fills one buffer for each channel, with silence after the end. Returns the frames before it.
+  /// Fills one buffer for each channel, with silence after the end of the file. Returns the number
+  /// of frames that were really read.
   Result<int> read(std::span<float* const> channels, int frames);
 
  private:
@@ -44,7 +45,7 @@ class SoundReader : Pinned {
   int channels_ = 0;
   double sample_rate_ = 0;
   std::int64_t expected_frames_ = 0;
-  std::int64_t unread_frames_ = 0;  // of those in the header; 0 if it does not say
+  std::int64_t unread_frames_ = 0;  // how many of the header's frames are unread; 0 if unknown
   bool is_cut_short_ = false;
   std::vector<float> unresampled_;
   std::vector<float> interleaved_;

@@ -87,7 +87,8 @@ Result<void> SoundWriter::open(int container) {
         fmt::format("this format cannot hold {} channels at {} Hz", info.channels, info.samplerate),
         path_.string(), 0, "use .wav");
   }
-  // libsndfile overlooks a write that fails in a header, in Ogg, or as FLAC ends. These do not.
+  // libsndfile overlooks a write that fails in a header, in Ogg, or as FLAC ends. So it writes
+  // through these callbacks, which record the failure.
   SF_VIRTUAL_IO calls{};
   calls.seek = [](sf_count_t offset, int origin, void* self) -> sf_count_t {
     return static_cast<SoundWriter*>(self)->target_->seek(offset, origin);
@@ -126,7 +127,8 @@ Result<void> SoundWriter::check(bool is_done) const {
 
 Result<void> SoundWriter::close() { return check(sf_close(std::exchange(file_, nullptr)) == 0); }
 
-// A plain header has no room for RF64's sizes, so the samples move to a new file.
+// Turns a WAV file into RF64. Its header has no room for RF64's sizes, so the samples are copied to
+// a new file.
 Result<void> SoundWriter::widen() {
   ORCHARD_TRY(close());
   const std::unique_ptr<AtomicFile> plain = std::move(target_);
@@ -182,7 +184,7 @@ Result<void> SoundWriter::flush() {
   ORCHARD_TRY(
       check(sf_write_float(file_, interleaved_.data(), count) == count && sf_error(file_) == 0));
   interleaved_.clear();
-  // The header follows the samples, so it never promises more than there is.
+  // The header is updated after the samples are written, so it never claims more than there is.
   if (is_published_ && container_ != SF_FORMAT_FLAC && container_ != SF_FORMAT_OGG)
     sf_command(file_, SFC_UPDATE_HEADER_NOW, nullptr, 0);
   return {};

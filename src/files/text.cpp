@@ -38,7 +38,8 @@ std::size_t utf8_length(std::string_view bytes) {
   return std::all_of(bytes.begin() + 1, bytes.begin() + length, continues) ? length : 0;
 }
 
-// Byte by byte, because files that have been through several editors mix the two.
+// The encoding is decided byte by byte, because a file that has been through several editors may
+// mix UTF-8 and Windows-1252.
 std::string from_utf8_or_1252(std::string_view bytes) {
   constexpr std::u16string_view from_0x80 =
       u"€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
@@ -158,7 +159,7 @@ Result<std::string> decode_base64(std::string_view text) {
   unsigned bits = 0;
   unsigned count = 0;
   for (const char letter : text) {
-    // The two bytes of a no-break space, which a web page leaves in the margins.
+    // 0xC2 and 0xA0 are the bytes of a no-break space, which text copied from a web page may hold.
     if (is_space(letter) || letter == '=' || letter == '\xC2' || letter == '\xA0') continue;
     const std::size_t value = alphabet.find(letter);
     if (value == std::string_view::npos) return fail("it is not valid base64");

@@ -10,7 +10,7 @@
 // Every text file that Orchard reads is decoded here. All are [control].
 namespace orchard {
 
-/// A whole file. One of more than `max_bytes` is refused unread.
+/// Reads a whole file. A file of more than `max_bytes` is refused.
 Result<std::string> read_bytes(const std::filesystem::path& path,
                                std::size_t max_bytes = max_file_bytes);
 
