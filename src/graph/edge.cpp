@@ -17,16 +17,16 @@ void move_to_front(std::span<float* const> channels, int first, int last) noexce
 
 }  // namespace
 
-Edge::Edge(const Format& format, Runner& runner)
+BlockAdapter::BlockAdapter(const Format& format, Runner& runner)
     : runner_(runner),
       period_(format.period_frames),
       run_frames_(format.run_frames()),
-      latency_(format.edge_latency()),
+      latency_(format.adapter_latency()),
       input_(latency_ > 0 ? format.edge_channels : 0, run_frames_),
       output_(format.edge_channels, latency_ > 0 ? run_frames_ + period_ : period_) {}
 
 // A graph that is made while the host is already running may begin in the middle of a period.
-void Edge::begin(Frame start) noexcept {
+void BlockAdapter::begin(Frame start) noexcept {
   has_begun_ = true;
   const int phase = static_cast<int>(start % period_);
   if (latency_ > 0) {
@@ -39,9 +39,9 @@ void Edge::begin(Frame start) noexcept {
   }
 }
 
-void Edge::process(Frame start, std::span<const float* const> inputs,
-                   std::span<float* const> outputs, int frames,
-                   std::span<const Event> events) noexcept {
+void BlockAdapter::process(Frame start, std::span<const float* const> inputs,
+                           std::span<float* const> outputs, int frames,
+                           std::span<const Event> events) noexcept {
   if (!has_begun_) begin(start);
   runner_.open_block(start, frames, events);
   if (latency_ > 0) {
@@ -52,8 +52,8 @@ void Edge::process(Frame start, std::span<const float* const> inputs,
   runner_.close_block(start + frames);
 }
 
-/// Gives the host up to `frames` of what is waiting, and returns how many.
-int Edge::hand_out(std::span<float* const> outputs, int offset, int frames) noexcept {
+/// Gives the host up to `frames` frames of output that is already computed, and returns how many.
+int BlockAdapter::hand_out(std::span<float* const> outputs, int offset, int frames) noexcept {
   frames = std::min(frames, output_last_ - output_first_);
   for (int channel = 0; channel < std::ssize(outputs); ++channel) {
     if (channel < output_.channel_count()) {
@@ -66,8 +66,8 @@ int Edge::hand_out(std::span<float* const> outputs, int offset, int frames) noex
   return frames;
 }
 
-void Edge::process_ahead(std::span<const float* const> inputs, std::span<float* const> outputs,
-                         int frames) noexcept {
+void BlockAdapter::process_ahead(std::span<const float* const> inputs,
+                                 std::span<float* const> outputs, int frames) noexcept {
   for (int done = 0; done < frames;) {
     if (output_first_ < output_last_) {
       done += hand_out(outputs, done, frames - done);
@@ -85,14 +85,14 @@ void Edge::process_ahead(std::span<const float* const> inputs, std::span<float* 
   }
 }
 
-void Edge::process_late(std::span<const float* const> inputs, std::span<float* const> outputs,
-                        int frames) noexcept {
+void BlockAdapter::process_late(std::span<const float* const> inputs,
+                                std::span<float* const> outputs, int frames) noexcept {
   const auto waiting = at_most(input_.channels(), inputs.size());
   const auto computed = at_most(output_.channels(), outputs.size());
   for (int done = 0; done < frames;) {
     const int count = std::min(frames - done, run_frames_ - input_frames_);
     const int whole = (input_frames_ + count) / period_ * period_;
-    // Most hosts bring whole periods without promising to, and those need not wait.
+    // Most hosts send whole periods without promising to. Such input need not be buffered.
     const bool is_direct = input_frames_ == 0 && whole == count;
     for (std::size_t channel = 0; channel < waiting.size() && !is_direct; ++channel) {
       std::copy_n(inputs[channel] + done, count, waiting[channel] + input_frames_);
@@ -114,7 +114,7 @@ void Edge::process_late(std::span<const float* const> inputs, std::span<float* c
       move_to_front(waiting, whole, input_frames_);
       input_frames_ -= whole;
     }
-    // Only a host that breaks its promise about block sizes finds too little.
+    // Output runs short only if the host breaks its promise in `Settings::block_multiple`.
     const int given = hand_out(outputs, done, count);
     for (float* channel : outputs) std::fill(channel + done + given, channel + done + count, 0.F);
     done += count;

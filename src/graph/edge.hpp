@@ -5,14 +5,15 @@
 
 namespace orchard::graph {
 
-/// Fits the host's blocks to the graph's periods. With no input it computes ahead, which costs no
-/// latency. With input it waits for a period to fill, and the output is late by a constant amount.
-class Edge : Pinned {
+/// Adapts the host's blocks, of any size, to the graph's whole control periods. With no audio input
+/// it computes ahead, which costs no latency. With input it may have to wait for a period to fill,
+/// which delays the output by a constant amount.
+class BlockAdapter : Pinned {
  public:
   /// [control]
-  Edge(const Format& format, Runner& runner);
+  BlockAdapter(const Format& format, Runner& runner);
 
-  /// Blocks must follow on from each other. [audio]
+  /// Each block must start at the frame where the last one ended. [audio]
   void process(Frame start, std::span<const float* const> inputs, std::span<float* const> outputs,
                int frames, std::span<const Event> events) noexcept;
 
@@ -32,7 +33,7 @@ class Edge : Pinned {
   AudioBuffer input_;
   int input_frames_ = 0;
   AudioBuffer output_;
-  int output_first_ = 0;  // what lies between these has been computed and not yet heard
+  int output_first_ = 0;  // the frames from here to `output_last_` await the host
   int output_last_ = 0;
 };
 

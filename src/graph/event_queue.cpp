@@ -36,7 +36,7 @@ void EventQueue::push(std::span<const Event> events) {
     slot.data = event.data;
     slot.event = event;
     slot.event.data = slot.data;
-    // Each queue has a place for every slot.
+    // The push cannot fail, because each queue has room for every slot.
     (void)arriving_.push({event.frame, pushed_++, free_.back()});
     free_.pop_back();
     free_bytes_ -= event.data.size();

@@ -17,13 +17,14 @@ class EventQueue : Pinned {
  public:
   explicit EventQueue(int capacity);
 
+  /// Reclaims the slots that the audio thread has finished with, and says whether `events` fit.
   /// [control]
   [[nodiscard]] bool has_room(std::span<const Event> events);
 
-  /// There must be room. [control]
+  /// Queues `events`, for which `has_room` must have returned true. [control]
   void push(std::span<const Event> events);
 
-  /// Takes in what has been pushed. [audio]
+  /// Moves the events that have been pushed so far into the heap that `peek` reads. [audio]
   void begin_block() noexcept;
 
   /// The next event before `end`, or null. It is valid until `end_block`. [audio]
@@ -41,6 +42,7 @@ class EventQueue : Pinned {
     Event event;
     std::string data;
   };
+  /// Refers to a slot. Tickets sort by frame, and then by the order in which they were pushed.
   struct Ticket {
     Frame frame;
     std::uint64_t order;
@@ -52,12 +54,12 @@ class EventQueue : Pinned {
   Queue<Ticket> arriving_;
   Queue<int> returning_;
 
-  // The control thread's own.
+  // Only the control thread uses these.
   std::vector<int> free_;
   std::size_t free_bytes_;
   std::uint64_t pushed_ = 0;
 
-  // The audio thread's own.
+  // Only the audio thread uses these.
   std::vector<Ticket> waiting_;  // a heap, with the earliest first
   std::vector<int> handed_out_;
 };

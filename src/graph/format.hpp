@@ -9,20 +9,21 @@
 
 namespace orchard::graph {
 
-/// What is fixed for a graph's life.
+/// The settings that stay fixed for a graph's life.
 struct Format {
   Settings settings;  ///< with the sample rate known
   int period_frames = 32;
   bool takes_input = false;
-  bool is_lone = false;    ///< it was made for a document, not a patch
-  int edge_channels = 32;  ///< of the host's, that can pass through the edge's buffers
+  bool is_lone = false;    ///< the graph was made for a single document, not a patch
+  int edge_channels = 32;  ///< the most host channels that the block adapter can buffer
 
-  /// The most that is computed in one go: whole periods, and short enough to stay in cache.
+  /// The most frames in one run of the graph: whole periods, few enough that buffers stay in cache.
   [[nodiscard]] int run_frames() const { return period_frames * std::max(1, 256 / period_frames); }
 
   [[nodiscard]] Frame fade_frames() const { return std::llround(0.01 * settings.sample_rate); }
 
-  [[nodiscard]] int edge_latency() const {
+  /// The frames by which the block adapter delays the output while it waits for a period of input.
+  [[nodiscard]] int adapter_latency() const {
     return takes_input ? period_frames - std::gcd(period_frames, settings.block_multiple) : 0;
   }
 };

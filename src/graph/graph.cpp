@@ -45,17 +45,17 @@ std::vector<int> match(const std::vector<Link>& links,
 }
 
 /// An empty graph still has a sink, which writes silence.
-std::deque<std::unique_ptr<Schedule>> first_schedule(Standing& standing, const Format& format) {
-  standing.vertices = {std::make_shared<Vertex>("output", make_edge_node(Direction::input, 0),
-                                                std::vector<PortId>(), format, Vertex::Role::sink)};
-  standing.arrivals = {0};
+std::deque<std::unique_ptr<Schedule>> first_schedule(ActiveGraph& active, const Format& format) {
+  active.vertices = {std::make_shared<Vertex>("output", make_edge_node(Direction::input, 0),
+                                              std::vector<PortId>(), format, Vertex::Role::sink)};
+  active.input_latencies = {0};
   std::deque<std::unique_ptr<Schedule>> schedules;
-  schedules.push_back(plan(standing, {}, format));
+  schedules.push_back(plan(active, {}, format));
   return schedules;
 }
 
 /// Checks for a cycle, and works out how late each vertex's inputs are.
-Result<Standing> align(const Topology& topology, std::vector<int>& delays) {
+Result<ActiveGraph> align(const Topology& topology, std::vector<int>& delays) {
   const int count = static_cast<int>(topology.vertices.size());
   for (int vertex = 0; vertex < count; ++vertex) topology.vertices[vertex]->number = vertex;
   std::vector<Arc> arcs;
@@ -63,39 +63,40 @@ Result<Standing> align(const Topology& topology, std::vector<int>& delays) {
   for (const Link& link : topology.links)
     arcs.push_back({link.from.vertex->number, link.to.vertex->number});
 
-  const Order order = find_order(count, arcs);
+  const TopologicalOrder order = sort_topologically(count, arcs);
   if (!order.cycle.empty()) {
     std::string path;
     for (const int vertex : order.cycle)
       path += (path.empty() ? "" : " -> ") + topology.vertices[vertex]->name;
     return fail("that makes a cycle: " + path, {}, 0, "put a feedback node in the loop");
   }
-  Standing standing{topology.vertices, std::vector<int>(count), {}};
+  ActiveGraph active{topology.vertices, std::vector<int>(count), {}};
   const auto departure = [&](int vertex) {
-    return standing.arrivals[vertex] + topology.vertices[vertex]->latency_frames;
+    return active.input_latencies[vertex] + topology.vertices[vertex]->latency_frames;
   };
   const Groups entering(count, static_cast<int>(arcs.size()),
                         [&](int arc) { return arcs[arc].to; });
   for (const int vertex : order.sorted) {
-    int& arrival = standing.arrivals[vertex];
+    int& arrival = active.input_latencies[vertex];
     for (const int arc : entering[vertex]) arrival = std::max(arrival, departure(arcs[arc].from));
     if (topology.vertices[vertex]->latency_frames > max_latency_frames - arrival) {
       return fail("the latency at '" + topology.vertices[vertex]->name +
                   "' comes to more than 4194304 frames");
     }
-    if (topology.vertices[vertex]->role == Vertex::Role::sink) standing.latency_frames = arrival;
+    if (topology.vertices[vertex]->role == Vertex::Role::sink) active.latency_frames = arrival;
   }
-  for (const Arc& arc : arcs) delays.push_back(standing.arrivals[arc.to] - departure(arc.from));
-  return standing;
+  for (const Arc& arc : arcs)
+    delays.push_back(active.input_latencies[arc.to] - departure(arc.from));
+  return active;
 }
 
 }  // namespace
 
 Graph::Graph(Format format)
     : format_(std::move(format)),
-      schedules_(first_schedule(standing_, format_)),
+      schedules_(first_schedule(active_, format_)),
       runner_(format_, *schedules_.front()),
-      edge_(format_, runner_) {}
+      adapter_(format_, runner_) {}
 
 Result<Frame> Graph::commit(Topology topology, Frame frame) {
   free_old_schedules();
@@ -104,34 +105,34 @@ Result<Frame> Graph::commit(Topology topology, Frame frame) {
     return fail("too many edits are waiting for the audio thread");
   }
   std::vector<int> delays;
-  auto standing = align(topology, delays);
-  ORCHARD_TRY(standing);
+  auto active = align(topology, delays);
+  ORCHARD_TRY(active);
 
   Change change;
   change.frame = std::max({frame, runner_.computed.load(), schedules_.back()->change.frame});
-  change.leaving = std::make_shared<Leaving>();
-  rewire(topology, delays, *standing, change);
-  change.arrivals = std::move(topology.arrivals);
-  standing_ = std::move(*standing);
+  change.fading_out = std::make_shared<FadingOut>();
+  rewire(topology, delays, *active, change);
+  change.new_vertices = std::move(topology.arrivals);
+  active_ = std::move(*active);
 
   const Frame when = change.frame;
   if (format_.settings.offline) {
     // Going by the edit's own time keeps the result free of the block size.
-    std::erase_if(leaving_, [&](const auto& gone) {
+    std::erase_if(fading_out_, [&](const auto& gone) {
       return gone->planned_end + format_.period_frames <= when;
     });
   }
-  change.leaving->planned_end =
+  change.fading_out->planned_end =
       when + format_.fade_frames() + 2 * static_cast<Frame>(format_.period_frames);
-  if (!change.leaving->vertices.empty() || !change.leaving->closing.empty())
-    leaving_.push_back(change.leaving);
+  if (!change.fading_out->vertices.empty() || !change.fading_out->closing.empty())
+    fading_out_.push_back(change.fading_out);
   append(std::move(change));
   // This is the audio thread too, and a burst of edits should not pile up.
-  if (format_.settings.offline) runner_.settle();
+  if (format_.settings.offline) runner_.adopt_due_schedules();
   return when;
 }
 
-void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Standing& standing,
+void Graph::rewire(const Topology& topology, const std::vector<int>& delays, ActiveGraph& active,
                    Change& change) const {
   // `align` has just numbered the topology's vertices.
   const auto stays = [&](const Vertex* vertex) {
@@ -151,37 +152,36 @@ void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Sta
            (type < PortType::trigger || type > PortType::text);
   };
 
-  const std::vector<int> matches = match(topology.links, standing_.wires);
-  std::vector<bool> is_kept(standing_.wires.size());
+  const std::vector<int> matches = match(topology.links, active_.wires);
+  std::vector<bool> is_kept(active_.wires.size());
   for (std::size_t i = 0; i < topology.links.size(); ++i) {
     const Link& link = topology.links[i];
-    if (matches[i] >= 0 && standing_.wires[matches[i]]->delay == delays[i]) {
+    if (matches[i] >= 0 && active_.wires[matches[i]]->delay == delays[i]) {
       is_kept[matches[i]] = true;
-      standing.wires.push_back(standing_.wires[matches[i]]);
+      active.wires.push_back(active_.wires[matches[i]]);
       continue;
     }
-    Wire* wire =
-        standing.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
+    Wire* wire = active.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
     const bool cuts = (is_through(link) && successors.contains(link.to.vertex)) ||
                       (newcomers.contains(link.to.vertex) &&
                        link.to.vertex->node->joining(link.to.port) == Joining::cut_if_new);
     (cuts ? change.cutting_in : change.fading_in).push_back(wire);
   }
 
-  Leaving& leaving = *change.leaving;
-  for (std::size_t i = 0; i < standing_.wires.size(); ++i) {
+  FadingOut& fading_out = *change.fading_out;
+  for (std::size_t i = 0; i < active_.wires.size(); ++i) {
     if (is_kept[i]) continue;
-    const Link& link = standing_.wires[i]->link;
+    const Link& link = active_.wires[i]->link;
     const bool is_held = is_through(link) && !stays(link.to.vertex);
-    (is_held ? leaving.held : leaving.closing).push_back(standing_.wires[i]);
+    (is_held ? fading_out.held : fading_out.closing).push_back(active_.wires[i]);
   }
-  for (const auto& vertex : standing_.vertices) {
-    if (!stays(vertex.get())) leaving.vertices.push_back(vertex);
+  for (const auto& vertex : active_.vertices) {
+    if (!stays(vertex.get())) fading_out.vertices.push_back(vertex);
   }
 }
 
 void Graph::append(Change change) {
-  auto schedule = plan(standing_, leaving_, format_);
+  auto schedule = plan(active_, fading_out_, format_);
   schedule->change = std::move(change);
   schedules_.back()->next.store(schedule.get(), std::memory_order_release);
   schedules_.push_back(std::move(schedule));
@@ -193,17 +193,17 @@ void Graph::free_old_schedules() {
 }
 
 void Graph::service(std::vector<Message>& messages) {
-  for (const auto& gone : leaving_) {
+  for (const auto& gone : fading_out_) {
     for (const auto& vertex : gone->vertices) vertex->node->service(messages);
   }
-  for (const auto& vertex : standing_.vertices) vertex->node->service(messages);
+  for (const auto& vertex : active_.vertices) vertex->node->service(messages);
   free_old_schedules();
 
   const Frame computed = runner_.computed.load(std::memory_order_acquire);
   const auto has_faded = [&](const auto& gone) {
     return gone->end.load(std::memory_order_acquire) <= computed;
   };
-  if (schedules_.size() == 1 && std::erase_if(leaving_, has_faded) > 0) append({});
+  if (schedules_.size() == 1 && std::erase_if(fading_out_, has_faded) > 0) append({});
   if (runner_.has_muted && !std::exchange(has_reported_muting_, true)) {
     messages.push_back({Level::warning, {"NaN or infinity from a device was muted at the output"}});
   }

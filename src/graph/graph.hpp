@@ -34,7 +34,7 @@ class Graph : Pinned {
   void service(std::vector<Message>& messages);
 
   [[nodiscard]] int latency_frames() const {
-    return format_.edge_latency() + standing_.latency_frames;
+    return format_.adapter_latency() + active_.latency_frames;
   }
 
   /// Whether an event has been sent that the host has yet to be given.
@@ -48,7 +48,7 @@ class Graph : Pinned {
   /// [audio]
   void process(Frame start, std::span<const float* const> inputs, std::span<float* const> outputs,
                int frames, std::span<const Event> events) noexcept {
-    edge_.process(start, inputs, outputs, frames, events);
+    adapter_.process(start, inputs, outputs, frames, events);
   }
 
   /// [audio]
@@ -65,18 +65,18 @@ class Graph : Pinned {
   }
 
  private:
-  void rewire(const Topology& topology, const std::vector<int>& delays, Standing& standing,
+  void rewire(const Topology& topology, const std::vector<int>& delays, ActiveGraph& active,
               Change& change) const;
   void append(Change change);
   void free_old_schedules();
 
   Format format_;
-  Standing standing_;
-  std::vector<std::shared_ptr<Leaving>> leaving_;
+  ActiveGraph active_;
+  std::vector<std::shared_ptr<FadingOut>> fading_out_;
   std::deque<std::unique_ptr<Schedule>> schedules_;  // from the audio thread's to the latest
   bool has_reported_muting_ = false;
   Runner runner_;
-  Edge edge_;
+  BlockAdapter adapter_;
 };
 
 }  // namespace orchard::graph

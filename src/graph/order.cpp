@@ -4,13 +4,13 @@
 
 namespace orchard::graph {
 
-Order find_order(int count, std::span<const Arc> arcs) {
+TopologicalOrder sort_topologically(int count, std::span<const Arc> arcs) {
   const int arc_count = static_cast<int>(arcs.size());
-  const Groups leaving(count, arc_count, [&](int arc) { return arcs[arc].from; });
+  const Groups outgoing(count, arc_count, [&](int arc) { return arcs[arc].from; });
   const Groups entering(count, arc_count, [&](int arc) { return arcs[arc].to; });
   std::vector<int> waiting(count);
   std::vector<bool> is_met(arcs.size());
-  Order order;
+  TopologicalOrder order;
   const auto meet = [&](int arc) {
     if (is_met[arc]) return;
     is_met[arc] = true;
@@ -23,10 +23,11 @@ Order find_order(int count, std::span<const Arc> arcs) {
 
   for (std::size_t done = 0; done < static_cast<std::size_t>(count);) {
     if (done < order.sorted.size()) {
-      for (const int arc : leaving[order.sorted[done++]]) meet(arc);
+      for (const int arc : outgoing[order.sorted[done++]]) meet(arc);
       continue;
     }
-    // Stuck. Walking back along unmet arcs from anything that waits must come round.
+    // Every item that is left waits for another, so walking back along unmet arcs must find a
+    // cycle.
     std::vector<int> path;
     std::vector<int> seen_at(count, -1);
     int item = static_cast<int>(std::ranges::find_if(waiting, [](int n) { return n > 0; }) -

@@ -5,21 +5,22 @@
 
 namespace orchard::graph {
 
-/// A dependency between two things that are numbered from 0.
+/// An edge of a directed graph whose items are numbered from 0: `to` depends on `from`.
 struct Arc {
   int from;
   int to;
+  /// Whether the sort may ignore this arc in order to break a cycle.
   bool may_break = false;
 };
 
-struct Order {
-  std::vector<int> sorted;  ///< each after all that it depends on
+struct TopologicalOrder {
+  std::vector<int> sorted;  ///< each item comes after all that it depends on
   std::vector<int> broken;  ///< the arcs that had to be ignored
-  std::vector<int> cycle;   ///< if there is no order: a loop, with its first member again last
+  std::vector<int> cycle;   ///< if the sort failed: a cycle, with its first item again last
 };
 
-/// Takes linear time unless arcs must be broken. [control]
-Order find_order(int count, std::span<const Arc> arcs);
+/// Sorts `count` items by Kahn's algorithm, in linear time unless arcs must be broken. [control]
+TopologicalOrder sort_topologically(int count, std::span<const Arc> arcs);
 
 /// Groups the numbers below `count` by key, keeping their order, in linear time. [control]
 class Groups {

@@ -8,17 +8,18 @@
 
 namespace orchard::graph {
 
-/// The part of a graph that is there to stay. It has no cycle.
-struct Standing {
+/// The vertices and wires of the latest edit, without those that are fading out. It has no cycle.
+struct ActiveGraph {
   std::vector<std::shared_ptr<Vertex>> vertices;
-  std::vector<int> arrivals;  ///< for each vertex, how late its inputs are
+  std::vector<int> input_latencies;  ///< for each vertex, the latency of its inputs in frames
   std::vector<std::shared_ptr<Wire>> wires;
   int latency_frames = 0;
 };
 
-/// Orders the work, cuts it into tasks and gives out buffers. [control]
-std::unique_ptr<Schedule> plan(const Standing& standing,
-                               std::span<const std::shared_ptr<Leaving>> leaving,
+/// Builds a schedule: sorts the vertices, groups them into tasks and stages, and assigns buffers.
+/// [control]
+std::unique_ptr<Schedule> plan(const ActiveGraph& active,
+                               std::span<const std::shared_ptr<FadingOut>> fading_out,
                                const Format& format);
 
 }  // namespace orchard::graph

@@ -9,12 +9,12 @@ namespace {
 
 // Reading the clock costs as much as a small node, so only some runs are timed.
 constexpr unsigned runs_between_timings = 16;
-// Less than this is lost again in handing buffers from one core to another.
+// Workers are used only if they save this much, since moving buffers between cores also takes time.
 constexpr float worthwhile_seconds = 10e-6F;
 constexpr int pieces_for_each_thread = 16;
 
 void run_tasks(const Run& run, std::span<const Schedule::Task> tasks, int thread) noexcept {
-  Schedule::ThreadScratch& scratch = run.schedule->scratches[thread];
+  Schedule::ThreadScratch& scratch = run.schedule->thread_scratch[thread];
   for (const Schedule::Task& task : tasks) {
     for (const Schedule::Step& step : task) run_step(run, step, scratch);
   }
@@ -32,7 +32,9 @@ void run_piece(const void* state, int piece, int thread) noexcept ORCHARD_NONBLO
   run_tasks(run, tasks.subspan(first, tasks.size() * (piece + 1) / pieces - first), thread);
 }
 
-float spare_cost(const Schedule::Stage& stage, int threads) noexcept {
+/// The seconds a frame that running a stage's tasks in parallel would save, by their measured
+/// costs.
+float parallel_saving(const Schedule::Stage& stage, int threads) noexcept {
   float total = 0;
   float longest = 0;
   for (const Schedule::Task& task : stage.tasks) {
@@ -47,20 +49,21 @@ float spare_cost(const Schedule::Stage& stage, int threads) noexcept {
 
 void mark_driven(const Schedule& schedule, bool is_driven) noexcept {
   for (const Schedule::Step* step : schedule.driven) {
-    for (const Schedule::Drive& drive : step->drives)
+    for (const Schedule::DrivenControl& drive : step->driven_controls)
       step->vertex->controls[drive.port].is_driven = is_driven;
   }
 }
 
-void welcome(const NewVertex& arrival, Frame frame, int lateness) noexcept {
-  Vertex& vertex = *arrival.vertex;
-  for (const auto& [old_port, port] : arrival.inherited) {
-    const auto& value = arrival.predecessor->controls[old_port].set_value;
+/// Gives a new vertex the control values of the one that it replaces, and triggers `play` if asked.
+void start_new_vertex(const NewVertex& added, Frame frame, int input_latency) noexcept {
+  Vertex& vertex = *added.vertex;
+  for (const auto& [old_port, port] : added.inherited) {
+    const auto& value = added.predecessor->controls[old_port].set_value;
     if (value) vertex.deliver(Event::set(0, port, *value), 0, port);
   }
-  if (!arrival.starts) return;
+  if (!added.starts) return;
   // A node that can only start on its grid starts early, rather than miss its first input.
-  const Frame heard = frame + lateness;
+  const Frame heard = frame + input_latency;
   const Frame start = std::max(frame, heard - heard % vertex.node->play_grid_frames());
   vertex.deliver(Event::trigger(0, 0), start, vertex.find("play", PortType::trigger));
 }
@@ -72,7 +75,7 @@ Runner::Runner(const Format& format, Schedule& first)
       current(&first),
       format_(format),
       period_(format.period_frames),
-      edge_latency_(format.edge_latency()),
+      adapter_latency_(format.adapter_latency()),
       schedule_(&first),
       sent_(2 * static_cast<std::size_t>(format.settings.event_capacity)),
       workers_(format.settings.threads - 1, !format.settings.offline) {}
@@ -84,32 +87,33 @@ void Runner::take_over(Schedule& next) noexcept {
 
   const Change& change = next.change;
   const Frame frame = std::max(change.frame, position_);
-  // What is there when the sound starts does not fade.
+  // Nothing fades at frame 0, since there is no earlier sound to click against.
   const Frame fade = frame == 0 ? 0 : format_.fade_frames();
-  for (const NewVertex& arrival : change.arrivals) {
-    const Vertex& vertex = *arrival.vertex;
-    welcome(arrival, frame, vertex.ids.empty() ? 0 : next.routes[vertex.ids[0]].arrival);
+  for (const NewVertex& added : change.new_vertices) {
+    const Vertex& vertex = *added.vertex;
+    start_new_vertex(added, frame,
+                     vertex.ids.empty() ? 0 : next.routes[vertex.ids[0]].input_latency);
   }
   for (Wire* wire : change.fading_in) wire->open(frame, fade);
   for (Wire* wire : change.cutting_in) wire->open(position_, 0);
-  if (change.leaving) {
-    for (const auto& wire : change.leaving->closing) wire->close(frame, fade);
-    for (const auto& vertex : change.leaving->vertices) {
-      // So that it ends the MIDI notes that it has started elsewhere.
+  if (change.fading_out) {
+    for (const auto& wire : change.fading_out->closing) wire->close(frame, fade);
+    for (const auto& vertex : change.fading_out->vertices) {
+      // Stopping a removed node makes it end the MIDI notes that it has started in other nodes.
       const PortId stop = vertex->find("stop", PortType::trigger);
       if (stop >= 0) vertex->deliver(Event::trigger(0, 0), frame + fade, stop);
     }
-    change.leaving->end.store(frame + fade + 2 * period_, std::memory_order_release);
+    change.fading_out->end.store(frame + fade + 2 * period_, std::memory_order_release);
   }
   for (Schedule::Stage& stage : next.stages) {
     if (format_.settings.threads > 1)
-      stage.spare_cost = spare_cost(stage, format_.settings.threads);
+      stage.parallel_saving = parallel_saving(stage, format_.settings.threads);
   }
   schedule_ = &next;
   current.store(&next, std::memory_order_release);
 }
 
-Schedule* Runner::settle() noexcept {
+Schedule* Runner::adopt_due_schedules() noexcept {
   is_swap_overdue_ = false;
   while (Schedule* next = schedule_->next.load(std::memory_order_acquire)) {
     if (floor_period(next->change.frame) > position_) return next;
@@ -124,7 +128,8 @@ void Runner::deliver(const Event& event, Frame frame) noexcept {
   const auto& routes = schedule_->routes;
   if (static_cast<std::size_t>(event.port) < routes.size()) {
     const Schedule::Route& route = routes[event.port];
-    if (route.vertex != nullptr && route.vertex->deliver(event, frame + route.arrival, route.port))
+    if (route.vertex != nullptr &&
+        route.vertex->deliver(event, frame + route.input_latency, route.port))
       return;
   }
   lost_events.fetch_add(1, std::memory_order_relaxed);
@@ -147,10 +152,11 @@ std::optional<double> Runner::value(PortId port) const noexcept {
 
 void Runner::open_block(Frame start, int frames, std::span<const Event> events) noexcept {
   sent_.drop_before(start);
-  // The queue first: an event that is seen is then sure to find the schedule that came before it.
+  // The queue is read before the schedules, so that an event always finds the schedule that was
+  // committed before it.
   queue.begin_block();
-  settle();
-  // What is waiting was said first, so on one frame the block's own events have the last word.
+  adopt_due_schedules();
+  // Queued events were sent first, so on the same frame the block's own events override them.
   deliver_queued(position_ + 1);
   const Frame last = start + std::max(frames, 1) - 1;
   for (const Event& event : events) deliver(event, std::clamp(event.frame, start, last));
@@ -163,7 +169,7 @@ void Runner::close_block(Frame end) noexcept {
 }
 
 int Runner::next_run(int wanted) noexcept {
-  const Schedule* next = settle();
+  const Schedule* next = adopt_due_schedules();
   const int phase = static_cast<int>(position_ % period_);
   Frame frames = std::min(wanted, schedule_->max_frames - phase);
   if (next != nullptr) {
@@ -176,7 +182,7 @@ int Runner::next_run(int wanted) noexcept {
 
 void Runner::run_stage(const Run& run, Schedule::Stage& stage) noexcept {
   const int threads = format_.settings.threads;
-  if (stage.spare_cost * static_cast<float>(run.frames) > worthwhile_seconds) {
+  if (stage.parallel_saving * static_cast<float>(run.frames) > worthwhile_seconds) {
     const int pieces =
         std::min(static_cast<int>(stage.tasks.size()), threads * pieces_for_each_thread);
     const SharedStage shared{run, stage.tasks, static_cast<std::size_t>(pieces)};
@@ -184,23 +190,26 @@ void Runner::run_stage(const Run& run, Schedule::Stage& stage) noexcept {
   } else {
     run_tasks(run, stage.tasks, 0);
   }
-  if (run.is_timed && threads > 1) stage.spare_cost = spare_cost(stage, threads);
+  if (run.is_timed && threads > 1) stage.parallel_saving = parallel_saving(stage, threads);
 }
 
-void Runner::collect() noexcept {
+/// Copies the events that nodes sent in this run to `sent_`, delayed to line up with the audio.
+void Runner::collect_sent_events() noexcept {
   bool has_sent = false;
-  for (Schedule::ThreadScratch& scratch : schedule_->scratches)
+  for (Schedule::ThreadScratch& scratch : schedule_->thread_scratch)
     has_sent |= std::exchange(scratch.has_sent, false);
   if (!has_sent) return;
   for (const Schedule::Step* step : schedule_->senders) {
     const Vertex& vertex = *step->vertex;
     if (vertex.outbox.empty()) continue;
-    const int lead = std::max(0, schedule_->latency_frames - step->arrival - vertex.latency_frames);
+    const int lead =
+        std::max(0, schedule_->latency_frames - step->input_latency - vertex.latency_frames);
     for (const Event& event : vertex.outbox.events()) {
       const bool is_for_wires =
           event.port < 0 || event.type == PortType::control || event.type > PortType::text;
-      if (is_for_wires || (step->is_leaving && event.type != PortType::midi)) continue;
-      if (sent_.push(event, event.frame + lead + edge_latency_, vertex.ids[event.port])) continue;
+      if (is_for_wires || (step->is_fading_out && event.type != PortType::midi)) continue;
+      if (sent_.push(event, event.frame + lead + adapter_latency_, vertex.ids[event.port]))
+        continue;
       lost_events.fetch_add(1, std::memory_order_relaxed);
     }
   }
@@ -214,7 +223,7 @@ void Runner::run(std::span<const float* const> inputs, int input_offset,
       inputs,    input_offset, outputs, output_offset, &lost_events};
   for (Schedule::Stage& stage : schedule_->stages) run_stage(run, stage);
   if (!run_sinks(run)) has_muted.store(true, std::memory_order_relaxed);
-  collect();
+  collect_sent_events();
   position_ += frames;
 }
 

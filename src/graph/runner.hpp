@@ -9,8 +9,8 @@
 
 namespace orchard::graph {
 
-/// The audio thread's side of a graph. It follows the chain of schedules that the control thread
-/// lays, and computes each in its turn. All is [audio] unless marked.
+/// The audio thread's side of a graph. It follows the linked list of schedules that the control
+/// thread appends to, and runs each from its frame on. All is [audio] unless marked.
 class Runner : Pinned {
  public:
   /// [control]
@@ -19,12 +19,12 @@ class Runner : Pinned {
   /// Sets the first frame, which must start a period.
   void begin(Frame frame) noexcept { position_ = frame; }
 
-  /// Before a host block: takes in the queue, and the block's own events.
+  /// Begins a host block: takes in the queued events, and delivers the block's own.
   void open_block(Frame start, int frames, std::span<const Event> events) noexcept;
   void close_block(Frame end) noexcept;
 
-  /// Takes up the schedules that are due, and returns the next one if there is any.
-  Schedule* settle() noexcept;
+  /// Switches to each schedule that is due, and returns the first that must still wait, or null.
+  Schedule* adopt_due_schedules() noexcept;
 
   /// How many frames to run next. It is more than `wanted` if a whole period is needed.
   int next_run(int wanted) noexcept;
@@ -34,12 +34,12 @@ class Runner : Pinned {
 
   [[nodiscard]] std::optional<double> value(PortId port) const noexcept;
 
-  /// With frames as the host hears them. Some may be for a later block.
+  /// The events for the host, at frames that include latency. Some may be for a later block.
   [[nodiscard]] const EventBuffer& sent() const noexcept { return sent_; }
 
   EventQueue queue;
 
-  // For the control thread.
+  // The audio thread writes these, for the control thread to read.
   std::atomic<Schedule*> current;
   std::atomic<Frame> computed = 0;
   std::atomic<bool> has_unsent = false;
@@ -52,13 +52,14 @@ class Runner : Pinned {
   void deliver(const Event& event, Frame frame) noexcept;
   void deliver_queued(Frame end) noexcept;
   void run_stage(const Run& run, Schedule::Stage& stage) noexcept;
-  void collect() noexcept;
+  void collect_sent_events() noexcept;
 
   const Format& format_;
   const int period_;
-  const int edge_latency_;
+  const int adapter_latency_;
   Schedule* schedule_;
   Frame position_ = 0;
+  /// The next schedule is due, but needs whole periods and so waits for this period to end.
   bool is_swap_overdue_ = false;
   unsigned runs_ = 0;
   EventBuffer sent_;

@@ -12,13 +12,13 @@ Buffer& buffer(const Run& run, ThreadScratch& scratch, Slot slot) noexcept {
   return slot >= 0 ? run.schedule->buffers[slot] : scratch.buffers[-1 - slot];
 }
 
-/// Null for silence.
+/// A buffer's samples, or null if it is silent.
 const float* samples(const Run& run, ThreadScratch& scratch, Slot slot) noexcept {
   const Buffer& found = buffer(run, scratch, slot);
   return found.is_silent ? nullptr : found.samples;
 }
 
-/// One channel's wires added up, or null for silence.
+/// Sums the wires into one input channel. Returns null if all are silent.
 const float* gather(const Run& run, const Schedule::Input& input, ThreadScratch& scratch) noexcept {
   if (input.feeds.size() == 1 && input.feeds[0].wire->is_plain(run.start)) {
     const Schedule::Feed& feed = input.feeds[0];
@@ -35,15 +35,18 @@ const float* gather(const Run& run, const Schedule::Input& input, ThreadScratch&
   return has_sum ? sum : nullptr;
 }
 
-/// How much of a control's value its wires give, rather than the host.
-double share(const Schedule::Drive& drive, Frame frame) noexcept {
+/// The weight of the wires in a control's value, from 0 to 1. The host's value has the rest, so the
+/// two crossfade while a wire fades.
+double share(const Schedule::DrivenControl& drive, Frame frame) noexcept {
   double total = 0;
   for (const Schedule::Feed& feed : drive.feeds) total += feed.wire->gain(frame);
   return std::min(total, 1.0);
 }
 
+/// Appends an event for each driven control whose value changes in the period that starts at
+/// `frame`.
 void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noexcept {
-  for (const Schedule::Drive& drive : step.drives) {
+  for (const Schedule::DrivenControl& drive : step.driven_controls) {
     Vertex::Control& control = step.vertex->controls[drive.port];
     double wired = 1;
     double value = 0;
@@ -64,11 +67,12 @@ void drive_period(const Step& step, Frame frame, std::vector<Event>& events) noe
   }
 }
 
-/// As `drive_period` for every period from `first`, for one control with one plain wire.
+/// The fast path for one control with one plain wire: does the work of `drive_period` for every
+/// period from `first`.
 void drive_plainly(const Run& run, const Step& step, Frame first,
                    std::vector<Event>& events) noexcept {
-  const PortId port = step.drives[0].port;
-  Wire& wire = *step.drives[0].feeds[0].wire;
+  const PortId port = step.driven_controls[0].port;
+  Wire& wire = *step.driven_controls[0].feeds[0].wire;
   const Frame end = run.start + run.frames;
   if (first >= end) return;
   std::optional<double>& driven = step.vertex->controls[port].driven_value;
@@ -82,24 +86,26 @@ void drive_plainly(const Run& run, const Step& step, Frame first,
 }
 
 /// Merges the inbox's events with the wires' values for every period from `first`.
-void drive_among(const Run& run, const Step& step, Frame first, std::span<const Event> given,
-                 std::vector<Event>& events) noexcept {
+void drive_with_events(const Run& run, const Step& step, Frame first, std::span<const Event> given,
+                       std::vector<Event>& events) noexcept {
   auto next = given.begin();
   for (Frame frame = first;; frame += run.period_frames) {
     for (; next != given.end() && next->frame <= frame; ++next) {
-      const auto drive = std::ranges::find(step.drives, next->port, &Schedule::Drive::port);
-      if (drive != step.drives.end()) step.vertex->controls[next->port].set_value = next->value;
-      if (drive == step.drives.end() || share(*drive, frame) == 0) events.push_back(*next);
+      const auto drive =
+          std::ranges::find(step.driven_controls, next->port, &Schedule::DrivenControl::port);
+      if (drive != step.driven_controls.end())
+        step.vertex->controls[next->port].set_value = next->value;
+      if (drive == step.driven_controls.end() || share(*drive, frame) == 0) events.push_back(*next);
     }
     if (frame >= run.start + run.frames) return;
     drive_period(step, frame, events);
   }
 }
 
-/// The inbox's events, with the wires' values in the place of the host's for each driven control.
+/// Returns the inbox's events, with the wires' values replacing the host's for each driven control.
 std::span<const Event> drive_controls(const Run& run, const Step& step, ThreadScratch& scratch,
                                       std::span<const Event> given) noexcept {
-  for (const Schedule::Drive& drive : step.drives) {
+  for (const Schedule::DrivenControl& drive : step.driven_controls) {
     for (const Schedule::Feed& feed : drive.feeds) {
       feed.wire->gather_values(samples(run, scratch, feed.slot), run.start, run.frames);
     }
@@ -107,14 +113,14 @@ std::span<const Event> drive_controls(const Run& run, const Step& step, ThreadSc
   scratch.events.clear();
   const Frame period = run.period_frames;
   const Frame first = (run.start + period - 1) / period * period;
-  const auto feeds = step.drives[0].feeds;
-  if (given.empty() && step.drives.size() == 1 && feeds.size() == 1 &&
+  const auto feeds = step.driven_controls[0].feeds;
+  if (given.empty() && step.driven_controls.size() == 1 && feeds.size() == 1 &&
       feeds[0].wire->is_plain(first)) {
     drive_plainly(run, step, first, scratch.events);
   } else {
-    drive_among(run, step, first, given, scratch.events);
+    drive_with_events(run, step, first, given, scratch.events);
   }
-  for (const Schedule::Drive& drive : step.drives) {
+  for (const Schedule::DrivenControl& drive : step.driven_controls) {
     for (const Schedule::Feed& feed : drive.feeds) feed.wire->keep_values();
   }
   return scratch.events;
@@ -186,7 +192,7 @@ void run_step(const Run& run, const Step& step, ThreadScratch& scratch) noexcept
   }
   vertex.inbox.postpone(run.start);
   std::span<const Event> events = vertex.inbox.before(run.start + run.frames);
-  if (!step.drives.empty()) events = drive_controls(run, step, scratch, events);
+  if (!step.driven_controls.empty()) events = drive_controls(run, step, scratch, events);
 
   if (vertex.role == Vertex::Role::source) {
     read_host(run, step, scratch);
@@ -209,7 +215,7 @@ void run_step(const Run& run, const Step& step, ThreadScratch& scratch) noexcept
 }
 
 bool run_sinks(const Run& run) noexcept {
-  ThreadScratch& scratch = run.schedule->scratches.front();
+  ThreadScratch& scratch = run.schedule->thread_scratch.front();
   bool is_first = true;
   for (const Step& step : run.schedule->sinks) {
     const bool is_metered = step.vertex->is_metered.load(std::memory_order_relaxed);

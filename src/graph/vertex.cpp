@@ -3,36 +3,39 @@
 namespace orchard::graph {
 namespace {
 
-// A control keeps its last value when its box is full, so controls need less room than triggers.
+// In a full inbox a control's new value overwrites its last, so controls need less room than
+// triggers.
 constexpr std::size_t few_values = 16;
 constexpr std::size_t few_triggers = 256;
-// A box has 64 bytes of data for each event. This holds a run of a sliding FFT of 1024 points.
-constexpr std::size_t room_for_cargo = 36000;
+// Extra events for a port of spectra or arrays, which buy 64 bytes of data each. That is enough for
+// one run of a sliding FFT of 1024 points.
+constexpr std::size_t room_for_bulk_data = 36000;
 
-/// Only ports that carry notes or text need room for as many events as the host may send.
+/// Makes a vertex's inbox or outbox. Only a node with ports that carry data, such as notes or text,
+/// gets room for as many events as the host may send.
 EventBuffer make_box(std::span<const Port> ports, bool is_inbox, const Format& format) {
   bool holds_data = false;
   std::size_t capacity = 0;
-  std::size_t cargo = 0;
+  std::size_t bulk_events = 0;
   for (const Port& port : ports) {
     if (port.type == PortType::audio || !(is_inbox ? port.is_input() : port.is_output())) continue;
     holds_data = holds_data || port.type > PortType::trigger;
     capacity = std::max(capacity, port.type == PortType::control ? few_values : few_triggers);
-    if (port.type > PortType::text && port.unit != "clock") cargo += room_for_cargo;
-    // A clock comes once a period, and takes the data of two events.
+    if (port.type > PortType::text && port.unit != "clock") bulk_events += room_for_bulk_data;
+    // A clock event comes once a period, and its data takes the room of two events.
     if (port.unit == "clock") capacity += 2 * format.run_frames() / format.period_frames;
-    // An output may give a value for every frame, and a wire an input one for every period.
+    // An output may send a value every frame, and a wire gives an input one value every period.
     if (port.type == PortType::control) {
       capacity += format.run_frames() / (is_inbox ? format.period_frames : 1) + 1;
     }
   }
-  return EventBuffer(capacity + cargo + (holds_data ? format.settings.event_capacity : 0),
+  return EventBuffer(capacity + bulk_events + (holds_data ? format.settings.event_capacity : 0),
                      holds_data);
 }
 
-class EdgeNode final : public Node {
+class HostPortNode final : public Node {
  public:
-  explicit EdgeNode(Port port) : port_(std::move(port)) {}
+  explicit HostPortNode(Port port) : port_(std::move(port)) {}
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return {&port_, 1}; }
   [[nodiscard]] bool is_always_finite() const noexcept override { return true; }
   void process(const Block& /*block*/) noexcept override {}
@@ -91,7 +94,7 @@ std::vector<float> Vertex::take_peaks() {
 }
 
 std::unique_ptr<Node> make_edge_node(Direction direction, int channels) {
-  return std::make_unique<EdgeNode>(
+  return std::make_unique<HostPortNode>(
       Port{direction == Direction::input ? "in" : "out", PortType::audio, direction, channels});
 }
 

@@ -12,11 +12,11 @@
 
 namespace orchard::graph {
 
-/// A node with what the graph keeps for it. A vertex outlives schedules, so rewiring resets
-/// nothing.
+/// A node, and the state that the graph keeps for it. A vertex outlives schedules, so rewiring
+/// resets nothing.
 class Vertex : Pinned {
  public:
-  /// A source's one port brings the host's input, and a sink's takes its output.
+  /// A source has one port, which gives the host's input. A sink has one, which takes its output.
   enum class Role { inner, source, sink };
 
   /// `port_ids` has the host's id for each of the node's ports. [control]
@@ -29,7 +29,8 @@ class Vertex : Pinned {
     if (event.type != PortType::control) {
       return event_fault(about, event) == nullptr && inbox.push(event, frame, port);
     }
-    // The same test as event_fault, in line, for the events that come most often.
+    // This repeats the checks of `event_fault` inline, because control events are the most
+    // frequent.
     if (about.type != PortType::control || !about.is_input() || !std::isfinite(event.value) ||
         event.ramp_frames < 0) {
       return false;
@@ -45,23 +46,26 @@ class Vertex : Pinned {
   std::vector<float> take_peaks();
 
   struct Control {
-    std::optional<double> set_value;  ///< by the host, whatever wires make of it
+    std::optional<double> set_value;  ///< the host's last value, even while wires override it
     bool is_driven = false;
+    /// The value that the wires last gave, while they drive the control.
     std::optional<double> driven_value;
   };
 
-  // The audio thread's own, in the order that a step needs them.
+  // The audio thread uses these. They are in the order that a step reads them, for the cache's
+  // sake.
   const std::unique_ptr<Node> node;
   EventBuffer inbox;
   EventBuffer outbox;
   std::vector<Control> controls;
 
-  /// Seconds of work for each frame, averaged.
+  /// The node's processing time in seconds a frame, as a moving average.
   std::atomic<float> cost = 0;
   std::atomic<bool> is_metered = false;
-  /// Whether a trigger may be on its way: in the inbox, or as the start of a new vertex.
+  /// Whether a trigger may be pending: the inbox is not empty, or a new vertex has yet to start.
   std::atomic<bool> is_expecting = false;
   const Role role;
+  /// Whether the node plays from a start to an end, and so reports `seconds_left`.
   const bool plays_through;
   std::vector<std::atomic<float>> peaks;
 
@@ -70,22 +74,23 @@ class Vertex : Pinned {
   const std::string name;
   const int input_channels;
   const int output_channels;
-  // Asked once, so that planning a large graph need not visit every node.
+  // These are cached, so that planning a large graph need not call into every node.
   const bool sends_events;
   const bool needs_whole_periods;
   const bool is_always_finite;
   const int latency_frames;
   std::vector<int> first_channel;  ///< of each audio port, among the inputs or the outputs
-  HotMemory hot;                   ///< its own, and its node's
+  HotMemory hot;                   ///< the cache lines of the vertex and its node
 
-  /// Its place in the list that the control thread is working through, which saves a look-up.
+  /// The vertex's index in the list that the control thread is sorting, which saves a look-up.
   int number = 0;
 
-  /// One end of a loop: the whole graph then runs a period at a time. Set before it is committed.
+  /// Whether this is one end of a feedback loop, which makes the whole graph run a period at a
+  /// time. It must be set before the vertex is committed.
   bool closes_loop = false;
 };
 
-/// A node of nothing but one audio port, for a source or a sink. [control]
+/// Makes the node of a source or sink vertex, which has one audio port and does no work. [control]
 std::unique_ptr<Node> make_edge_node(Direction direction, int channels);
 
 }  // namespace orchard::graph

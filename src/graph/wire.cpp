@@ -80,11 +80,11 @@ void Wire::gather_values(const float* samples, Frame start, int frames) noexcept
   values_read_ = 0;
   if (is_severed_) return;
   if (from.type == PortType::control) {
-    fresh_ = link.from.vertex->outbox.events();
+    undelayed_ = link.from.vertex->outbox.events();
     if (delay > 0) keep_values();
     return;
   }
-  // The samples that, once delayed, fall on the start of a period.
+  // The control takes only those samples that, once delayed, fall on the start of a period.
   for (auto i = (period_ - (start + delay) % period_) % period_; i < frames; i += period_) {
     (void)values_.push(Event::set(start + i + delay, 0, samples != nullptr ? samples[i] : 0));
   }
@@ -99,15 +99,15 @@ void Wire::keep(std::span<const Event> sent) noexcept {
 
 bool Wire::carry_events(Frame start, int frames) noexcept {
   Vertex& far = *link.to.vertex;
-  const bool is_cargo = to.type > PortType::text;
+  const bool is_bulk_data = to.type > PortType::text;
   const PortId source = link.is_for_messages ? ~far.ids[link.to.port] : link.from.port;
   bool is_whole = true;
   for (const Event& event :
        is_severed_ ? std::span<const Event>() : link.from.vertex->outbox.events()) {
     if (event.port != source || event.frame < opened_ || event.frame >= closed_) continue;
     const Frame frame = event.frame + delay;
-    is_whole = (is_cargo ? far.inbox.push(event, frame, link.to.port)
-                         : far.deliver(event, frame, link.to.port)) &&
+    is_whole = (is_bulk_data ? far.inbox.push(event, frame, link.to.port)
+                             : far.deliver(event, frame, link.to.port)) &&
                is_whole;
     if (event.type != PortType::midi) continue;
     for (const std::uint8_t byte : event.bytes()) {
@@ -115,11 +115,11 @@ bool Wire::carry_events(Frame start, int frames) noexcept {
     }
   }
   // An empty event ends a spectrum or an array, which would otherwise sound on.
-  if (is_cargo && closed_ >= start && closed_ < start + frames)
+  if (is_bulk_data && closed_ >= start && closed_ < start + frames)
     return far.inbox.push({closed_ + delay, link.to.port, to.type}) && is_whole;
   if (midi_channels_ == 0 || closed_ >= start + frames) return is_whole;
 
-  // The note-offs can no longer get through, so it lifts the pedal and ends all notes itself.
+  // Note-offs cannot pass a closed wire, so the wire itself sends pedal-up and all-notes-off.
   for (unsigned channel = 0; channel < 16; ++channel) {
     const auto status = static_cast<std::uint8_t>(0xB0 + channel);
     const std::array<std::uint8_t, 6> bytes{status, 64, 0, status, 123, 0};

@@ -23,21 +23,23 @@ struct Endpoint {
   bool operator==(const Endpoint&) const = default;
 };
 
+/// A connection between two ports, as an edit describes it. A Wire carries its signal.
 struct Link {
   Endpoint from;
   Endpoint to;
 
-  /// It carries the events that `from.vertex` addresses to `to`, as if the host had sent them. Such
-  /// an event's port is the complement of the host's id.
+  /// Whether the link carries the events that `from.vertex` addresses to `to`, as if the host had
+  /// sent them. Such an event's port is the bitwise complement of the host's id for `to`.
   bool is_for_messages = false;
   bool operator==(const Link&) const = default;
 };
 
-/// Why these cannot be joined, or null. [any]
+/// Says why the link's two ports cannot be joined, or returns null if they can. [any]
 const char* link_fault(const Link& link);
 
-/// A link while it carries something: its fade, and the delay that lines it up with slower paths.
-/// A lane is one channel at its far end. Once it is made, all of it is [audio].
+/// The running state of a link: its fade, and the delay that lines it up with paths of more
+/// latency. A lane is one channel of its destination. All but the constructor is [audio] unless
+/// marked.
 class Wire : Pinned {
  public:
   /// [control]
@@ -46,8 +48,8 @@ class Wire : Pinned {
   void open(Frame frame, Frame fade_frames) noexcept;
   void close(Frame frame, Frame fade_frames) noexcept;
 
-  /// For a closing wire that would make a loop with the new ones. It then fades its last sample,
-  /// since its source has not run yet.
+  /// Cuts a closing wire from its source, because it would form a cycle with the new wires. The
+  /// source may now run after the destination, so the wire holds its last sample and fades that.
   void sever() noexcept {
     is_severed_ = true;
     plain_from_ = never;
@@ -55,42 +57,45 @@ class Wire : Pinned {
 
   [[nodiscard]] double gain(Frame frame) const noexcept { return gain_.at(frame); }
 
-  /// Whether samples from `frame` on come out just as they went in.
+  /// Whether the wire is plain from `frame` on: at full gain with no delay, so it changes nothing.
   [[nodiscard]] bool is_plain(Frame frame) const noexcept { return frame >= plain_from_; }
 
-  /// Notes a plain wire's last sample, in case it has to be severed. Null is silence.
+  /// Records a plain wire's last sample, in case the wire is severed later. Null means silence.
   void pass(int lane, const float* samples, int frames) noexcept {
     lanes_[lane].last = samples != nullptr ? samples[frames - 1] : 0;
   }
 
-  /// Adds `samples`, delayed and faded, to `sum`, which is still unwritten unless `has_sum`.
-  /// Null is silence. Returns whether `sum` now holds anything.
+  /// Adds `samples`, delayed and faded, to `sum`, which is uninitialised unless `has_sum`. Null
+  /// means silence. Returns whether `sum` now holds anything.
   bool mix(int lane, const float* samples, Frame start, int frames, float* sum,
            bool has_sum) noexcept;
 
-  /// For a wire into a control: takes a run's values, from `samples` if it starts at audio.
+  /// For a wire into a control: collects one run's values from the source's events, or from
+  /// `samples` if the source is audio.
   void gather_values(const float* samples, Frame start, int frames) noexcept;
 
-  /// The value for the period that starts at `frame`; frames must not go back.
+  /// The value for the period that starts at `frame`, which must not be before the last call's.
   double value(Frame frame) noexcept {
     const auto values = values_.events();
     for (; values_read_ < values.size() && values[values_read_].frame <= frame; ++values_read_)
       value_ = values[values_read_].value;
-    for (; !fresh_.empty() && fresh_.front().frame <= frame; fresh_ = fresh_.subspan(1)) {
-      if (fresh_.front().port == link.from.port) value_ = fresh_.front().value;
+    for (; !undelayed_.empty() && undelayed_.front().frame <= frame;
+         undelayed_ = undelayed_.subspan(1)) {
+      if (undelayed_.front().port == link.from.port) value_ = undelayed_.front().value;
     }
     return value_;
   }
 
-  /// After a run's last `value`: keeps those that are for a later period.
+  /// Copies the values that belong to a later period. Call it after a run's last `value`.
   void keep_values() noexcept {
-    if (!fresh_.empty()) keep(std::exchange(fresh_, {}));
+    if (!undelayed_.empty()) keep(std::exchange(undelayed_, {}));
   }
 
-  /// For a wire of events: moves a run's to the far inbox. False if some found no room.
+  /// For a wire of events: copies one run's events to the destination's inbox. Returns false if any
+  /// was dropped.
   bool carry_events(Frame start, int frames) noexcept;
 
-  /// Appends the cache lines that it uses while it is plain. [control]
+  /// Appends the cache lines that the wire uses while it is plain. [control]
   void list(std::vector<const void*>& lines) const {
     if (to.type == PortType::audio) {
       lines.insert(lines.end(), {&plain_from_, lanes_.data()});
@@ -99,7 +104,7 @@ class Wire : Pinned {
     }
   }
 
-  /// What the planner needs of an end, kept here so that it need not visit the ports.
+  /// What the planner needs to know of an endpoint, cached so that it need not read the ports.
   struct Shape {
     Shape(const Endpoint& end, bool is_for_messages)
         : type(is_for_messages ? PortType::trigger : end.about().type),
@@ -128,16 +133,16 @@ class Wire : Pinned {
   Frame plain_from_ = never;
   std::vector<Lane> lanes_;
   bool is_severed_ = false;
-  bool is_cut_;  // it never fades
+  bool is_cut_;  // the wire switches at once, and never fades
   Ramp gain_;
   Frame opened_ = never;
   Frame closed_ = never;
   int period_;
   EventBuffer values_;
-  std::span<const Event> fresh_;  // with no delay, values are read where their sender left them
+  std::span<const Event> undelayed_;  // with no delay, values are read in the source's outbox
   std::size_t values_read_ = 0;
   double value_ = 0;
-  unsigned midi_channels_ = 0;  // a bit for each that has carried a note
+  unsigned midi_channels_ = 0;  // a bit for each MIDI channel that has carried a note-on
 };
 
 }  // namespace orchard::graph

@@ -54,7 +54,8 @@ void Workers::watch(const std::stop_token& stop, int thread, bool is_real_time) 
       last_work = std::chrono::steady_clock::now();
       continue;
     }
-    // It spins between the stages of a block, naps between blocks, and sleeps if never needed.
+    // A worker spins between the stages of a block, sleeps briefly between blocks, and sleeps
+    // longer once it has had no work for a second.
     const auto idle = std::chrono::steady_clock::now() - last_work;
     if (idle < 200us) {
       relax();

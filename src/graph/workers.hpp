@@ -8,8 +8,8 @@
 
 namespace orchard::graph {
 
-/// Threads that help the audio thread. Waking a thread takes a system call, so they watch for work
-/// instead, and the audio thread does whatever they are too late for.
+/// Threads that help the audio thread. Waking a thread takes a system call, so they poll for work
+/// instead, and the audio thread does every piece that no worker has claimed.
 class Workers : Pinned {
  public:
   /// Does piece `piece` on thread `thread`, where the audio thread is 0.
@@ -25,7 +25,7 @@ class Workers : Pinned {
   bool do_one(int thread) noexcept;
   void watch(const std::stop_token& stop, int thread, bool is_real_time) noexcept;
 
-  // Read only by a thread that has claimed a piece, while `share` is still waiting for it.
+  // A thread reads these only after it has claimed a piece, while `share` is still waiting for it.
   Job job_ = nullptr;
   const void* state_ = nullptr;
   alignas(64) std::atomic<int> unclaimed_ = 0;
