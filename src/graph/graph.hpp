@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "graph/edge.hpp"
+#include "graph/block_adapter.hpp"
 #include "graph/planner.hpp"
 
 namespace orchard::graph {

@@ -1,4 +1,4 @@
-#include "graph/edge.hpp"
+#include "graph/block_adapter.hpp"
 
 #include <utility>
 
