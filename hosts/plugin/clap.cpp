@@ -22,9 +22,9 @@ struct TailExtension {
 };
 
 struct ClapPlugin {
-  clap_plugin_t face;
+  clap_plugin_t api;
   const clap_host_t* host;
-  Plugin core{*own_product()};
+  Plugin core{*own_bundle()};
 
   template <typename Extension>
   const Extension* host_extension(const char* id) const {
@@ -133,7 +133,7 @@ clap_process_status process(Handle handle, const clap_process_t* block) noexcept
                static_cast<int>(block->frames_count));
   if (block->audio_outputs_count > 0) block->audio_outputs->constant_mask = 0;
   if (block->out_events != nullptr) report(core, *block->out_events, block->frames_count);
-  // A held note sounds on with no input at all.
+  // An instrument must not be put to sleep, because a held note sounds on with no input at all.
   const Description& description = core.description();
   const bool may_rest =
       description.tail_seconds && description.inputs > 0 && description.midi_inputs.empty();
@@ -293,19 +293,19 @@ const clap_plugin_descriptor_t* descriptor() {
 Handle create(const clap_host_t* host, std::string_view id) {
   if (id != descriptor()->id) return nullptr;
   auto* plugin = new ClapPlugin{{}, host};
-  plugin->face = {.desc = descriptor(),
-                  .plugin_data = plugin,
-                  .init = [](Handle) { return true; },
-                  .destroy = [](Handle handle) { delete &self(handle); },
-                  .activate = activate,
-                  .deactivate = [](Handle handle) { self(handle).core.deactivate(); },
-                  .start_processing = [](Handle) { return true; },
-                  .stop_processing = [](Handle) {},
-                  .reset = [](Handle handle) { self(handle).core.reset(); },
-                  .process = process,
-                  .get_extension = find_extension,
-                  .on_main_thread = [](Handle) {}};
-  return &plugin->face;
+  plugin->api = {.desc = descriptor(),
+                 .plugin_data = plugin,
+                 .init = [](Handle) { return true; },
+                 .destroy = [](Handle handle) { delete &self(handle); },
+                 .activate = activate,
+                 .deactivate = [](Handle handle) { self(handle).core.deactivate(); },
+                 .start_processing = [](Handle) { return true; },
+                 .stop_processing = [](Handle) {},
+                 .reset = [](Handle handle) { self(handle).core.reset(); },
+                 .process = process,
+                 .get_extension = find_extension,
+                 .on_main_thread = [](Handle) {}};
+  return &plugin->api;
 }
 
 constexpr clap_plugin_factory_t factory{
@@ -322,10 +322,10 @@ constexpr clap_plugin_factory_t factory{
 
 const clap_plugin_entry_t clap_entry{
     .clap_version = CLAP_VERSION_INIT,
-    .init = [](const char* /*path*/) { return orchard::plugin::own_product() != nullptr; },
+    .init = [](const char* /*path*/) { return orchard::plugin::own_bundle() != nullptr; },
     .deinit = [] {},
     .get_factory = [](const char* id) -> const void* {
       const bool has_one = std::string_view(id) == CLAP_PLUGIN_FACTORY_ID &&
-                           orchard::plugin::own_product() != nullptr;
+                           orchard::plugin::own_bundle() != nullptr;
       return has_one ? &orchard::plugin::factory : nullptr;
     }};

@@ -1,4 +1,4 @@
-// An exported LADSPA plugin or, with no document on its end, a stand-in for csLADSPA.
+// An exported LADSPA plugin or, if the binary carries no document, a stand-in for csLADSPA.
 #include <ladspa.h>
 
 #include <cmath>
@@ -35,16 +35,17 @@ int nearest_default(const Parameter& parameter, bool is_logarithmic) {
                                                         {LADSPA_HINT_DEFAULT_MIDDLE, at(0.5)},
                                                         {LADSPA_HINT_DEFAULT_LOW, at(0.25)},
                                                         {LADSPA_HINT_DEFAULT_HIGH, at(0.75)}}};
-  const double wanted = parameter.to_place(parameter.port.default_value);
-  return std::ranges::min(
-             defaults, {},
-             [&](const auto& one) { return std::abs(parameter.to_place(one.second) - wanted); })
+  const double wanted = parameter.to_normalised(parameter.port.default_value);
+  return std::ranges::min(defaults, {},
+                          [&](const auto& one) {
+                            return std::abs(parameter.to_normalised(one.second) - wanted);
+                          })
       .first;
 }
 
 LADSPA_PortRangeHint hint_for(const Parameter& parameter) {
   int flags = LADSPA_HINT_BOUNDED_BELOW + LADSPA_HINT_BOUNDED_ABOVE;
-  // csLADSPA passes on &log whatever the range.
+  // csLADSPA makes a port with `&log` logarithmic whatever its range, and so does this.
   const bool is_logarithmic =
       parameter.port.curve == Curve::exponential || (parameter.leans_low() && parameter.min() > 0);
   if (is_logarithmic) flags += LADSPA_HINT_LOGARITHMIC;
@@ -68,10 +69,10 @@ LADSPA_Handle instantiate(const LADSPA_Descriptor* descriptor, unsigned long rat
   });
 }
 
-/// A descriptor, and all that it points to.
-class Offer : Pinned {
+/// One plugin that the library offers: its descriptor, and all that the descriptor points to.
+class LadspaEntry : Pinned {
  public:
-  Offer(PluginBundle& bundle, std::string label, const std::string& audio_prefix)
+  LadspaEntry(PluginBundle& bundle, std::string label, const std::string& audio_prefix)
       : label_(std::move(label)) {
     const Description& description = bundle.description();
     for (int i = 0; i < description.inputs; ++i) {
@@ -125,7 +126,8 @@ class Offer : Pinned {
   std::vector<LADSPA_PortRangeHint> hints_;
 };
 
-/// Each .csd in the LADSPA folders once, under the name that csLADSPA gives it as its label.
+/// Lists each .csd file in the LADSPA folders once, spelled as csLADSPA spells it in a plugin's
+/// label.
 std::vector<std::string> find_documents() {
   const std::string folders = environment_variable("LADSPA_PATH")
                                   .value_or(environment_variable("HOME").value_or("") +
@@ -148,22 +150,23 @@ std::vector<std::string> find_documents() {
   return paths;
 }
 
-struct Catalogue {
-  Catalogue() {
-    if (PluginBundle* own = own_product()) {
-      offers.emplace_back(*own, own->description().name, "");
+/// All that the library offers: its own bundle if it has one, or else each csLADSPA document found.
+struct LadspaLibrary {
+  LadspaLibrary() {
+    if (PluginBundle* own = own_bundle()) {
+      entries.emplace_back(*own, own->description().name, "");
       return;
     }
     for (const std::string& path : find_documents()) {
       auto description = describe_tagged(path);
-      if (!description) complain(description.error());
+      if (!description) print_error(description.error());
       if (!description || !*description) continue;
-      offers.emplace_back(products.emplace_back(std::move(**description)), path, "csladspa-audio-");
+      entries.emplace_back(bundles.emplace_back(std::move(**description)), path, "csladspa-audio-");
     }
   }
 
-  std::deque<PluginBundle> products;
-  std::deque<Offer> offers;
+  std::deque<PluginBundle> bundles;
+  std::deque<LadspaEntry> entries;
 };
 
 }  // namespace
@@ -172,7 +175,7 @@ struct Catalogue {
 [[gnu::visibility("default")]] const LADSPA_Descriptor* ladspa_descriptor(unsigned long Index) {
   using namespace orchard::plugin;
   return guarded([&]() -> const LADSPA_Descriptor* {
-    static const Catalogue catalogue;
-    return Index < catalogue.offers.size() ? &catalogue.offers[Index].descriptor : nullptr;
+    static const LadspaLibrary library;
+    return Index < library.entries.size() ? &library.entries[Index].descriptor : nullptr;
   });
 }

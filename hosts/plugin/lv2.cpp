@@ -19,7 +19,7 @@ namespace {
 class Lv2Plugin {
  public:
   Lv2Plugin(double sample_rate, const LV2_URID_Map* map)
-      : ports(*own_product(), sample_rate), sample_rate_(sample_rate), map_(map) {}
+      : ports(*own_bundle(), sample_rate), sample_rate_(sample_rate), map_(map) {}
 
   void connect(std::uint32_t port, void* memory) noexcept {
     if (port < ports.port_count()) return ports.connect(port, memory);
@@ -68,7 +68,8 @@ class Lv2Plugin {
     return {};
   }
 
-  /// A host tells only what it likes, so the rest runs on from the last time.
+  /// A host may send only some fields of its position, so the others are carried on from its last
+  /// message.
   void follow(const LV2_Atom_Object& position, int offset) noexcept {
     Transport& now = transport_;
     const double passed =
@@ -110,7 +111,7 @@ class Lv2Plugin {
   }
 
   double sample_rate_;
-  const LV2_URID_Map* map_;  // called only while it is being made
+  const LV2_URID_Map* map_;  // the map is called only during construction
   LV2_Atom_Sequence* events_in_ = nullptr;
   LV2_Atom_Sequence* events_out_ = nullptr;
   Transport transport_;
@@ -167,5 +168,5 @@ const LV2_Descriptor* descriptor() {
 
 LV2_SYMBOL_EXPORT const LV2_Descriptor* lv2_descriptor(std::uint32_t index) {
   using namespace orchard::plugin;
-  return index == 0 && own_product() != nullptr ? guarded(descriptor) : nullptr;
+  return index == 0 && own_bundle() != nullptr ? guarded(descriptor) : nullptr;
 }

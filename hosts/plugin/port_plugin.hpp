@@ -11,7 +11,8 @@ namespace orchard::plugin {
 /// the audio inputs, the audio outputs, the parameters and the latency.
 class PortPlugin {
  public:
-  /// Neither format lets activation fail, so this already starts it: see `is_active`. [control]
+  /// Neither format lets activation fail, so the constructor already starts the engine. Check
+  /// `core.is_active()` afterwards. [control]
   PortPlugin(PluginBundle& bundle, double sample_rate);
 
   [[nodiscard]] std::size_t port_count() const noexcept { return ports_.size(); }
@@ -39,7 +40,7 @@ class PortPlugin {
   std::span<float*> inputs_;
   std::span<float*> outputs_;
   std::span<float*> controls_;
-  std::vector<float> last_;  // for each parameter that is no meter
+  std::vector<float> last_;  // the last value of each parameter that is not a meter
   bool is_fresh_ = true;
 };
 

@@ -12,13 +12,14 @@ namespace orchard::plugin {
 
 inline constexpr std::size_t max_state_bytes = 1U << 24U;
 
-/// What this binary carries, or null. It lasts until the binary is unloaded. [control] at first
-PluginBundle* own_product() noexcept;
+/// The bundle that this binary carries, or null. It lasts until the binary is unloaded. The first
+/// call is [control].
+PluginBundle* own_bundle() noexcept;
 
-/// Its description. There must be one. [any]
+/// The description in `own_bundle()`, which must not be null. [any]
 const Description& own_description() noexcept;
 
-/// For work that allocates, since no exception may reach a host. [control]
+/// Runs `work`, and returns `failure` if it throws, since no exception may reach a host. [control]
 template <typename Work, typename Value = std::invoke_result_t<Work>>
 Value guarded(Work work, Value failure = {}) noexcept {
   try {
@@ -37,8 +38,9 @@ inline void copy_text(std::string_view text, std::span<char> to) noexcept {
   to[text.copy(to.data(), size)] = '\0';
 }
 
-/// Gives the plugin a state from a stream that may come in short pieces. `read` fills some of a
-/// buffer, and returns how much, 0 at the end, or less on an error. [control]
+/// Loads the plugin's state from a stream that may come in short pieces. `read` fills part of a
+/// buffer, and returns the number of bytes, 0 at the end, or a negative number on an error.
+/// [control]
 template <typename Read>
 bool read_state(Plugin& plugin, Read read) noexcept {
   return guarded([&] {
@@ -52,7 +54,8 @@ bool read_state(Plugin& plugin, Read read) noexcept {
   });
 }
 
-/// `write` takes some of the bytes, and returns how many. [control]
+/// Saves the plugin's state to a stream. `write` takes some of the bytes, and returns how many.
+/// [control]
 template <typename Write>
 bool write_state(const Plugin& plugin, Write write) noexcept {
   return guarded([&] {
@@ -66,7 +69,8 @@ bool write_state(const Plugin& plugin, Write write) noexcept {
   });
 }
 
-/// A note message from a format that gives its parts as numbers. [audio]
+/// Sends a MIDI channel message, for a format that gives its parts as numbers. `amount` is from 0
+/// to 1. [audio]
 inline void send_note(Plugin& plugin, unsigned kind, int channel, int key, double amount,
                       int offset) noexcept {
   if (channel < 0 || channel > 15 || key < 0 || key > 127) return;

@@ -47,7 +47,7 @@ void take_changes(Plugin& core, v3_param_changes** changes) noexcept {
       if (v3_cpp_obj(queue)->get_point(queue, point, &offset, &place) != V3_OK) continue;
       if (id < vst3_controllers) send_controller(core, static_cast<int>(id), place, offset);
       if (index >= 0)
-        core.set(index, core.description().parameters[index].from_place(place), offset);
+        core.set(index, core.description().parameters[index].from_normalised(place), offset);
     }
   }
 }
@@ -70,7 +70,7 @@ void take_events(Plugin& core, v3_event_list** events) noexcept {
   }
 }
 
-/// Nothing for a system message other than SysEx.
+/// Converts a MIDI message to a VST3 event. Returns nothing for a system message other than SysEx.
 std::optional<v3_event> to_event(std::span<const std::uint8_t> bytes) noexcept {
   v3_event event{};
   const unsigned kind = bytes[0] & 0xF0U;
@@ -118,8 +118,8 @@ void report(const Plugin& core, const v3_process_data& block) noexcept {
     auto** queue =
         v3_cpp_obj(block.output_params)->add_param_data(block.output_params, &id, &unused);
     if (queue == nullptr) continue;
-    v3_cpp_obj(queue)->add_point(queue, block.nframes - 1, parameter.to_place(core.value(index)),
-                                 &unused);
+    v3_cpp_obj(queue)->add_point(queue, block.nframes - 1,
+                                 parameter.to_normalised(core.value(index)), &unused);
   }
 }
 

@@ -15,17 +15,17 @@ namespace orchard::plugin {
 /// One of the files that a plugin carries.
 struct Asset {
   std::filesystem::path source;
-  std::optional<std::string> text = {};  ///< in the place of the source's own, if given
+  std::optional<std::string> text = {};  ///< if given, replaces the contents of `source`
 };
 
-/// By path inside the plugin.
+/// A plugin's files, by their paths inside the plugin.
 using Assets = std::map<std::string, Asset>;
 
-/// A description with its files: what every instance of one plugin shares. An exported binary is
-/// the generic one, then the files, the manifest, the manifest's size and a mark. [control]
+/// A plugin's description and files, which all of its instances share. An exported binary consists
+/// of the generic binary, the files, the manifest, the manifest's size and a signature. [control]
 class PluginBundle : Pinned {
  public:
-  /// For a document that stays where it is, at `description.entry`.
+  /// Makes a bundle with no files, for a document that is read in place from `description.entry`.
   explicit PluginBundle(Description description) : manifest_{std::move(description), {}} {}
 
   /// Reads only the manifest. Gives null if the binary carries none.
@@ -37,8 +37,8 @@ class PluginBundle : Pinned {
   /// [any]
   [[nodiscard]] const Description& description() const noexcept { return manifest_.description; }
 
-  /// Where its paths start. The first call unpacks its files into a private folder, which lasts as
-  /// long as this does. Any thread may call it.
+  /// The folder that the description's paths are relative to. The first call unpacks the files into
+  /// a private folder, which lasts as long as the bundle. Any thread may call it.
   Result<std::filesystem::path> folder();
 
  private:

@@ -10,7 +10,7 @@
 namespace orchard::plugin {
 namespace {
 
-/// The name and the id, with all but plain characters written as in a URL.
+/// Joins the name and the id, percent-encoding all but letters, digits, `_` and `-`.
 std::string identity(const Description& description, char separator) {
   std::string text;
   for (const std::string* part : {&description.name, &description.id}) {
@@ -30,7 +30,7 @@ std::uint32_t Description::ladspa_id() const {
   std::uint32_t number = 0;
   const auto read = std::from_chars(id.data(), id.data() + id.size(), number);
   if (number > 0 && read.ptr == id.data() + id.size()) return number;
-  // Above those that have been handed out, and within the 24 bits that hosts may assume.
+  // The range lies above the registered LADSPA ids, and within the 24 bits that hosts may assume.
   return lasting_hash(lv2_uri(), 1U << 16U, 1U << 24U);
 }
 

@@ -14,8 +14,8 @@ namespace orchard::plugin {
 
 /// All that a host may ask of a plugin before it runs, so that a scan needs no Csound. [any]
 struct Description {
-  std::string name;  ///< the input's stem
-  std::string id;    ///< what the input declares, if anything
+  std::string name;  ///< the exported file's name, without its extension
+  std::string id;    ///< the identifier that the file declares, if any
   std::string title;
   std::string maker;
   std::string copyright;
@@ -26,14 +26,14 @@ struct Description {
   std::optional<double> tail_seconds;  ///< nothing if it may ring for ever
   std::vector<Parameter> parameters;   ///< with the meters last
 
-  // Ports, by address.
+  // These name the engine's ports by address.
   std::vector<std::string> midi_inputs;
   std::vector<std::string> midi_outputs;
   std::vector<std::string> restarts;     ///< triggered when the host asks for a reset
-  std::map<std::string, int> transport;  ///< each with its place in transport_channels
+  std::map<std::string, int> transport;  ///< each port's index in `csound::transport_channels`
   Values values;                         ///< set before anything runs
 
-  // Paths among the plugin's own files.
+  // These paths are relative to the bundle's folder.
   std::string entry;
   std::vector<std::string> libraries;
   bool allow_system = false;
@@ -41,7 +41,7 @@ struct Description {
 
   [[nodiscard]] bool is_instrument() const { return inputs == 0 && !midi_inputs.empty(); }
 
-  // Identifiers follow from `name` and `id` alone. All are [control].
+  // Each format's identifier depends only on `name` and `id`. All are [control].
   [[nodiscard]] std::uint32_t ladspa_id() const;
   [[nodiscard]] std::string lv2_uri() const;
   [[nodiscard]] std::string clap_id() const;

@@ -15,7 +15,8 @@ bool is_logarithmic(const Port& port) noexcept {
   return port.curve == Curve::exponential && port.range->min * port.range->max > 0;
 }
 
-/// A logarithmic range that touches zero has no logarithm, so it gets a power instead.
+/// The exponent of a slider's power curve. An exponential port uses it only if its range includes
+/// zero, where there is no logarithm.
 double skew_of(const Port& port) noexcept {
   return port.curve == Curve::exponential ? 0.25 : port.skew;
 }
@@ -34,14 +35,14 @@ int Parameter::steps() const noexcept {
   return is_even ? static_cast<int>(std::lround(count)) : 0;
 }
 
-double Parameter::to_place(double value) const noexcept {
+double Parameter::to_normalised(double value) const noexcept {
   if (!(value > min())) return 0;
   if (value >= max()) return 1;
   if (is_logarithmic(port)) return std::log(value / min()) / std::log(max() / min());
   return std::pow((value - min()) / (max() - min()), skew_of(port));
 }
 
-double Parameter::from_place(double place) const noexcept {
+double Parameter::from_normalised(double place) const noexcept {
   if (!(place > 0)) return min();
   if (place >= 1) return max();
   // VST3 gives each of the values an equal share of the slider.

@@ -12,14 +12,14 @@ namespace orchard::plugin {
 /// VST3 needs the ids below this for MIDI controllers.
 inline constexpr std::uint32_t first_parameter_id = 1U << 16U;
 
-/// A port as a plugin's host sees it: a number with a range. For a menu of strings that is the
-/// choice's place, and a trigger fires when it rises to 1. Its name is its identity.
+/// A port as a plugin's host sees it: a number with a range. For a menu of strings the number is
+/// the choice's index, and a trigger fires when it rises to 1. The port's name identifies it.
 struct Parameter {
   Port port;
   std::string address;
-  std::string group = {};  ///< of switches, where turning one on turns the others off
+  std::string group = {};  ///< a radio group: turning one switch on turns the others off
 
-  /// From the name alone, so that other parameters can come and go. [any]
+  /// A hash of the name, so the id stays the same when other parameters come and go. [any]
   [[nodiscard]] std::uint32_t id() const noexcept;
 
   [[nodiscard]] const std::string& title() const noexcept {
@@ -33,7 +33,8 @@ struct Parameter {
     return is_whole() && min() == 0 && max() == 1 && port.choices.empty();
   }
 
-  /// Whether a logarithmic slider suits it better than a linear one, where those are all there is.
+  /// Whether a logarithmic slider suits the parameter better than a linear one, for formats that
+  /// have only those two.
   [[nodiscard]] bool leans_low() const noexcept {
     return port.curve == Curve::exponential || port.skew < 0.75;
   }
@@ -41,14 +42,14 @@ struct Parameter {
   /// How many equal steps a slider has from end to end, or 0 if it is smooth or uneven. [any]
   [[nodiscard]] int steps() const noexcept;
 
-  /// Between a value and a slider's place from 0 to 1, by the port's curve. [any]
-  [[nodiscard]] double to_place(double value) const noexcept;
-  [[nodiscard]] double from_place(double place) const noexcept;
+  /// Converts between a value and a slider's position from 0 to 1, along the port's curve. [any]
+  [[nodiscard]] double to_normalised(double value) const noexcept;
+  [[nodiscard]] double from_normalised(double place) const noexcept;
 
-  /// A choice's name, or the number with no unit. [control]
+  /// Formats a value as a choice's name, or as a number with no unit. [control]
   [[nodiscard]] std::string to_text(double value) const;
 
-  /// Takes that back, with or without the unit. [control]
+  /// Parses what `to_text` gives, with or without the unit. [control]
   [[nodiscard]] std::optional<double> from_text(std::string_view text) const;
 };
 

@@ -15,9 +15,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr int max_complaints = 20;
+constexpr int max_warnings = 20;
 
-/// The value that the engine and a saved state know it by.
+/// A parameter's value as the engine and a saved state hold it: a menu of strings uses the text.
 Value value_of(const Parameter& parameter, double number) {
   if (parameter.port.type == PortType::text) return parameter.to_text(number);
   return number;
@@ -29,7 +29,7 @@ bool is_kept(const Parameter& parameter) {
 
 }  // namespace
 
-void complain(const Error& error) {
+void print_error(const Error& error) {
   (void)std::fputs(("Orchard: " + to_string(error) + '\n').c_str(), stderr);
 }
 
@@ -58,7 +58,7 @@ bool Plugin::activate(double sample_rate) noexcept {
   try {
     const auto started = start(sample_rate);
     if (started) return true;
-    complain(started.error());
+    print_error(started.error());
   } catch (const std::exception& error) {
     (void)std::fputs(error.what(), stderr);
   }
@@ -93,7 +93,7 @@ Result<void> Plugin::start(double sample_rate) {
     const Parameter& parameter = description_.parameters[i];
     slots_[i].is_stored = false;
     slots_[i].applied = constrain(parameter.port, slots_[i].value);
-    slots_[i].settles = 0;
+    slots_[i].stale_until = 0;
     if (is_kept(parameter)) values[parameter.address] = value_of(parameter, slots_[i].applied);
   }
   ORCHARD_TRY((*engine)->load(*folder / description_.entry, values));
@@ -132,7 +132,7 @@ void Plugin::serve(const std::stop_token& stop) try {
   std::mutex mutex;
   std::condition_variable_any sleep;
   std::unique_lock lock(mutex);
-  int complaints = 0;
+  int warnings = 0;
   while (!sleep.wait_for(lock, stop, 10ms, [&] { return stop.stop_requested(); })) {
     std::vector<Message> messages = engine_->pump();
     if (const int lost = lost_events_.exchange(0)) {
@@ -141,8 +141,8 @@ void Plugin::serve(const std::stop_token& stop) try {
                            description_.name}});
     }
     for (const Message& message : messages) {
-      const bool is_due = message.level == Level::warning && complaints++ < max_complaints;
-      if (is_due || message.level == Level::error) complain(message.what);
+      const bool is_due = message.level == Level::warning && warnings++ < max_warnings;
+      if (is_due || message.level == Level::error) print_error(message.what);
     }
   }
 } catch (const std::exception& error) {
@@ -161,7 +161,7 @@ std::string Plugin::save() const {
 bool Plugin::load(std::string_view state) noexcept try {
   const auto values = parse_state(state);
   if (!values) {
-    complain({values.error().cause, description_.name});
+    print_error({values.error().cause, description_.name});
     return false;
   }
   for (int i = 0; i < std::ssize(slots_); ++i) {

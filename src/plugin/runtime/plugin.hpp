@@ -20,7 +20,7 @@ namespace orchard::plugin {
 
 class PluginBundle;
 
-/// Where the host's song is.
+/// The position, tempo and metre of the host's song.
 struct Transport {
   double tempo = 120;  ///< quarter notes a minute
   double beats = 0;    ///< in quarter notes
@@ -31,21 +31,22 @@ struct Transport {
   int metre_unit = 4;
 };
 
-/// Writes a line to standard error, which is all that every format offers. [control]
-void complain(const Error& error);
+/// Writes an error to standard error, the only log that every plugin format has. [control]
+void print_error(const Error& error);
 
-/// One instance of a plugin, whatever its format. A block is its events, in any order, and then
-/// `process`. Parameters go by their place in the description, and offsets count frames from the
-/// start of the block. [audio] calls do nothing harmful while it is not active.
+/// One instance of a plugin, in any format. For each block, give it the events in any order and
+/// then call `process`. A parameter is its index in the description, and offsets count frames from
+/// the start of the block. [audio] calls are harmless while the plugin is not active.
 class Plugin : Pinned {
  public:
-  /// `bundle` must outlast it. Csound is not started until `activate`. [control]
+  /// `bundle` must outlive the plugin. Csound is not started until `activate`. [control]
   explicit Plugin(PluginBundle& bundle);
   ~Plugin();
 
   [[nodiscard]] const Description& description() const noexcept { return description_; }
 
-  /// Starts afresh, with the values as they are. False, with a complaint, on failure. [control]
+  /// Starts a new engine with the present parameter values. On failure it prints the error and
+  /// returns false. [control]
   bool activate(double sample_rate) noexcept;
   void deactivate() noexcept;
 
@@ -54,16 +55,17 @@ class Plugin : Pinned {
   [[nodiscard]] int latency_frames() const noexcept { return latency_frames_; }
   [[nodiscard]] std::uint32_t tail_frames(std::uint32_t endless) const noexcept;
 
-  /// The place of the parameter with this id, or -1. [any]
+  /// The index of the parameter with this id, or -1. [any]
   [[nodiscard]] int find(std::uint32_t id) const noexcept;
 
   /// [any]
   [[nodiscard]] double value(int parameter) const noexcept { return slots_[parameter].value; }
 
-  /// For a value that the host will also send in a block, at its own time. [any]
+  /// Changes only what `value` returns, for a value that the host will also send in a block. [any]
   void show(int parameter, double value) noexcept;
 
-  /// For one that it will not: it takes effect at the start of the next block. [any]
+  /// Sets a value that the host will not send in a block. It takes effect at the start of the next
+  /// block. [any]
   void store(int parameter, double value) noexcept;
 
   /// [control]
@@ -87,16 +89,17 @@ class Plugin : Pinned {
   [[nodiscard]] std::span<const int> changed() const noexcept { return changed_; }
 
  private:
+  /// The state of one parameter.
   struct Slot {
     std::uint32_t id = 0;
     std::atomic<double> value;
     std::atomic<bool> is_stored = false;
 
-    // The audio thread's own.
+    // Only the audio thread uses these while the plugin is active.
     PortId port = -1;
     double applied = 0;
-    bool is_untold = false;  // the host has yet to hear of a change that it did not make
-    Frame settles = 0;       // until then, the engine may still show an older value
+    bool is_unreported = false;  // the host has yet to hear of a change that it did not make
+    Frame stale_until = 0;       // before this frame, the engine may still show an older value
   };
 
   Result<void> start(double sample_rate);

@@ -10,11 +10,13 @@
 namespace orchard::plugin {
 namespace {
 
-// A device has room for only so many values in one call to the engine.
+// A node's inbox holds only so many values in one call to the engine, so a block with more events
+// is run in pieces.
 constexpr std::size_t few_events = 16;
 constexpr int piece_frames = 32;
 
-// Positions run on along a ramp that never ends, so they do not depend on the block size.
+// While the host plays, a position follows a ramp of this length, which in practice never ends. It
+// then does not depend on the block size.
 constexpr Frame far_frames = Frame{1} << 40U;
 
 }  // namespace
@@ -65,7 +67,7 @@ void Plugin::turn_off_others(int parameter, int offset) noexcept {
       continue;
     show(other, 0);
     send(other, 0, offset);
-    slots_[other].is_untold = true;
+    slots_[other].is_unreported = true;
   }
 }
 
@@ -79,13 +81,13 @@ void Plugin::send(int parameter, double value, int offset) noexcept {
   if (port.type == PortType::text) event.data = port.choices[static_cast<std::size_t>(value)];
   const bool is_due = port.type != PortType::trigger || value > slot.applied;
   if (is_due && !events_.push(event)) {
-    // It keeps its value, and loses only its time.
+    // The buffer is full, so the value is stored for the start of the next block.
     slot.is_stored = true;
     has_stored_ = true;
     return;
   }
   slot.applied = value;
-  slot.settles = event.frame + latency_frames_ + 2 * static_cast<Frame>(period_frames_);
+  slot.stale_until = event.frame + latency_frames_ + 2 * static_cast<Frame>(period_frames_);
 }
 
 void Plugin::midi(std::span<const std::uint8_t> bytes, int offset) noexcept {
@@ -165,9 +167,9 @@ void Plugin::read_outputs() noexcept {
   for (const int i : watched_) {
     Slot& slot = slots_[i];
     const double value = engine_->current_value(slot.port).value_or(slot.applied);
-    const bool has_moved = now_ >= slot.settles && std::exchange(slot.applied, value) != value;
+    const bool has_moved = now_ >= slot.stale_until && std::exchange(slot.applied, value) != value;
     if (has_moved) slot.value.store(value, std::memory_order_relaxed);
-    if (std::exchange(slot.is_untold, false) || has_moved) changed_.push_back(i);
+    if (std::exchange(slot.is_unreported, false) || has_moved) changed_.push_back(i);
   }
 }
 
