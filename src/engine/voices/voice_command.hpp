@@ -10,17 +10,17 @@
 
 namespace orchard {
 
-/// What a host tells a voice pool. It travels as the data of an event on the pool's `orders` port,
-/// so it needs no queue of its own and is as exact in time as any event.
+/// A command from a host to a voice pool. It travels as the data of an event on the pool's `orders`
+/// port, so it needs no queue of its own and is as exact in time as any event.
 struct VoiceCommand {
   enum class Kind : std::uint8_t { spawn, spawn_placed, set, move, stop, listen };
 
   struct Setting {
-    PortId port;  ///< the pool's own id for it
+    PortId port;  ///< the port's index among the pool's ports
     double value;
   };
 
-  /// As much of it as is in use. [any]
+  /// The command's bytes, without the settings that are not in use. [any]
   [[nodiscard]] std::string_view bytes() const noexcept {
     return {reinterpret_cast<const char*>(this),
             offsetof(VoiceCommand, settings) + count * sizeof(Setting)};
@@ -30,7 +30,7 @@ struct VoiceCommand {
   std::uint8_t count = 0;
   std::int32_t priority = 0;
   std::uint64_t voice = 0;
-  dsp::Pose pose = {};  ///< the listener's, or only the position for a voice
+  dsp::Pose pose = {};  ///< the listener's pose, or for a voice only its position
   std::array<Setting, 16> settings = {};
 };
 

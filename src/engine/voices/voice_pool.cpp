@@ -26,7 +26,7 @@ std::vector<Port> own_port_list() {
           {"doppler", control, input, 0, 1, Range{0, 10}}};
 }
 
-/// A patch's exposed inputs, or a document's channels.
+/// The inputs that a pool offers for a sound: a patch's exposed inputs, or a document's channels.
 std::vector<std::pair<std::string, graph::Endpoint>> inputs_of(const Editor& sound) {
   std::vector<std::pair<std::string, graph::Endpoint>> found;
   if (sound.format().is_lone) found = sound.assembly().members.at("main").ports();
@@ -40,24 +40,25 @@ std::vector<std::pair<std::string, graph::Endpoint>> inputs_of(const Editor& sou
   return found;
 }
 
-/// Anything can be sent to a text port, so all of it is checked.
-std::optional<VoiceCommand> read_order(std::string_view bytes) noexcept {
-  VoiceCommand order;
-  if (bytes.size() > sizeof order) return {};
-  std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(&order));
+/// Decodes a command. A host can send any bytes to a text port, so the size, kind and pose are
+/// checked.
+std::optional<VoiceCommand> read_command(std::string_view bytes) noexcept {
+  VoiceCommand command;
+  if (bytes.size() > sizeof command) return {};
+  std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char*>(&command));
   const bool is_whole =
-      order.count <= order.settings.size() && order.bytes().size() == bytes.size();
-  const auto& [position, forward, up] = order.pose;
-  if (!is_whole || order.kind > Kind::listen || !is_finite(position) || !is_finite(forward) ||
+      command.count <= command.settings.size() && command.bytes().size() == bytes.size();
+  const auto& [position, forward, up] = command.pose;
+  if (!is_whole || command.kind > Kind::listen || !is_finite(position) || !is_finite(forward) ||
       !is_finite(up))
     return {};
-  return order;
+  return command;
 }
 
 }  // namespace
 
-VoicePool::VoicePool(std::unique_ptr<SpareVoices> stock, int limit, const graph::Format& format)
-    : spares_(std::move(stock)),
+VoicePool::VoicePool(std::unique_ptr<SpareVoices> spares, int limit, const graph::Format& format)
+    : spares_(std::move(spares)),
       limit_(limit),
       fade_frames_(static_cast<int>(format.fade_frames())),
       level_decay_(-1 / (level_memory_seconds * static_cast<float>(format.settings.sample_rate))),
@@ -75,7 +76,7 @@ VoicePool::VoicePool(std::unique_ptr<SpareVoices> stock, int limit, const graph:
   for (std::size_t port = 0; port < ports_.size(); ++port)
     values_[port] = ports_[port].default_value;
   is_set_.resize(ports_.size());
-  // As many again may be fading.
+  // Besides `limit_` voices that play, as many may be fading out.
   playing_.reserve(2 * limit_);
 }
 
@@ -106,7 +107,7 @@ void VoicePool::process(const Block& block) noexcept {
     (void)block.sent.push(Event::set(block.start + block.frames - 1, voices_port, count));
 }
 
-/// False once the voice has been retired.
+/// Adds one voice to the outputs. Returns false once the voice has ended and been retired.
 bool VoicePool::play(Playing& playing, const Block& block, int offset, int frames) noexcept {
   Editor& editor = playing.voice->editor;
   float* left = sound_[0];
@@ -150,28 +151,28 @@ bool VoicePool::play(Playing& playing, const Block& block, int offset, int frame
   return false;
 }
 
-void VoicePool::end(std::uint64_t id, Frame frame, EventBuffer& sent) noexcept {
+void VoicePool::report_ended(std::uint64_t id, Frame frame, EventBuffer& sent) noexcept {
   if (!sent.push(Event::text(frame, ended_port, {reinterpret_cast<const char*>(&id), sizeof id})))
-    ++bad_orders_;
+    ++bad_commands_;
 }
 
 void VoicePool::retire(const Playing& playing, Frame frame, EventBuffer& sent) noexcept {
   playing.voice->state.store(Voice::State::done, std::memory_order_release);
-  end(playing.id, frame, sent);
+  report_ended(playing.id, frame, sent);
 }
 
-void VoicePool::tell(const Playing& playing, PortId port, double value,
-                     Frame ramp_frames) noexcept {
-  if (port < own_ports || port >= std::ssize(ports_)) return static_cast<void>(++bad_orders_);
+void VoicePool::send_to_voice(const Playing& playing, PortId port, double value,
+                              Frame ramp_frames) noexcept {
+  if (port < own_ports || port >= std::ssize(ports_)) return static_cast<void>(++bad_commands_);
   const Event event{playing.age, inner_ids_[port], ports_[port].type, value, ramp_frames};
   playing.voice->editor.graph()->process(playing.age, {}, {}, 0, {&event, 1});
 }
 
 void VoicePool::handle(const Event& event, EventBuffer& sent) noexcept {
-  if (event.port == spawn_port) return obey({}, event.frame, sent);
+  if (event.port == spawn_port) return apply({}, event.frame, sent);
   if (event.port == orders_port) {
-    const auto order = read_order(event.data);
-    return order ? obey(*order, event.frame, sent) : static_cast<void>(++bad_orders_);
+    const auto command = read_command(event.data);
+    return command ? apply(*command, event.frame, sent) : static_cast<void>(++bad_commands_);
   }
   if (event.type == PortType::control) {
     values_[event.port].store(constrain(ports_[event.port], event.value),
@@ -179,32 +180,34 @@ void VoicePool::handle(const Event& event, EventBuffer& sent) noexcept {
     is_set_[event.port] = 1;
   }
   if (event.port < own_ports) return;
-  for (const Playing& playing : playing_) tell(playing, event.port, event.value, event.ramp_frames);
+  for (const Playing& playing : playing_)
+    send_to_voice(playing, event.port, event.value, event.ramp_frames);
 }
 
-void VoicePool::obey(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept {
-  if (order.kind == Kind::listen) {
-    listener_ = order.pose;
+void VoicePool::apply(const VoiceCommand& command, Frame frame, EventBuffer& sent) noexcept {
+  if (command.kind == Kind::listen) {
+    listener_ = command.pose;
     for (const Playing& playing : playing_) {
       if (playing.is_placed) playing.voice->placement.move(playing.position, listener_);
     }
     return;
   }
-  const bool spawns = order.kind == Kind::spawn || order.kind == Kind::spawn_placed;
-  if (spawns && !spawn(order, frame, sent)) return end(order.voice, frame, sent);
+  const bool spawns = command.kind == Kind::spawn || command.kind == Kind::spawn_placed;
+  if (spawns && !spawn(command, frame, sent)) return report_ended(command.voice, frame, sent);
   const auto found =
-      spawns ? std::prev(playing_.end()) : std::ranges::find(playing_, order.voice, &Playing::id);
+      spawns ? std::prev(playing_.end()) : std::ranges::find(playing_, command.voice, &Playing::id);
   if (found == playing_.end()) return;
-  for (const auto& [port, value] : std::span(order.settings).first(order.count))
-    tell(*found, port, value);
-  if (order.kind == Kind::stop && found->fade_left < 0) found->fade_left = fade_frames_;
-  if (order.kind == Kind::move && found->is_placed) {
-    found->position = order.pose.position;
+  for (const auto& [port, value] : std::span(command.settings).first(command.count))
+    send_to_voice(*found, port, value);
+  if (command.kind == Kind::stop && found->fade_left < 0) found->fade_left = fade_frames_;
+  if (command.kind == Kind::move && found->is_placed) {
+    found->position = command.pose.position;
     found->voice->placement.move(found->position, listener_);
   }
 }
 
-/// False if every voice matters more than one of this priority.
+/// If the pool is full, steals the voice of lowest priority, and among those the quietest. Returns
+/// false if every voice has a higher priority than `priority`.
 bool VoicePool::make_room(int priority, Frame frame, EventBuffer& sent) noexcept {
   const auto is_leaving = [](const Playing& p) { return p.fade_left >= 0 || p.tail_left >= 0; };
   if (playing_.size() - std::ranges::count_if(playing_, is_leaving) >= limit_) {
@@ -223,15 +226,15 @@ bool VoicePool::make_room(int priority, Frame frame, EventBuffer& sent) noexcept
   return true;
 }
 
-bool VoicePool::spawn(const VoiceCommand& order, Frame frame, EventBuffer& sent) noexcept {
+bool VoicePool::spawn(const VoiceCommand& command, Frame frame, EventBuffer& sent) noexcept {
   if (!spares_->has_one()) {
     ++unready_;
     return false;
   }
-  if (!make_room(order.priority, frame, sent)) return false;
+  if (!make_room(command.priority, frame, sent)) return false;
   const Playing& playing =
-      playing_.emplace_back(Playing{order.voice, spares_->take(), order.priority,
-                                    order.kind == Kind::spawn_placed, order.pose.position});
+      playing_.emplace_back(Playing{command.voice, spares_->take(), command.priority,
+                                    command.kind == Kind::spawn_placed, command.pose.position});
   const auto setting = [&](PortId port) { return static_cast<float>(value(port)); };
   if (playing.is_placed) {
     playing.voice->placement.reset(playing.position, listener_,
@@ -239,7 +242,7 @@ bool VoicePool::spawn(const VoiceCommand& order, Frame frame, EventBuffer& sent)
                                     setting(absorption_port), setting(doppler_port)});
   }
   for (PortId port = own_ports; port < std::ssize(ports_); ++port) {
-    if (is_set_[port] != 0) tell(playing, port, value(port));
+    if (is_set_[port] != 0) send_to_voice(playing, port, value(port));
   }
   return true;
 }
@@ -253,7 +256,7 @@ void VoicePool::service(std::vector<Message>& messages) {
                          0,
                          "give the pool a larger \"ready\", or pump more often"}});
   }
-  if (const int count = bad_orders_.exchange(0)) {
+  if (const int count = bad_commands_.exchange(0)) {
     messages.push_back(
         {Level::warning,
          {std::to_string(count) + " orders to a voice pool were malformed or found no room"}});
