@@ -12,19 +12,20 @@ using orchard::CHost;
 using orchard::PortType;
 using orchard::VoiceCommand;
 
-/// Lets a stale handle be told from a live one with no lock.
-struct Seat {
+/// One entry in the table of engines. It lets a call tell a stale handle from a live one with no
+/// lock, and counts the calls in progress so that `orchard_destroy` can wait for them.
+struct EngineSlot {
   std::atomic<bool> is_taken = false;
   std::atomic<orchard_engine> handle = 0;
   std::atomic<int> callers = 0;
   CHost* host = nullptr;
 };
 
-constexpr std::size_t seat_count = 4096;
+constexpr std::size_t max_engines = 4096;
 
 // A handle must be checkable after its engine has gone, so these belong to the process.
 // NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
-std::array<Seat, seat_count> seats;
+std::array<EngineSlot, max_engines> engine_slots;
 std::atomic<std::uint64_t> engines_made = 0;
 thread_local std::array<char, 2048> last_error;
 // NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
@@ -36,20 +37,21 @@ orchard_status failed(std::string_view text) noexcept {
 
 template <typename Call>
 orchard_status with_host(orchard_engine engine, Call call) noexcept {
-  Seat& seat = seats[engine % seat_count];
-  ++seat.callers;
+  EngineSlot& slot = engine_slots[engine % max_engines];
+  ++slot.callers;
   const orchard_status status =
-      engine != 0 && seat.handle == engine ? call(*seat.host) : ORCHARD_BAD_HANDLE;
-  --seat.callers;
+      engine != 0 && slot.handle == engine ? call(*slot.host) : ORCHARD_BAD_HANDLE;
+  --slot.callers;
   return status;
 }
 
-/// For calls that must not wait or allocate.
+/// Runs a call that must not wait or allocate.
 template <typename Call>
 orchard_status real_time(orchard_engine engine, Call call) noexcept ORCHARD_NONBLOCKING {
   return with_host(engine, call);
 }
 
+/// Runs `call`, and turns a failed Result or an exception into a status and `last_error`.
 template <typename Call>
 orchard_status guarded(Call call) noexcept {
   try {
@@ -75,14 +77,14 @@ orchard_status control(orchard_engine engine, bool has_good_arguments, Call call
   });
 }
 
-/// No struct has grown yet. Once one does, its older size must be taken too: tests/install/host.c
-/// is built with the first version of the header, to see to that.
+/// Checks the size that the caller wrote in a struct. No struct has grown yet; once one does, its
+/// older size must be accepted too. tests/install/host.c checks that by using the first header.
 template <typename Struct>
 bool is_sized(const Struct* given) noexcept {
   return given != nullptr && given->size >= sizeof(Struct);
 }
 
-/// Keeps the caller's size.
+/// Copies a result into the caller's struct if `status` is OK, keeping the struct's `size` field.
 template <typename Struct>
 orchard_status give(Struct* to, Struct from, orchard_status status = ORCHARD_OK) noexcept {
   from.size = to->size;
@@ -131,21 +133,21 @@ orchard_status orchard_create(const orchard_config* config, orchard_engine* engi
     auto host = CHost::create(config != nullptr ? *config : orchard_config{},
                               static_cast<std::uint32_t>(serial % 4093));
     if (!host) return failed(to_string(host.error()));
-    auto* seat =
-        std::ranges::find_if(seats, [](Seat& one) { return !one.is_taken.exchange(true); });
-    if (seat == seats.end()) return ORCHARD_FULL;
-    seat->host = host->release();
-    seat->handle = *engine = serial * seat_count + (seat - seats.begin());
+    auto* slot = std::ranges::find_if(engine_slots,
+                                      [](EngineSlot& one) { return !one.is_taken.exchange(true); });
+    if (slot == engine_slots.end()) return ORCHARD_FULL;
+    slot->host = host->release();
+    slot->handle = *engine = serial * max_engines + (slot - engine_slots.begin());
     return ORCHARD_OK;
   });
 }
 
 orchard_status orchard_destroy(orchard_engine engine) {
-  Seat& seat = seats[engine % seat_count];
-  if (engine == 0 || !seat.handle.compare_exchange_strong(engine, 0)) return ORCHARD_BAD_HANDLE;
-  while (seat.callers > 0) std::this_thread::yield();
-  delete seat.host;
-  seat.is_taken = false;
+  EngineSlot& slot = engine_slots[engine % max_engines];
+  if (engine == 0 || !slot.handle.compare_exchange_strong(engine, 0)) return ORCHARD_BAD_HANDLE;
+  while (slot.callers > 0) std::this_thread::yield();
+  delete slot.host;
+  slot.is_taken = false;
   return ORCHARD_OK;
 }
 

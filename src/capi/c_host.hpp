@@ -17,14 +17,16 @@
 
 namespace orchard {
 
-/// An engine behind the C API. It adds the [game] role: a way to the audio thread and back that
-/// goes round the control thread, which may be compiling. orchard.h describes each function.
+/// An engine behind the C API. It adds the [game] thread role, whose queues to and from the audio
+/// thread bypass the control thread, which may be busy compiling. orchard.h describes each
+/// function.
 class CHost : Pinned {
  public:
-  /// `tag` goes into its handles, so that another engine's are not taken for its own.
+  /// `tag` becomes part of every handle that the engine gives out, so that it can reject another
+  /// engine's handles.
   static Result<std::unique_ptr<CHost>> create(const orchard_config& config, std::uint32_t tag);
 
-  /// Held round every [control] function.
+  /// The caller holds this mutex during every [control] function.
   std::mutex control_mutex;
 
   // [control]
@@ -46,7 +48,7 @@ class CHost : Pinned {
   orchard_status spawn(orchard_pool pool, const orchard_spawn_config& config,
                        orchard_voice& voice) noexcept;
   orchard_status set_voice(orchard_voice voice, orchard_port port, double value) noexcept;
-  orchard_status tell_voice(orchard_voice voice, VoiceCommand order) noexcept;
+  orchard_status tell_voice(orchard_voice voice, VoiceCommand voice_command) noexcept;
   orchard_status set_listener(const dsp::Pose& pose) noexcept;
 
   // [any]
@@ -63,13 +65,15 @@ class CHost : Pinned {
   static constexpr int max_interleaved_channels = 64;
 
  private:
-  /// The control thread fills one in before it counts, and changes only the atomics after that.
+  /// The port behind a handle. The control thread fills an entry in before it raises `port_count_`,
+  /// and changes only the atomics after that.
   struct PortEntry {
     std::string address;
-    std::atomic<PortId> id = -1;  // while there is such a port
+    std::atomic<PortId> id = -1;  // -1 while the patch has no such port
     std::atomic<PortType> type = PortType::control;
     std::atomic<bool> is_input = false;
-    std::atomic<int> pool = -1;  // that it belongs to, and then its id there
+    std::atomic<int> pool = -1;  // the index of the port's voice pool, or -1
+    /// The port's index among that pool's ports.
     std::atomic<PortId> pool_port = -1;
     std::atomic<double> value = 0;
   };
@@ -78,16 +82,16 @@ class CHost : Pinned {
     std::atomic<PortId> orders = -1;
     std::atomic<PortId> ended = -1;
   };
-  /// An event or a notice on its way, with its data.
+  /// An event or a notice in a queue between threads, with its own copy of its data.
   template <std::size_t Bytes>
-  struct Parcel {
+  struct QueueItem {
     Event event;
     orchard_notice notice;
     std::size_t size;
     std::array<char, Bytes + 1> data;
   };
-  using Small = Parcel<ORCHARD_MAX_QUEUED_BYTES>;
-  using Large = Parcel<1000>;
+  using Small = QueueItem<ORCHARD_MAX_QUEUED_BYTES>;
+  using Large = QueueItem<1000>;
 
   CHost(std::unique_ptr<Engine> engine, const Settings& settings, std::uint32_t tag);
   [[nodiscard]] std::filesystem::path locate(const std::string& path) const;
@@ -98,7 +102,7 @@ class CHost : Pinned {
   [[nodiscard]] bool is_live(orchard_voice voice) const noexcept;
   orchard_status to_event(const orchard_event& given, Event& event) const noexcept;
   orchard_status post(const Event& event) noexcept;
-  orchard_status add_setting(VoiceCommand& order, std::size_t pool, orchard_port port,
+  orchard_status add_setting(VoiceCommand& voice_command, std::size_t pool, orchard_port port,
                              double value) const noexcept;
   void begin_block() noexcept;
   void compute(std::span<const float* const> inputs, std::span<float* const> outputs,
@@ -120,18 +124,18 @@ class CHost : Pinned {
 
   Queue<Small> to_audio_{2048};
   Queue<Small> from_audio_{2048};
-  Queue<Large> problems_{64};  // apart, so that printing cannot crowd them out
+  Queue<Large> problems_{64};  // a separate queue, so that printing cannot crowd problems out
   Queue<Large> printing_{256};
   std::atomic<int> unpolled_ = 0;
   std::atomic<Frame> finished_frame_ = 0;
 
-  // The game thread's own.
+  // Only the game thread uses these.
   std::uint64_t spawned_ = 0;
   std::size_t next_voice_ = 0;
   Small polled_event_{};
   Large polled_line_{};
 
-  // The audio thread's own.
+  // Only the audio thread uses these.
   EventBuffer pending_{4096};
   EventBuffer sent_{4096};
   Frame block_start_ = 0;

@@ -7,20 +7,21 @@
 namespace orchard {
 namespace {
 
-// A port's or a pool's handle has its place plus one in the low bits, under the engine's tag.
-// A voice's has its place in the low 16, then its pool's place, then a serial number.
-constexpr unsigned place_bits = 13;
+// A port's or a pool's handle has its index plus one in the low bits, below the engine's tag. A
+// voice's handle has its index in the low 16 bits, then its pool's index, then a serial number.
+constexpr unsigned index_bits = 13;
 
 constexpr std::size_t pool_of(orchard_voice voice) { return voice >> 16U & 0xFFU; }
-constexpr std::size_t place_of(orchard_voice voice) { return voice & 0xFFFFU; }
+constexpr std::size_t index_of(orchard_voice voice) { return voice & 0xFFFFU; }
 
-// Not a real port: the audio thread passes the listener on to every pool, later ones too.
+// This is not a real port. The audio thread sends a listener that is addressed to it to every pool,
+// including pools that are added later.
 constexpr PortId every_pool = -2;
 
 }  // namespace
 
 std::uint32_t CHost::handle(std::size_t index) const noexcept {
-  return (tag_ << place_bits) + static_cast<std::uint32_t>(index) + 1;
+  return (tag_ << index_bits) + static_cast<std::uint32_t>(index) + 1;
 }
 
 const CHost::PortEntry* CHost::port_entry(orchard_port port) const noexcept {
@@ -51,9 +52,9 @@ orchard_status CHost::to_event(const orchard_event& given, Event& event) const n
 
 orchard_status CHost::post(const Event& event) noexcept {
   if (event.data.size() > ORCHARD_MAX_QUEUED_BYTES) return ORCHARD_BAD_ARGUMENT;
-  Small parcel{event, {}, event.data.size(), {}};
-  event.data.copy(parcel.data.data(), parcel.size);
-  return to_audio_.push(parcel) ? ORCHARD_OK : ORCHARD_FULL;
+  Small item{event, {}, event.data.size(), {}};
+  event.data.copy(item.data.data(), item.size);
+  return to_audio_.push(item) ? ORCHARD_OK : ORCHARD_FULL;
 }
 
 orchard_status CHost::send(const orchard_event& event) noexcept {
@@ -71,10 +72,10 @@ orchard_status CHost::get(orchard_port port, double& value) const noexcept {
 }
 
 orchard_status CHost::poll(orchard_notice& notice) noexcept {
-  const auto give = [&](const auto& parcel) {
-    notice = parcel.notice;
-    notice.data = parcel.data.data();
-    notice.data_size = parcel.size;
+  const auto give = [&](const auto& item) {
+    notice = item.notice;
+    notice.data = item.data.data();
+    notice.data_size = item.size;
     return ORCHARD_OK;
   };
   if (problems_.pop(polled_line_)) return give(polled_line_);
@@ -88,15 +89,16 @@ orchard_status CHost::poll(orchard_notice& notice) noexcept {
   return give(polled_line_);
 }
 
-orchard_status CHost::add_setting(VoiceCommand& order, std::size_t pool, orchard_port port,
+orchard_status CHost::add_setting(VoiceCommand& voice_command, std::size_t pool, orchard_port port,
                                   double value) const noexcept {
   const PortEntry* entry = port_entry(port);
   if (entry == nullptr) return ORCHARD_BAD_HANDLE;
   const bool is_the_sounds =
       entry->pool == static_cast<int>(pool) && entry->pool_port >= VoicePool::own_ports;
-  if (!is_the_sounds || !std::isfinite(value) || order.count == order.settings.size())
+  if (!is_the_sounds || !std::isfinite(value) ||
+      voice_command.count == voice_command.settings.size())
     return ORCHARD_BAD_ARGUMENT;
-  order.settings[order.count++] = {entry->pool_port, value};
+  voice_command.settings[voice_command.count++] = {entry->pool_port, value};
   return ORCHARD_OK;
 }
 
@@ -104,13 +106,13 @@ orchard_status CHost::spawn(orchard_pool pool, const orchard_spawn_config& confi
                             orchard_voice& voice) noexcept {
   const std::size_t index = pool - handle(0);
   if (index >= pool_count_ || pools_[index].orders < 0) return ORCHARD_BAD_HANDLE;
-  VoiceCommand order{
+  VoiceCommand voice_command{
       config.position != nullptr ? VoiceCommand::Kind::spawn_placed : VoiceCommand::Kind::spawn, 0,
       config.priority};
   if (config.position != nullptr)
-    order.pose.position = {config.position->x, config.position->y, config.position->z};
+    voice_command.pose.position = {config.position->x, config.position->y, config.position->z};
   for (const orchard_start_value& start : std::span(config.values, config.value_count)) {
-    if (const auto status = add_setting(order, index, start.port, start.value);
+    if (const auto status = add_setting(voice_command, index, start.port, start.value);
         status != ORCHARD_OK)
       return status;
   }
@@ -118,34 +120,35 @@ orchard_status CHost::spawn(orchard_pool pool, const orchard_spawn_config& confi
     if (tried == voices_.size()) return ORCHARD_FULL;
     next_voice_ = (next_voice_ + 1) % voices_.size();
   }
-  order.voice = ((std::uint64_t{tag_} << 28U) + ++spawned_) << 24U | index << 16U | next_voice_;
-  voices_[next_voice_] = order.voice;
-  const orchard_status status = post(Event::text(0, pools_[index].orders, order.bytes()));
-  if (status == ORCHARD_OK) voice = order.voice;
+  voice_command.voice =
+      ((std::uint64_t{tag_} << 28U) + ++spawned_) << 24U | index << 16U | next_voice_;
+  voices_[next_voice_] = voice_command.voice;
+  const orchard_status status = post(Event::text(0, pools_[index].orders, voice_command.bytes()));
+  if (status == ORCHARD_OK) voice = voice_command.voice;
   if (status != ORCHARD_OK) voices_[next_voice_] = 0;
   return status;
 }
 
 orchard_status CHost::set_voice(orchard_voice voice, orchard_port port, double value) noexcept {
-  VoiceCommand order{VoiceCommand::Kind::set};
+  VoiceCommand voice_command{VoiceCommand::Kind::set};
   if (!is_live(voice)) return ORCHARD_BAD_HANDLE;
-  const orchard_status status = add_setting(order, pool_of(voice), port, value);
-  return status == ORCHARD_OK ? tell_voice(voice, order) : status;
+  const orchard_status status = add_setting(voice_command, pool_of(voice), port, value);
+  return status == ORCHARD_OK ? tell_voice(voice, voice_command) : status;
 }
 
 bool CHost::is_live(orchard_voice voice) const noexcept {
-  return voice != 0 && place_of(voice) < voices_.size() && voices_[place_of(voice)] == voice;
+  return voice != 0 && index_of(voice) < voices_.size() && voices_[index_of(voice)] == voice;
 }
 
-orchard_status CHost::tell_voice(orchard_voice voice, VoiceCommand order) noexcept {
+orchard_status CHost::tell_voice(orchard_voice voice, VoiceCommand voice_command) noexcept {
   if (!is_live(voice)) return ORCHARD_BAD_HANDLE;
-  order.voice = voice;
-  return post(Event::text(0, pools_[pool_of(voice)].orders, order.bytes()));
+  voice_command.voice = voice;
+  return post(Event::text(0, pools_[pool_of(voice)].orders, voice_command.bytes()));
 }
 
 orchard_status CHost::set_listener(const dsp::Pose& pose) noexcept {
-  const VoiceCommand order{VoiceCommand::Kind::listen, 0, 0, 0, pose};
-  return post(Event::text(0, every_pool, order.bytes()));
+  const VoiceCommand voice_command{VoiceCommand::Kind::listen, 0, 0, 0, pose};
+  return post(Event::text(0, every_pool, voice_command.bytes()));
 }
 
 orchard_status CHost::add_event(const orchard_event& event) noexcept {
@@ -165,10 +168,10 @@ void CHost::begin_block() noexcept {
         return;
     }
   };
-  // What finds no room stays in the queue for a later block.
-  while (const Small* parcel = to_audio_.peek()) {
-    Event event = parcel->event;
-    event.data = {parcel->data.data(), parcel->size};
+  // An event that does not fit in `pending_` stays in the queue for a later block.
+  while (const Small* item = to_audio_.peek()) {
+    Event event = item->event;
+    event.data = {item->data.data(), item->size};
     if (event.port == every_pool) {
       std::ranges::copy(event.data, reinterpret_cast<char*>(&listener_));
       pools_told_ = 0;
@@ -182,11 +185,12 @@ void CHost::begin_block() noexcept {
 
 void CHost::tell_game(int kind, orchard_port port, orchard_voice voice,
                       std::string_view data) noexcept {
-  Small parcel{{}, {0, kind, port, voice, nullptr, 0}, 0, {}};
-  parcel.size = data.copy(parcel.data.data(), ORCHARD_MAX_QUEUED_BYTES);
-  if (!from_audio_.push(parcel)) unpolled_.fetch_add(1, std::memory_order_relaxed);
+  Small item{{}, {0, kind, port, voice, nullptr, 0}, 0, {}};
+  item.size = data.copy(item.data.data(), ORCHARD_MAX_QUEUED_BYTES);
+  if (!from_audio_.push(item)) unpolled_.fetch_add(1, std::memory_order_relaxed);
 }
 
+/// Passes an event that the engine has sent on to the game thread, and to `get_sent`.
 void CHost::report(const Event& event) noexcept {
   if (event.type == PortType::trigger)
     finished_frame_.store(event.frame, std::memory_order_relaxed);
@@ -195,7 +199,7 @@ void CHost::report(const Event& event) noexcept {
     orchard_voice voice = 0;
     event.data.copy(reinterpret_cast<char*>(&voice), sizeof voice);
     if (!is_live(voice)) return;
-    voices_[place_of(voice)] = 0;
+    voices_[index_of(voice)] = 0;
     return tell_game(ORCHARD_NOTICE_VOICE_ENDED, 0, voice, {});
   }
   for (std::size_t port = 0; port < port_count_; ++port) {
