@@ -11,17 +11,18 @@
 
 namespace orchard {
 
-/// Runs another node on a thread of its own, for a stated latency. If that node stalls, it alone
-/// falls silent. Work crosses in pages: one is filled while the one from a latency ago is heard.
+/// Runs another node on a thread of its own, at the cost of a stated latency. If that node stalls,
+/// it alone falls silent. The threads exchange chunks of a fixed length: the audio thread fills one
+/// chunk's input while it plays the output of the chunk from one latency earlier.
 class AheadNode final : public Node {
  public:
-  /// The latency is `ahead_frames` rounded up to whole pages. [control]
+  /// The latency is `ahead_frames` rounded up to whole chunks, and at least two. [control]
   AheadNode(std::unique_ptr<Node> inner, int ahead_frames, int period_frames,
             const Settings& settings);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return inner_->ports(); }
   [[nodiscard]] int latency_frames() const noexcept override {
-    return inner_->latency_frames() + pages_ahead_ * page_frames_;
+    return inner_->latency_frames() + chunks_ahead_ * chunk_frames_;
   }
   [[nodiscard]] int play_grid_frames() const noexcept override {
     return inner_->play_grid_frames();
@@ -39,8 +40,9 @@ class AheadNode final : public Node {
   [[nodiscard]] Node& inner() const noexcept { return *inner_; }
 
  private:
-  /// The worker's from when it is submitted until it is finished, and otherwise the audio thread's.
-  struct Page {
+  /// A chunk belongs to the worker from when it is submitted until it is finished, and otherwise to
+  /// the audio thread.
+  struct Chunk {
     Frame start;
     AudioBuffer input;
     AudioBuffer output;
@@ -50,25 +52,25 @@ class AheadNode final : public Node {
     double seconds_left;
   };
 
-  Page& page(std::int64_t number) noexcept { return pages_[number % std::ssize(pages_)]; }
-  void begin_page(Frame start, Frame now) noexcept;
+  Chunk& chunk(std::int64_t number) noexcept { return chunks_[number % std::ssize(chunks_)]; }
+  void begin_chunk(Frame start, Frame now) noexcept;
   void submit(Frame start, std::span<const PortId> wired_controls) noexcept;
   void work() noexcept;
 
   std::unique_ptr<Node> inner_;
-  const int page_frames_;
-  const int pages_ahead_;
-  std::vector<Page> pages_;
+  const int chunk_frames_;
+  const int chunks_ahead_;
+  std::vector<Chunk> chunks_;
   std::atomic<std::int64_t> submitted_ = 0;
   std::atomic<std::int64_t> finished_ = 0;
   std::atomic<double> seconds_left_;
-  std::atomic<int> late_pages_ = 0;
+  std::atomic<int> late_chunks_ = 0;
   std::atomic<int> lost_events_ = 0;
 
-  // The audio thread's own.
+  // Only the audio thread uses these.
   std::int64_t retired_ = 0;
-  Page* filling_ = nullptr;  // null while the worker is so late that none is free
-  Page* heard_ = nullptr;
+  Chunk* filling_ = nullptr;  // null while the worker is so late that no chunk is free
+  Chunk* heard_ = nullptr;
   std::optional<Frame> first_start_;
   Frame last_trigger_ = -1;
   EventBuffer waiting_;

@@ -9,20 +9,21 @@
 namespace orchard {
 namespace {
 
-// A loop with a gain above 1 stops here, short of infinity.
+// Levels are clamped to this, so that a loop with a gain above 1 never reaches infinity.
 constexpr float max_level = 1e6F;
 constexpr PortId control_port = 1;
 
-/// Two pages, so that this period's can be written while the last one's is read, on any threads.
+/// The state that both ends of a loop share. It is double-buffered, so that one thread can write
+/// this period's signals while another reads the last period's.
 struct Loop {
-  struct Page {
+  struct PeriodBuffer {
     AudioBuffer audio;
     EventBuffer events;
   };
-  Page& page(Frame start) { return pages[start / period % 2]; }
+  PeriodBuffer& buffer(Frame start) { return buffers[start / period % 2]; }
 
   int period;
-  std::array<Page, 2> pages;
+  std::array<PeriodBuffer, 2> buffers;
 };
 
 class LoopEnd final : public Node {
@@ -41,30 +42,32 @@ class LoopEnd final : public Node {
   [[nodiscard]] double value(PortId /*port*/) const noexcept override { return value_; }
 
   void process(const Block& block) noexcept override {
-    if (sends_) return send(block, loop_->page(block.start));
-    const Loop::Page& page = loop_->page(block.start + loop_->period);
-    for (int channel = 0; channel < page.audio.channel_count(); ++channel) {
-      std::copy_n(page.audio[channel], block.frames, block.outputs[channel]);
+    if (sends_) return send(block, loop_->buffer(block.start));
+    const Loop::PeriodBuffer& buffer = loop_->buffer(block.start + loop_->period);
+    for (int channel = 0; channel < buffer.audio.channel_count(); ++channel) {
+      std::copy_n(buffer.audio[channel], block.frames, block.outputs[channel]);
     }
-    for (const Event& event : page.events.events()) {
-      (void)block.sent.push(event, event.frame + loop_->period, event.port);  // it is the larger
+    for (const Event& event : buffer.events.events()) {
+      // This cannot fail, because `block.sent` has more room than the buffer.
+      (void)block.sent.push(event, event.frame + loop_->period, event.port);
       if (event.port == control_port) value_ = event.value;
     }
   }
 
  private:
-  void send(const Block& block, Loop::Page& page) noexcept {
-    for (int channel = 0; channel < page.audio.channel_count(); ++channel) {
+  void send(const Block& block, Loop::PeriodBuffer& buffer) noexcept {
+    for (int channel = 0; channel < buffer.audio.channel_count(); ++channel) {
       for (int i = 0; i < block.frames; ++i) {
         const float sample = block.inputs[channel][i];
-        page.audio[channel][i] = std::isnan(sample) ? 0 : std::clamp(sample, -max_level, max_level);
+        buffer.audio[channel][i] =
+            std::isnan(sample) ? 0 : std::clamp(sample, -max_level, max_level);
       }
     }
-    page.events.clear();
+    buffer.events.clear();
     for (Event event : block.events) {
       event.value = std::clamp<double>(event.value, -max_level, max_level);
-      // Events that multiply round a loop stop at the buffer's size.
-      (void)page.events.push(event);
+      // Events that multiply as they go round a loop are dropped once the buffer is full.
+      (void)buffer.events.push(event);
       if (event.port == control_port) value_ = event.value;
     }
   }
@@ -78,10 +81,10 @@ class LoopEnd final : public Node {
 }  // namespace
 
 Feedback make_feedback(int channels, int period_frames, int event_capacity) {
-  const auto page = [&] {
-    return Loop::Page{{channels, period_frames}, EventBuffer(event_capacity)};
+  const auto buffer = [&] {
+    return Loop::PeriodBuffer{{channels, period_frames}, EventBuffer(event_capacity)};
   };
-  const auto loop = std::make_shared<Loop>(Loop{period_frames, {page(), page()}});
+  const auto loop = std::make_shared<Loop>(Loop{period_frames, {buffer(), buffer()}});
   return {std::make_unique<LoopEnd>(loop, Direction::input, channels),
           std::make_unique<LoopEnd>(loop, Direction::output, channels)};
 }

@@ -7,7 +7,7 @@
 
 namespace orchard {
 
-/// Passes audio on unchanged: one edge of a patch that is inside another.
+/// Passes audio on unchanged. It stands for the input or the output of a patch inside another.
 class ThroughNode final : public Node {
  public:
   explicit ThroughNode(int channels)

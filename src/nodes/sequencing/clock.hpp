@@ -19,7 +19,8 @@ inline Frame nearest_frame(double frame) noexcept {
   return static_cast<Frame>(std::floor(std::clamp(frame + half_frame, -1e18, 1e18)));
 }
 
-/// A rising curve through the origin, whose slope changes by `bend` a unit from 0 to `span`.
+/// A rising curve through the origin, for a tempo ramp. Its slope changes by `bend` for each unit
+/// of x from 0 to `span`, and is constant outside that range.
 struct Sweep {
   double slope = 1;
   double bend = 0;
@@ -39,16 +40,16 @@ struct Sweep {
   }
 };
 
-/// What a clock's wire carries: enough to place every beat until the next change.
+/// The data of an event on a clock wire. It gives the frame of every beat until the next change.
 struct Clock {
   double frame = 0;  ///< where `sweep` starts
   double beat = 0;
-  Sweep sweep;  ///< from frames to beats, or back if `is_by_beat`
+  Sweep sweep;  ///< maps frames to beats, or beats to frames if `is_by_beat`
   double bar_beats = 4;
   double bar_origin = 0;
   double landing = 0;  ///< the first beat to play after the latest jump
   unsigned jumps = 0;
-  bool has_looped = false;  ///< by that jump
+  bool has_looped = false;  ///< whether the latest jump was a loop's return to its start
   bool is_by_beat = false;
   bool is_playing = false;
 
@@ -63,7 +64,7 @@ struct Clock {
     return is_by_beat ? 1 / sweep.slope_at(beat_at(when) - beat) : sweep.slope_at(when - frame);
   }
 
-  /// Marks `beat` as the end of a jump.
+  /// Records that the clock has just jumped to `beat`.
   void jump(bool is_loop = false) noexcept {
     ++jumps;
     has_looped = is_loop;
@@ -75,11 +76,13 @@ inline Port clock_port(const char* name, Direction direction) {
   return {name, PortType::array, direction, 0, 0, {}, "clock"};
 }
 
-/// Cuts a clock's beats into spans that meet, so that none is played twice or left out.
+/// Follows a clock, and cuts its beats into adjoining spans, so that no beat is played twice or
+/// left out.
 class Playhead {
  public:
   enum class Move { none, looped, jumped };
 
+  /// Adopts a new state of the clock, and says whether the clock has jumped since the last one.
   Move take(const Clock& clock, Frame frame) noexcept {
     Move move = Move::none;
     if (!has_clock_) {
@@ -94,7 +97,8 @@ class Playhead {
     return move;
   }
 
-  /// From a wire, which ends with an empty event. Its frames count from the event's.
+  /// Adopts the clock in an event from a wire, whose frames count from the event's frame. An empty
+  /// event means that the wire has been removed.
   Move take(const Event& event) noexcept {
     if (event.data.size() != sizeof(Clock)) {
       forget();
@@ -111,7 +115,7 @@ class Playhead {
     clock_.beat = next_;
   }
 
-  /// Moves on past the beats whose frames come before `end`, and returns where it was.
+  /// Moves past the beats whose frames come before `end`, and returns the beat that it moved from.
   double advance(Frame end) noexcept {
     const double from = next_;
     if (clock_.is_playing)
@@ -119,7 +123,7 @@ class Playhead {
     return from;
   }
 
-  /// For a beat of the span from `start` to `end`.
+  /// The frame of `beat`, clamped to the frames from `start` up to but not including `end`.
   [[nodiscard]] Frame frame_of(double beat, Frame start, Frame end) const noexcept {
     return std::clamp(nearest_frame(clock_.frame_at(beat)), start, end - 1);
   }

@@ -11,38 +11,41 @@ using SourceKind = Source::Kind;
 
 constexpr double toggle_memory_seconds = 0.1;
 
-struct Gesture {
+/// A MIDI message as the control that moved, and its new position from 0 to 1.
+struct ControllerMove {
   Source source;
   double position;
 };
 
-std::optional<Gesture> read_gesture(std::span<const std::uint8_t> bytes) noexcept {
+std::optional<ControllerMove> read_controller_move(std::span<const std::uint8_t> bytes) noexcept {
   const int channel = bytes[0] % 16 + 1;
   switch (bytes[0] / 16) {
     case 0x8:
-      return Gesture{{SourceKind::note, bytes[1], channel}, 0};
+      return ControllerMove{{SourceKind::note, bytes[1], channel}, 0};
     case 0x9:
-      return Gesture{{SourceKind::note, bytes[1], channel}, bytes[2] > 0 ? 1.0 : 0.0};
+      return ControllerMove{{SourceKind::note, bytes[1], channel}, bytes[2] > 0 ? 1.0 : 0.0};
     case 0xB:
-      return Gesture{{SourceKind::cc, bytes[1], channel}, bytes[2] / 127.0};
+      return ControllerMove{{SourceKind::cc, bytes[1], channel}, bytes[2] / 127.0};
     case 0xC:
-      return Gesture{{SourceKind::program, bytes[1], channel}, 1};
+      return ControllerMove{{SourceKind::program, bytes[1], channel}, 1};
     case 0xD:
-      return Gesture{{SourceKind::pressure, 0, channel}, bytes[1] / 127.0};
+      return ControllerMove{{SourceKind::pressure, 0, channel}, bytes[1] / 127.0};
     case 0xE: {
       const int wheel = bytes[2] * 128 + bytes[1] - 8192;
-      return Gesture{{SourceKind::bend, 0, channel}, 0.5 + wheel / (wheel > 0 ? 16382.0 : 16384.0)};
+      return ControllerMove{{SourceKind::bend, 0, channel},
+                            0.5 + wheel / (wheel > 0 ? 16382.0 : 16384.0)};
     }
     default:
       return {};
   }
 }
 
-/// Bank selects, mode messages, note-offs and pressure come along with something else.
-bool can_be_learnt(const Gesture& gesture) noexcept {
-  const auto [kind, number, channel] = gesture.source;
+/// MIDI learn ignores bank selects, mode messages, note-offs and pressure, because those only
+/// accompany the control that the user means.
+bool can_be_learnt(const ControllerMove& moved) noexcept {
+  const auto [kind, number, channel] = moved.source;
   if (kind == SourceKind::cc) return number != 0 && number != 32 && number < 120;
-  return kind != SourceKind::pressure && (kind != SourceKind::note || gesture.position > 0);
+  return kind != SourceKind::pressure && (kind != SourceKind::note || moved.position > 0);
 }
 
 }  // namespace
@@ -59,10 +62,11 @@ void ControllerMap::adopt(const void* material, Frame /*frame*/) noexcept {
   for (const Binding& binding : *bindings_) {
     if (binding.entry.source.kind == SourceKind::learn) waiting_ = &binding;
   }
-  // Another edit may come before the one that keeps the lesson.
+  // The learnt source is kept while the same entry is still waiting, because another edit may
+  // arrive before the one that saves it.
   if (before == nullptr || waiting_ == nullptr || before->entry.port != waiting_->entry.port)
-    lesson_.reset();
-  show(learning, waiting_ != nullptr && !lesson_ ? 1 : 0);
+    learnt_source_.reset();
+  show(learning, waiting_ != nullptr && !learnt_source_ ? 1 : 0);
 }
 
 void ControllerMap::handle(const Event& event) noexcept {
@@ -75,9 +79,9 @@ void ControllerMap::handle(const Event& event) noexcept {
 }
 
 void ControllerMap::hear(std::span<const std::uint8_t> message, Frame frame) noexcept {
-  const auto gesture = read_gesture(message);
-  if (!gesture) return;
-  const auto& [source, position] = *gesture;
+  const auto moved = read_controller_move(message);
+  if (!moved) return;
+  const auto& [source, position] = *moved;
   bool is_press = position > 0.5;
   if (source.kind != SourceKind::note && source.kind != SourceKind::program) {
     const int slot = source.kind == SourceKind::cc     ? source.number
@@ -90,13 +94,14 @@ void ControllerMap::hear(std::span<const std::uint8_t> message, Frame frame) noe
         is_press && (last <= 0.5 || (source.kind == SourceKind::cc && last == 1 && position == 1));
   }
 
-  if (waiting_ != nullptr && !lesson_ && can_be_learnt(*gesture)) {
-    lesson_ = source;
+  if (waiting_ != nullptr && !learnt_source_ && can_be_learnt(*moved)) {
+    learnt_source_ = source;
     (void)lessons_.push({source, waiting_->destination.port.value_or(0)});
     show(learning, 0);
     return send(Event::text(frame, learnt, waiting_->entry.port));
   }
-  if (lesson_ && lesson_->overlaps(source)) return move(*waiting_, position, is_press, frame);
+  if (learnt_source_ && learnt_source_->overlaps(source))
+    return move(*waiting_, position, is_press, frame);
   for (const Binding& binding : *bindings_) {
     if (binding.entry.source.overlaps(source)) move(binding, position, is_press, frame);
   }

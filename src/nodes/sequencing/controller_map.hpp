@@ -8,7 +8,8 @@
 
 namespace orchard::nodes {
 
-/// The MIDI half of a patch's map. Its material is `Bindings`.
+/// Turns MIDI messages into control values and triggers, as a patch's map says. Its material is
+/// `Bindings`.
 class ControllerMap final : public EventNode {
  public:
   struct Binding {
@@ -16,7 +17,8 @@ class ControllerMap final : public EventNode {
     Destination destination;
     Scaling scaling;
 
-    // A toggle looks at its control, which may not yet have heard the last press.
+    // A toggle reads its control's value from this node. That may lag behind the last press, so
+    // until `trusted_until` the toggle uses `last_value` instead.
     std::shared_ptr<const Node> node;
     PortId port = 0;
     mutable double last_value = 0;
@@ -24,15 +26,17 @@ class ControllerMap final : public EventNode {
   };
   using Bindings = std::vector<Binding>;
 
+  /// The result of MIDI learn: the source that was heard, and the port that it now controls.
   struct Lesson {
     Source source;
-    PortId port = 0;  ///< as in a Destination
+    PortId port = 0;  ///< encoded as in a Destination
   };
 
   /// [control]
   explicit ControllerMap(const Timing& its_timing);
 
-  /// What a waiting entry has taken as its source, for the patch to keep. [control]
+  /// Takes the next result of MIDI learn, for the editor to save in the patch. Returns false if
+  /// there is none. [control]
   [[nodiscard]] bool take_lesson(Lesson& lesson) { return lessons_.pop(lesson); }
 
  private:
@@ -45,7 +49,7 @@ class ControllerMap final : public EventNode {
 
   const Bindings* bindings_ = nullptr;
   const Binding* waiting_ = nullptr;
-  std::optional<Source> lesson_;
+  std::optional<Source> learnt_source_;
   Queue<Lesson> lessons_{16};
   /// By channel: each controller's last position, then the wheel's and the pressure's.
   std::array<std::array<float, 130>, 16> positions_{};

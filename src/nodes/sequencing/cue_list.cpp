@@ -24,6 +24,7 @@ void CueList::send_step(const Step& step, Event event, Frame frame) noexcept {
   send(event);
 }
 
+/// Sends each lane's state at the present cue, with no ramps.
 void CueList::restore(Frame frame) noexcept {
   for (const Lane& lane : show_->lanes) {
     const Step& step = *std::prev(std::ranges::upper_bound(lane.steps, cue_, {}, &Step::cue));

@@ -13,21 +13,23 @@ class CueList final : public EventNode {
   enum Id { go, back, jump, target, current, name };
   static constexpr int max_cues = 1000;
 
+  /// One event that a cue sends.
   struct Step {
     int cue;
-    Event event;  ///< with its port as in a Destination, and its data in `data`
+    Event event;  ///< its port is encoded as in a Destination, and its bytes are in `data`
     std::string data = {};
-    bool is_state = false;  ///< and so in a lane
+    bool is_state = false;  ///< whether it sets lasting state, and so is also in a Lane
   };
   struct Cue {
     std::string name;
     std::vector<Step> steps;
   };
-  /// The states that one port, or one node that is started and stopped, goes through.
+  /// The states that the cues give to one port, or to one node that they start and stop. A jump
+  /// uses it to restore the state at any cue.
   struct Lane {
     std::vector<Step> steps;                     ///< in order, from cue 0
     std::shared_ptr<std::atomic<double>> first;  ///< for a control, the patch's own value
-    std::shared_ptr<const Node> player;          ///< for a node, which need not be started twice
+    std::shared_ptr<const Node> player;  ///< for a node: shows whether it is already playing
     std::optional<PortId> play;
   };
   struct Show {
@@ -36,14 +38,16 @@ class CueList final : public EventNode {
     bool has_edits = false;
   };
 
-  /// A trigger that a list with edits cannot answer by itself.
+  /// A trigger that is passed to the control thread, because the cues contain edits, which the
+  /// audio thread cannot make.
   struct Request {
     Frame frame = 0;
     Id port = go;
     int cue = 0;  ///< for a jump
   };
 
-  /// The value of a trigger on `go` or `jump` that leads to `cue`, whose edits have been made.
+  /// The value for a trigger on `go` or `jump` that goes straight to `cue`. The control thread
+  /// sends it once it has made that cue's edits.
   static constexpr double straight_to(int cue) { return -1.0 - cue; }
 
   /// [control]

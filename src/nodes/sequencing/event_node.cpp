@@ -40,7 +40,8 @@ void EventNode::send_clock(Clock clock, Frame frame, PortId port) noexcept {
   send({frame, port, PortType::array, 0, 0, {reinterpret_cast<const char*>(&clock), sizeof clock}});
 }
 
-/// Returns the next that is waiting, if any.
+/// Adopts the revisions that are due at `frame`, and returns the first that must still wait, or
+/// null.
 const EventNode::Revision* EventNode::adopt_due(Frame frame) noexcept {
   while (const Revision* next = adopted_->next.load(std::memory_order_acquire)) {
     if (next->frame > frame) return next;

@@ -17,18 +17,19 @@ struct Timing {
   int period_frames;
 };
 
-/// Where a performer sends something. A negative port is the complement of the host's id for
-/// another node's input, which a link of messages must lead to.
+/// The port to which an event node sends. A negative port is the bitwise complement of the host's
+/// id for another node's input, which a link with `is_for_messages` must lead to.
 struct Destination {
   std::optional<PortId> port;  ///< nothing while that node is missing
   PortType type = PortType::trigger;
 };
 
-/// A node of events, with no audio. An edit does not replace it, but gives it new material to play,
-/// so it keeps its place.
+/// The base of nodes that send events and have no audio. An edit does not replace such a node, but
+/// gives it new material (its song, cues or bindings), so the node keeps its position.
 class EventNode : public Node {
  public:
-  /// From `frame` on, and never before earlier material. Each kind takes its own type. [control]
+  /// Gives the node new material from `frame` on, but never before material that was given earlier.
+  /// Each subclass takes its own type of material. [control]
   void revise(std::shared_ptr<const void> material, Frame frame);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept final { return ports_; }
@@ -39,7 +40,7 @@ class EventNode : public Node {
   void process(const Block& block) noexcept final;
   void service(std::vector<Message>& messages) override;
 
-  /// At a frame of the present block. [audio]
+  /// Sends an event, whose frame must be in the present block. [audio]
   void send(const Event& event) noexcept;
 
   const Timing timing;
@@ -47,7 +48,7 @@ class EventNode : public Node {
  protected:
   EventNode(std::vector<Port> ports, const Timing& its_timing);
 
-  /// [audio]
+  /// Sets what `value` returns for a port. [audio]
   void show(PortId port, double value) noexcept {
     shown_[port].store(value, std::memory_order_relaxed);
   }
@@ -62,13 +63,15 @@ class EventNode : public Node {
     std::atomic<const Revision*> next = nullptr;
   };
 
-  // At each frame these come in turn: new material, values, other events, and time. [audio]
+  // At any one frame, the node adopts new material, handles control values, handles other events,
+  // and then advances, in that order. [audio]
   virtual void adopt(const void* /*material*/, Frame /*frame*/) noexcept {}
   virtual void handle(const Event& event) noexcept = 0;
-  /// The frames lie in one control period.
+  /// Plays the frames from `start` up to `end`, which lie in one control period.
   virtual void advance(Frame /*start*/, Frame /*end*/) noexcept {}
 
-  /// Whether it still uses material older than the latest that it has adopted. [audio]
+  /// Whether the node still uses material older than the latest that it has adopted, which must
+  /// then not be freed. [audio]
   [[nodiscard]] virtual bool is_behind() const noexcept { return false; }
 
   const Revision* adopt_due(Frame frame) noexcept;

@@ -30,7 +30,7 @@ class TrackReader {
       song_.notes.push_back({message.beats, file_.beats - message.beats,
                              midi.key + channel.wheel * channel.range, 1.0 * message.bytes[2],
                              track_, midi.channel, 0});
-      // LilyPond bends a channel for one note, and leaves it so for the rest of that chord.
+      // LilyPond bends a channel for one note, and leaves it bent for the rest of that chord.
       if (file_.is_from_lilypond) channel.wheel = 0;
     } else if (midi.kind == Kind::note_off) {
       const auto down = std::ranges::find_if(
@@ -60,7 +60,8 @@ class TrackReader {
     bool has_pedal = false;
   };
 
-  /// It is registered parameter 0, in semitones and cents.
+  /// Follows the controllers that set the pitch-bend range, which is registered parameter 0, in
+  /// semitones and cents.
   static void read_bend_range(Channel& channel, int controller, int value) {
     if (controller == 100 || controller == 101) channel.parameter.at(controller - 100) = value;
     if (controller == 98 || controller == 99) channel.parameter = {127, 127};

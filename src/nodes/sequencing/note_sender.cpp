@@ -47,7 +47,8 @@ void NoteSender::send_midi(Frame frame, PortId port, int status, int first, int 
   node_.send(Event::midi(frame, port, bytes));
 }
 
-/// One that is bent so already, or else the one that has been quiet longest; -1 if there is none.
+/// Chooses a channel for a bent note: one that already has this bend, or else the one that has been
+/// quiet longest. Returns -1 if there is none.
 int NoteSender::borrow_channel(int wheel, unsigned busy_channels) noexcept {
   int best = -1;
   for (int channel = 0; channel < std::ssize(bends_); ++channel) {
@@ -71,7 +72,7 @@ void NoteSender::press(const Note& note, PortId port, unsigned busy_channels) no
   const int borrowed = wheel != wheel_centre ? borrow_channel(wheel, busy_channels) : -1;
   const int channel = borrowed >= 0 ? borrowed : note.channel;
 
-  // A key that is struck again must not be lifted by the note before.
+  // An earlier note on the same key is ended first, or its note-off would cut this one short.
   bool needs_room = sounding_.size() == max_sounding;
   release(note.frame, [&](const Sounding& old) {
     return std::exchange(needs_room, false) || old.end <= note.frame ||

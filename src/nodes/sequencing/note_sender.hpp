@@ -15,17 +15,18 @@ class NoteSender {
  public:
   struct Note {
     Frame frame;
-    double seconds;  ///< negative to hold it
+    double seconds;  ///< negative to hold the note
     double key;
     double velocity;
     int channel;
-    std::string_view fields;  ///< from p4
+    std::string_view fields;  ///< a score line's fields, from p4 on
   };
 
   /// [control]
   explicit NoteSender(EventNode& node);
 
-  /// A key with a fraction avoids the channels that have a bit in `busy_channels`.
+  /// Plays a note. Over MIDI, a fractional key is played with pitch bend on a borrowed channel,
+  /// which is never one that has a bit in `busy_channels`.
   void play(const Note& note, const Track& track, const Destination& to,
             unsigned busy_channels) noexcept;
 

@@ -9,9 +9,9 @@
 namespace orchard::nodes {
 namespace {
 
-/// A field's place in its list. Each has its own random numbers, so that an edit to one changes no
-/// other.
-struct Walker {
+/// A position in one of a pattern's lists. Each cursor has its own random numbers, so that an edit
+/// to one list changes no other.
+struct ListCursor {
   const Field& next(const Pattern::List& list) noexcept {
     using Walk = Pattern::List::Walk;
     const std::size_t size = list.values.size();
@@ -36,6 +36,7 @@ struct Walker {
   bool has_begun = false;
 };
 
+/// Plays a repeating pattern to a clock. An edit or a start waits for the next bar or beat.
 class PatternNode final : public EventNode {
  public:
   PatternNode(const Timing& its_timing, std::string name)
@@ -62,7 +63,7 @@ class PatternNode final : public EventNode {
     latest_ = static_cast<const Bound<Pattern>*>(material);
     lacks_clock_ = !latest_->is_clocked;
     if (heard_ == nullptr || heard_->music == latest_->music) heard_ = latest_;
-    if (!head_.clock().is_playing) land();
+    if (!head_.clock().is_playing) switch_to_latest();
   }
 
   bool is_behind() const noexcept override { return heard_ != latest_; }
@@ -77,23 +78,24 @@ class PatternNode final : public EventNode {
     const Playhead::Move move = head_.take(event);
     if (move == Playhead::Move::jumped || !head_.clock().is_playing)
       notes_.release_all(event.frame);
-    // A loop may hold no bar line to wait for.
-    if (move == Playhead::Move::looped || !head_.clock().is_playing) land();
+    // Waiting changes are applied when the clock loops, because a loop may contain no bar line.
+    if (move == Playhead::Move::looped || !head_.clock().is_playing) switch_to_latest();
     if (move == Playhead::Move::jumped) restart();
   }
 
   void reseed() noexcept {
     const auto seed = static_cast<std::uint64_t>(heard_->music->seed);
-    for (std::size_t i = 0; i < walkers_.size(); ++i)
-      walkers_[i].random = dsp::Random(seed * walkers_.size() + i);
+    for (std::size_t i = 0; i < cursors_.size(); ++i)
+      cursors_[i].random = dsp::Random(seed * cursors_.size() + i);
   }
 
   void restart() noexcept {
-    std::ranges::fill(walkers_, Walker{dsp::Random()});
+    std::ranges::fill(cursors_, ListCursor{dsp::Random()});
     reseed();
   }
 
-  void land() noexcept {
+  /// Switches to the latest material, and starts playing if a start was waiting.
+  void switch_to_latest() noexcept {
     if (std::exchange(heard_, latest_)->music->seed != latest_->music->seed) reseed();
     if (!std::exchange(is_starting_, false)) return;
     is_playing_ = true;
@@ -105,7 +107,7 @@ class PatternNode final : public EventNode {
     std::array<double, 3> numbers{};
     std::size_t size = 0;
     for (std::size_t i = 0; i < pattern.lists.size(); ++i) {
-      const Field& field = walkers_[i].next(pattern.lists[i]);
+      const Field& field = cursors_[i].next(pattern.lists[i]);
       if (i < numbers.size()) numbers[i] = field.number;
       if (i > 0) size += field.text.copy(fields_.data() + size, fields_.size() - size);
     }
@@ -115,7 +117,8 @@ class PatternNode final : public EventNode {
         beats < 0 ? beats
                   : (time.frame_at(beat + beats) - time.frame_at(beat)) / timing.sample_rate;
     const Track& track = pattern.tracks.front();
-    // Links change at once, so the old notes go the new way until their change lands.
+    // An edit changes the links at once, so the old pattern's notes go to the new destination until
+    // the new pattern takes over.
     const Destination& to = latest_->outlets.front().destination;
     if (to.type != heard_->outlets.front().destination.type) return;
     notes_.play({frame, seconds, key, velocity, track.channel, {fields_.data(), size}}, track, to,
@@ -145,7 +148,7 @@ class PatternNode final : public EventNode {
       if (time.is_playing && line + same_beat < head_.next()) {
         play_beats(from, line, start, end);
         from = std::max(from, line);
-        land();
+        switch_to_latest();
       }
     }
     if (from < head_.next()) play_beats(from, head_.next(), start, end);
@@ -157,7 +160,7 @@ class PatternNode final : public EventNode {
   const Bound<Pattern>* latest_ = nullptr;
   Playhead head_;
   NoteSender notes_{*this};
-  std::vector<Walker> walkers_ = std::vector(Pattern::max_lists, Walker{dsp::Random()});
+  std::vector<ListCursor> cursors_ = std::vector(Pattern::max_lists, ListCursor{dsp::Random()});
   std::array<char, max_event_bytes> fields_{};
   bool is_playing_ = false;
   bool is_starting_ = false;

@@ -30,18 +30,20 @@ std::vector<Port> sequencer_ports(bool has_rows) {
   return ports;
 }
 
-/// The first for a beat before the song, and the last for one after it. There must be one.
+/// The section that contains `beat`: the first for a beat before the song, and the last for a beat
+/// after it. The song must have a section.
 const Song::Section& section_at(const Song& song, double beat) noexcept {
   return *std::prev(std::ranges::upper_bound(song.sections.begin() + 1, song.sections.end(), beat,
                                              {}, &Song::Section::beat));
 }
 
-/// The beat of `song` that is on the same row as `beat` was in `old`, if its sequence is still
-/// used.
+/// Keeps the playing position through an edit: returns the beat of `song` that is on the same row
+/// as `beat` was in `old`, or `beat` itself if that row's sequence is no longer used.
 double same_place(const Song& old, const Song& song, double beat) noexcept {
   if (old.sections.empty() || beat >= old.beats) return beat;
   const Song::Section& was = section_at(old, beat);
-  // If the order's end is as it was, entries were added or removed before this one.
+  // If the order list is unchanged from this entry to its end, entries were added or removed before
+  // it.
   const auto rest = std::ssize(old.order) - was.position;
   const auto is_kept = [&](const auto& first, const auto& other, std::ptrdiff_t count) {
     return count <= std::ssize(song.order) && std::equal(first, first + count, other);
@@ -60,8 +62,8 @@ double same_place(const Song& old, const Song& song, double beat) noexcept {
   return best != nullptr ? best->beat + std::min(beat - was.beat, best->beats - 1e-6) : beat;
 }
 
-/// The clock's beats run on through loops and edits, and `origin_` is where the song starts in
-/// them.
+/// Plays a song, by its own tempo track or by a clock. The clock's beats keep counting through
+/// loops and edits, and `origin_` is the clock's beat at which the song starts.
 class Sequencer final : public EventNode {
  public:
   Sequencer(const Timing& its_timing, bool has_rows)
@@ -101,7 +103,7 @@ class Sequencer final : public EventNode {
     }
     if (bound_->is_clocked && !old->is_clocked) head_.forget();
     if (!bound_->is_clocked && (is_edited || old->is_clocked))
-      steer(now, head_.clock().beat_at(now), frame);
+      set_clock(now, head_.clock().beat_at(now), frame);
     if (is_playing_) send_tables(frame, old->listeners == bound_->listeners ? old : nullptr);
   }
 
@@ -123,39 +125,40 @@ class Sequencer final : public EventNode {
       send_tables(event.frame, nullptr);
       if (bound_->is_clocked) return;
       origin_ = 0;
-      steer(static_cast<double>(event.frame), value(first_beat), event.frame, true);
+      set_clock(static_cast<double>(event.frame), value(first_beat), event.frame, true);
     }
     if (event.port != clock || !bound_->is_clocked) return;
-    has_news_ = true;
+    has_changed_ = true;
     const Playhead::Move move = head_.take(event);
     if (move != Playhead::Move::none) origin_ = 0;
     if (move == Playhead::Move::jumped || !head_.clock().is_playing)
       notes_.release_all(event.frame);
   }
 
-  /// Sets its own clock by the tempo track, as far as `turn_`. `now` is `frame` before rounding.
-  void steer(double now, double to_beat, Frame frame, bool jumps = false) noexcept {
+  /// Sets the sequencer's own clock from the tempo track, valid until `next_tempo_beat_`. `now` is
+  /// `frame` before rounding.
+  void set_clock(double now, double to_beat, Frame frame, bool jumps = false) noexcept {
     const double laps = std::max(0.0, std::floor((to_beat - origin_ + same_beat) / song().beats));
     const double origin = origin_ + laps * song().beats;
     const double at = to_beat - origin;
     const std::size_t index = song().tempo_before(at + same_beat);
     const Song::Tempo& point = song().tempo[index];
     const bool is_last = index + 1 == song().tempo.size();
-    turn_ =
+    next_tempo_beat_ =
         origin + (is_last ? song().beats : std::min(song().tempo[index + 1].beat, song().beats));
 
     Clock own = head_.clock();
     own.frame = now;
     own.beat = to_beat;
     own.sweep = {(point.seconds_a_beat + point.bend * (at - point.beat)) * timing.sample_rate,
-                 point.bend * timing.sample_rate, turn_ - to_beat};
+                 point.bend * timing.sample_rate, next_tempo_beat_ - to_beat};
     own.bar_beats = song().bar_beats;
     own.bar_origin = origin;
     own.is_by_beat = true;
     own.is_playing = is_playing_;
     if (jumps) own.jump();
     head_.take(own, frame);
-    has_news_ = true;
+    has_changed_ = true;
   }
 
   void finish(Frame frame) noexcept {
@@ -163,7 +166,7 @@ class Sequencer final : public EventNode {
     notes_.release_held(frame);
     send(Event::trigger(frame, finished));
     const auto now = static_cast<double>(frame);
-    if (!bound_->is_clocked) steer(now, head_.clock().beat_at(now), frame);
+    if (!bound_->is_clocked) set_clock(now, head_.clock().beat_at(now), frame);
   }
 
   void play_note(const Song::Note& note, Frame frame) noexcept {
@@ -203,7 +206,7 @@ class Sequencer final : public EventNode {
     const double last = origin_ + beats;
     if (!is_playing_ || to <= last) return;
     if (!bound_->is_clocked) return finish(head_.frame_of(last, start, end));
-    // The clock may bring it back into the song, so it stays ready.
+    // An external clock may jump back into the song, so the sequencer does not stop at the end.
     if (from > last) return;
     notes_.release_held(head_.frame_of(last, start, end));
     send(Event::trigger(head_.frame_of(last, start, end), finished));
@@ -229,15 +232,15 @@ class Sequencer final : public EventNode {
     while (start < end) {
       Frame until = end;
       if (!bound_->is_clocked && is_playing_) {
-        const double turn = head_.clock().frame_at(turn_);
-        until = std::min(end, nearest_frame(turn));
+        const double next_tempo_frame = head_.clock().frame_at(next_tempo_beat_);
+        until = std::min(end, nearest_frame(next_tempo_frame));
         if (until <= start) {
-          steer(turn, turn_, start);
+          set_clock(next_tempo_frame, next_tempo_beat_, start);
           continue;
         }
       }
       play_beats(start, until);
-      if (std::exchange(has_news_, false) || start % timing.period_frames == 0)
+      if (std::exchange(has_changed_, false) || start % timing.period_frames == 0)
         send_clock(head_.clock(), start, clock_out);
       start = until;
     }
@@ -253,9 +256,9 @@ class Sequencer final : public EventNode {
   Playhead head_;
   NoteSender notes_{*this};
   double origin_ = 0;
-  double turn_ = 0;
+  double next_tempo_beat_ = 0;
   bool is_playing_ = false;
-  bool has_news_ = false;
+  bool has_changed_ = false;
   std::atomic<double> seconds_left_ = 0;
 };
 
