@@ -25,7 +25,7 @@ std::uint64_t big_endian(std::string_view bytes) {
   return number;
 }
 
-/// liblo aligns arguments to four bytes only.
+/// Reads a value that may be misaligned, since liblo aligns arguments to four bytes only.
 template <typename T>
 T load(const char* bytes) {
   T value{};
@@ -52,7 +52,7 @@ std::optional<Argument> read_argument(char type, const char* data) {
     case LO_BLOB:
       return Bytes(data + 4, data + 4 + load<std::uint32_t>(data));
     case LO_MIDI: {
-      // A port's number, and then three bytes however long the message is.
+      // The argument is a port number and then three bytes, however long the message is.
       Bytes bytes(data + 1, data + 4);
       if (const std::size_t size = midi_message_size(bytes)) bytes.resize(size);
       return bytes;
@@ -139,11 +139,12 @@ bool is_pattern(std::string_view address) {
 }
 
 bool matches(const std::string& pattern, const std::string& address) {
-  // liblo's search grows with a power of the stars, and its star would cross a slash.
+  // liblo's matching time grows exponentially with the number of wildcards, and its `*` would match
+  // a slash.
   const auto count = [](const std::string& text, char c) { return std::ranges::count(text, c); };
   if (count(pattern, '*') + count(pattern, '{') > 4 || pattern.size() > 256) return false;
   if (count(pattern, '/') != count(address, '/')) return false;
-  // It also reads on past a bracket that is left open.
+  // liblo also reads past the end of a pattern that leaves a bracket open.
   const std::string padded = pattern + std::string(4, '\0');
   return count(pattern, '[') == count(pattern, ']') && count(pattern, '{') == count(pattern, '}') &&
          lo_pattern_match(address.c_str(), padded.c_str()) != 0;

@@ -18,7 +18,7 @@ using Time = std::uint64_t;
 
 Time now();
 
-/// It holds across the turn of the count in 2036.
+/// The result is right even across 2036, when the count of seconds wraps.
 inline double seconds_between(Time from, Time to) {
   return static_cast<double>(static_cast<std::int64_t>(to - from)) * 0x1p-32;
 }
@@ -32,7 +32,7 @@ using Argument = std::variant<double, std::string, Bytes>;
 struct Message {
   std::string address;
   std::vector<Argument> arguments;
-  std::optional<Time> time = {};  ///< of its bundle, unless that says "at once"
+  std::optional<Time> time = {};  ///< the time tag of its bundle, unless that means "at once"
 
   /// Null if that argument is missing or of another type.
   template <typename T>
@@ -41,13 +41,14 @@ struct Message {
   }
 };
 
-/// A message, or all those of a bundle and of the bundles inside it.
+/// Decodes a packet: one message, or every message of a bundle and of the bundles inside it.
 Result<std::vector<Message>> decode(std::string_view packet);
 
-/// A number goes as a 32-bit float, which every controller takes.
+/// Encodes a message of one argument. A number goes as a 32-bit float, which every controller
+/// takes.
 std::string encode(const std::string& address, const Value& value);
 
-/// For a pattern with `*`, `?`, `[]` or `{}`.
+/// Whether an address is a pattern, with `*`, `?`, `[]` or `{}`.
 bool is_pattern(std::string_view address);
 bool matches(const std::string& pattern, const std::string& address);
 

@@ -20,7 +20,7 @@ namespace {
 
 using AddressList = std::unique_ptr<addrinfo, decltype(&freeaddrinfo)>;
 
-/// Asks no name server.
+/// Converts a numeric address, and never asks a name server.
 AddressList to_address(const Peer& peer) {
   addrinfo wanted{};
   wanted.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV;
@@ -60,7 +60,7 @@ Result<std::unique_ptr<UdpSocket>> UdpSocket::open(const Peer& own) {
         fmt::format("cannot listen on {} port {}: {}", own.host, own.port, system_cause(cause)), {},
         0, cause == EADDRINUSE ? "choose another port, or 0 for any free one" : "");
   }
-  // Room for what comes during a compile. The system may grant less.
+  // A large buffer holds the datagrams that arrive during a compile. The system may grant less.
   const int room = 1 << 20;
   setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
   made->address_ = to_peer(bound, size);

@@ -13,16 +13,16 @@
 namespace orchard {
 
 struct Peer {
-  std::string host;  ///< in figures
+  std::string host;  ///< a numeric address
   int port = 0;
   auto operator<=>(const Peer&) const = default;
 };
 
-/// A socket that never waits. liblo's own cannot be bound to one address. [control]
+/// A non-blocking UDP socket. liblo's own cannot be bound to one address. [control]
 class UdpSocket : Pinned {
  public:
   struct Datagram {
-    std::string_view bytes;  ///< until the next `receive`
+    std::string_view bytes;  ///< valid until the next `receive`
     Peer sender;
   };
 
@@ -33,10 +33,11 @@ class UdpSocket : Pinned {
   [[nodiscard]] const Peer& address() const { return address_; }
   std::optional<Datagram> receive();
 
-  /// One that finds no room is lost, as it could be on the way.
+  /// Sends a datagram. If the system's buffer is full it is dropped, as it could be on the network.
   void send(const Peer& to, std::string_view bytes) const;
 
-  /// Datagrams that the system threw away because they were not read in time, if it says.
+  /// How many datagrams the system dropped because they were not read in time, or 0 if it does not
+  /// say.
   [[nodiscard]] std::int64_t overflows() const;
 
  private:
