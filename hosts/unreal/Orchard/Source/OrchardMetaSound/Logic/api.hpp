@@ -27,7 +27,7 @@ struct Api {
   [[nodiscard]] bool is_loaded() const { return create != nullptr; }
 };
 
-/// All of the functions, or none if `find` lacks one. [control]
+/// Looks up every function with `find`. If any is missing, all are left null. [control]
 inline Api find_api(const std::function<void*(const char*)>& find) {
   bool is_whole = true;
   const auto bind = [&]<typename Function>(Function& function, const char* name) {

@@ -17,8 +17,8 @@ class Loader {
     state_.store(State::requested, std::memory_order_release);
   }
 
-  /// Whether a request for `file` has been answered: with null, if it failed. An answer for any
-  /// other file is thrown away. [audio]
+  /// Returns true once a request for `file` has been answered, and sets `sound`, to null if the
+  /// load failed. An answer for any other file is thrown away. [audio]
   bool take(const std::string& file, Sound*& sound) {
     if (state_.load(std::memory_order_acquire) != State::answered) return false;
     state_.store(State::idle, std::memory_order_relaxed);
@@ -36,7 +36,7 @@ class Loader {
     sound = nullptr;
   }
 
-  /// Answers the request, pumps, and frees. [control]
+  /// Loads the requested file, pumps every sound, and frees the retired ones. [control]
   void service(const Host& host, const std::vector<Pin>& pins, BlockFormat format, bool fast) {
     if (state_.load(std::memory_order_acquire) == State::requested) {
       auto sound = Sound::load(host, pins, file_, format, fast);

@@ -38,7 +38,7 @@ std::vector<Pin> event_pins() {
           {"Channel", "A MIDI channel, from 1 to 16.", PinType::number, Role::channel, true, 1}};
 }
 
-/// Unreal's names ignore case, and "None" is no name at all.
+/// Chooses a pin name that is not yet taken. Unreal's names ignore case, and "None" is reserved.
 std::string free_name(const NamedPort& port, const std::vector<Pin>& pins,
                       const std::vector<Pin>& later) {
   const auto is_taken = [&](const std::string& name) {

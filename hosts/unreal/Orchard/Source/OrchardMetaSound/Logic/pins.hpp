@@ -33,7 +33,7 @@ struct Pin {
   bool is_input = true;
   double default_number = 0;
   std::string default_text = {};
-  std::string port = {};  ///< of a named pin
+  std::string port = {};  ///< for a named pin, the port that it stands for
 };
 
 /// A kind of node. Saved graphs find it by `name` and `variant`.
@@ -53,14 +53,14 @@ struct NamedPort {
   double default_number = 0;
 };
 
-/// `Csound (2)` and its kin.
+/// The general node with numbered pins, such as `Csound (2)`.
 NodeSpec numbered_node(int channels);
 
 /// The node that `orchard export` writes for `file`.
 NodeSpec named_node(const std::string& title, const std::string& file, int input_channels,
                     int output_channels, const std::vector<NamedPort>& ports, bool fast = false);
 
-/// With ASCII letters in lower case.
+/// Returns `text` with its ASCII letters in lower case.
 std::string folded(std::string text);
 
 }  // namespace orchard::unreal

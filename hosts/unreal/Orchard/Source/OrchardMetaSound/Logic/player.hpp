@@ -5,13 +5,14 @@
 
 namespace orchard::unreal {
 
-/// All that a node does, with no Unreal in it. A pin is its place in the NodeSpec. For each block,
-/// give it the inputs, call `process`, and read the outputs.
+/// All that a MetaSound node does, with no dependence on Unreal. A pin is its index in the
+/// NodeSpec. For each block, give the player its inputs, call `process`, and read the outputs.
 ///
 /// A document restarts inside its engine. A patch cannot, so each Play takes a fresh engine that
 /// was loaded ahead.
 class Player {
  public:
+  /// A trigger on a pin, at a frame of the block.
   struct Cue {
     int pin;
     int frame;
@@ -30,7 +31,7 @@ class Player {
     take_text(pin, to_utf8(utf16, new_text_));
   }
 
-  /// Asks for File, so that it may be ready for the first Play. [audio]
+  /// Starts loading the file on the File pin, so that it may be ready for the first Play. [audio]
   void prepare();
 
   /// [audio]
@@ -88,18 +89,18 @@ class Player {
   std::atomic<int> lost_events_ = 0;
   std::atomic<bool> had_long_text_ = false;
 
-  // The audio thread's own. Nothing here grows after the constructor.
+  // Only the audio thread uses these. None of them grows after the constructor.
   std::vector<Slot> slots_;
   std::string new_text_;
   std::vector<Cue> cues_;
   std::vector<Cue> fired_;
-  std::vector<Message> held_;  // what came after a Play that still waits
+  std::vector<Message> held_;  // messages that came after a Play whose file is still loading
   std::string bytes_;          // the data of this block's messages, and of those held
   std::vector<float> scratch_;
   std::vector<const float*> inputs_;
   std::vector<float*> outputs_;
   Sound* current_ = nullptr;
-  Sound* next_ = nullptr;  // File, loaded and not yet played
+  Sound* next_ = nullptr;  // the File pin's sound, loaded and not yet played
   int first_frame_ = 0;    // where in this block `current_` is first heard
   int origin_ = 0;         // where in this block its engine's own block starts
   bool is_waiting_ = false;

@@ -8,15 +8,15 @@
 
 namespace orchard::unreal {
 
-/// The control thread's work for every node. It keeps a share of each player and lets go last, so
-/// a node that dies on the audio thread frees nothing of Orchard's there.
+/// Does the control thread's work for every node. It keeps a reference to each player and releases
+/// it last, so a node that dies on the audio thread frees nothing of Orchard's there.
 class Service {
  public:
   explicit Service(Host host) : host_(std::move(host)) {}
   Service(const Service&) = delete;
   Service& operator=(const Service&) = delete;
 
-  /// Players that outlive it fall silent.
+  /// Players that outlive the service fall silent.
   ~Service() {
     for (const auto& player : players_) player->close();
   }

@@ -5,6 +5,7 @@
 namespace orchard::unreal {
 namespace {
 
+/// A port of the loaded sound that a pin could be connected to.
 struct Offer {
   std::string name;
   std::string address;
@@ -34,7 +35,7 @@ std::vector<Offer> list_offers(const Api& api, const Sound& sound, int count) {
   return offers;
 }
 
-/// The first that fits, of any name if `name` is null.
+/// The first port that fits the pin and has this name, or any name if `name` is null.
 const Offer* find_offer(const std::vector<Offer>& offers, const Pin& pin, int type,
                         const char* name) {
   for (const Offer& offer : offers) {
@@ -74,7 +75,7 @@ std::vector<const Offer*> match(const std::vector<Offer>& offers, const std::vec
   for (std::size_t at = 0; at < pins.size(); ++at) {
     matches[at] = offer_for(offers, pins[at]);
   }
-  // A document that names the pins keeps its other channels to itself.
+  // If a document has channels named after the numbered pins, its other channels get no pin.
   if (std::any_of(offers.begin(), offers.end(), [](const Offer& offer) {
         return offer.name.starts_with("In Control ") || offer.name.starts_with("Out Control ");
       })) {

@@ -36,7 +36,7 @@ class Sound {
   bool is_patch = false;
   int latency_frames = 0;
   std::vector<orchard_port> ports;       ///< by pin; 0 where there is none
-  std::atomic<bool> is_retired = false;  ///< the audio thread will not touch it again
+  std::atomic<bool> is_retired = false;  ///< the audio thread will not touch the sound again
 
  private:
   const Api api_;
