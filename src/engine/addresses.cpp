@@ -11,16 +11,16 @@ using graph::Endpoint;
 
 std::string address_of(const Endpoint& end) { return end.vertex->name + "." + end.about().name; }
 
-std::string full_address(std::string_view address, const Patch& patch, bool is_lone) {
+std::string full_address(std::string_view address, const Patch& patch, bool is_single_document) {
   address = patch.target(address);
   const bool names_node = contains(address, ".") && patch.check_node(address);
-  return (is_lone && !names_node && patch.find("main") != nullptr ? "main." : "") +
+  return (is_single_document && !names_node && patch.find("main") != nullptr ? "main." : "") +
          std::string(address);
 }
 
-Result<Endpoint> find_endpoint(const Assembly& assembly, const Patch& patch, bool is_lone,
-                               std::string_view address) {
-  const std::string full = full_address(address, patch, is_lone);
+Result<Endpoint> find_endpoint(const Assembly& assembly, const Patch& patch,
+                               bool is_single_document, std::string_view address) {
+  const std::string full = full_address(address, patch, is_single_document);
   if (!contains(full, ".")) {
     const std::vector<std::string> names = patch.exposed_names();
     return fail("there is no port '" + full + "'", {}, 0,

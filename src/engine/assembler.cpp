@@ -52,9 +52,12 @@ class Assembler {
 
   Result<Assembled> run() {
     const std::optional<PatchFile> cued = at_cue();
-    const Scope top{
-        cued ? *cued : plan_.top, "", {}, format_.settings.autoplay || !format_.is_lone, false,
-        format_.settings.fast};
+    const Scope top{cued ? *cued : plan_.top,
+                    "",
+                    {},
+                    format_.settings.autoplay || !format_.is_single_document,
+                    false,
+                    format_.settings.fast};
     ORCHARD_TRY(
         check_size(top.file, plan_.rereads ? nullptr : &old_, factory_.registry, file_cache_));
     if (!plan_.top.name.empty()) open_.emplace_back(plan_.top.name);
@@ -122,7 +125,7 @@ class Assembler {
 
   /// A lone document waits for input only if something can give it any.
   [[nodiscard]] bool hears_input(const Scope& scope, const NodeSpec& node) const {
-    if (!format_.is_lone || format_.settings.has_input || !scope.prefix.empty() ||
+    if (!format_.is_single_document || format_.settings.has_input || !scope.prefix.empty() ||
         node.name != "main")
       return true;
     return std::ranges::any_of(scope.file.patch.connections(), [&](const Connection& connection) {
@@ -246,7 +249,7 @@ class Assembler {
       auto event = end ? event_for(end->about(), end->port, value) : fail(end.error());
       if (end && !event) event.error().cause.insert(0, "cannot set '" + name + "." + port + "': ");
       // A lone document may lose a channel that has been set, and then has no file to correct.
-      if (!event && !(format_.is_lone && plan_.rereads))
+      if (!event && !(format_.is_single_document && plan_.rereads))
         note(scope.file, {name, port}, event.error());
       if (event && made != nullptr && event->type == PortType::control)
         vertex.deliver(*event, 0, event->port);
@@ -275,7 +278,7 @@ class Assembler {
       Vertex& vertex = *made.vertices[i];
       const PortId play = vertex.find("play", PortType::trigger);
       graph::NewVertex arrival{&vertex, starts && play >= 0 && vertex.ports[play].is_input()};
-      vertex.is_expecting = arrival.starts;
+      vertex.has_pending_trigger = arrival.starts;
       if (old != nullptr && i < old->built->vertices.size())
         arrival.predecessor = old->built->vertices[i].get();
       for (PortId port = 0; arrival.predecessor != nullptr && port < std::ssize(vertex.ports);
@@ -284,7 +287,7 @@ class Assembler {
         if (before >= 0 && !changed.contains(vertex.ports[port].name))
           arrival.inherited.emplace_back(before, port);
       }
-      result_.topology.arrivals.push_back(std::move(arrival));
+      result_.topology.new_vertices.push_back(std::move(arrival));
     }
   }
 
@@ -414,7 +417,7 @@ void settle_format(graph::Format& format, const Patch& patch) {
   if (format.settings.sample_rate == 0) format.settings.sample_rate = default_sample_rate;
   format.period_frames = patch.period_frames;
   format.takes_input = format.settings.has_input && patch.inputs > 0;
-  format.edge_channels = std::max({format.edge_channels, patch.inputs, patch.outputs});
+  format.adapter_channels = std::max({format.adapter_channels, patch.inputs, patch.outputs});
 }
 
 Result<Assembled> assemble(AssemblyPlan& plan, const Assembly& old, NodeFactory& factory,

@@ -86,7 +86,8 @@ std::optional<double> Assembly::seconds_left() const {
   for (const Player& player : players) {
     const double seconds = player.vertex->node->seconds_left().value_or(0);
     if (seconds == endless && !player.is_stop_wired) return endless;
-    const bool may_start = player.is_play_wired || (seconds == 0 && player.vertex->is_expecting);
+    const bool may_start =
+        player.is_play_wired || (seconds == 0 && player.vertex->has_pending_trigger);
     is_known = is_known && std::isfinite(seconds) && !may_start;
     longest = std::max(longest, seconds);
   }
@@ -97,7 +98,7 @@ bool Assembly::is_playing() const {
   return players.empty() || has_trigger_loop ||
          std::ranges::any_of(players, [](const Player& player) {
            // In this order: a trigger stops being expected only after it has started the node.
-           return player.vertex->is_expecting || player.vertex->node->seconds_left() != 0;
+           return player.vertex->has_pending_trigger || player.vertex->node->seconds_left() != 0;
          });
 }
 

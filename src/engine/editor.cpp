@@ -63,11 +63,11 @@ Result<Assembled> Editor::prepare(AssemblyPlan& plan, graph::Format& format, boo
 
 Result<void> Editor::load(const fs::path& path, const Values& values, Frame now) {
   graph::Format format = format_;
-  format.is_lone = !is_patch(path);
-  AssemblyPlan plan{{{}, path.string(), {}}, true, format.is_lone};
+  format.is_single_document = !is_patch(path);
+  AssemblyPlan plan{{{}, path.string(), {}}, true, format.is_single_document};
   plan.cue = path.string() == loaded_.name ? present_cue() : 0;
   Patch& patch = plan.top.patch;
-  if (format.is_lone) {
+  if (format.is_single_document) {
     patch.folder = path.parent_path();
     // A document cannot store the controllers that have been learnt, so a reload carries them over.
     const Json& options = history_.current().options;
@@ -93,27 +93,29 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
   };
   for (const auto& [address, value] : values) {
     // Only an exposed name can be misspelt with no dot, and `find_endpoint` knows the nearest.
-    if (!contains(full_address(address, patch, format.is_lone), "."))
+    if (!contains(full_address(address, patch, format.is_single_document), "."))
       ORCHARD_TRY(in_file(find_endpoint(assembly_, patch, false, address)));
-    ORCHARD_TRY(in_file(patch.set(full_address(address, patch, format.is_lone), value)));
+    ORCHARD_TRY(in_file(patch.set(full_address(address, patch, format.is_single_document), value)));
   }
   auto assembled = prepare(plan, format, !format.settings.offline);
   ORCHARD_TRY(assembled);
 
   std::vector<Delivery> deliveries = changes_of(*assembled);
   for (const auto& [address, value] : values) {
-    auto end = in_file(find_endpoint(assembled->assembly, patch, format.is_lone, address));
+    auto end =
+        in_file(find_endpoint(assembled->assembly, patch, format.is_single_document, address));
     ORCHARD_TRY(end);
     if (end->vertex == nullptr) continue;
     auto fitted = in_file(fit_value(*end, value));
     ORCHARD_TRY(fitted);
-    ORCHARD_TRY(patch.set(full_address(address, patch, format.is_lone), *fitted));
+    ORCHARD_TRY(patch.set(full_address(address, patch, format.is_single_document), *fitted));
     deliveries.push_back({*end, *fitted, end->about().type, true});
   }
   ORCHARD_TRY(in_file(commit(std::move(*assembled), format, deliveries, now)));
 
-  if (!format.is_lone && (patch.period_frames != format.period_frames ||
-                          (format.settings.has_input && patch.inputs > 0 && !format.takes_input))) {
+  if (!format.is_single_document &&
+      (patch.period_frames != format.period_frames ||
+       (format.settings.has_input && patch.inputs > 0 && !format.takes_input))) {
     messages_.push_back({Level::warning,
                          {"a new period, or audio input where there was none, takes effect only "
                           "when it is opened anew",
@@ -211,7 +213,7 @@ Result<void> Editor::send(const Event& event, Frame now) {
 
 Result<Endpoint> Editor::find(std::string_view address) const {
   if (!graph_) return fail("nothing is loaded");
-  auto end = find_endpoint(assembly_, patch(), format_.is_lone, address);
+  auto end = find_endpoint(assembly_, patch(), format_.is_single_document, address);
   if (end && end->vertex == nullptr)
     return fail(fmt::format("'{}' is on a node that could not be made", address));
   return end;

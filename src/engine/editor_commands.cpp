@@ -141,8 +141,8 @@ Result<void> Editor::gather(const Action& action, std::size_t command, bool defe
   if (const std::string* written = destination_of(action)) {
     // While the old assembly still holds, it gives the better error for a short address.
     if (!transaction.needs_layout)
-      ORCHARD_TRY(find_endpoint(assembly_, next, format_.is_lone, *written));
-    std::string port = full_address(*written, next, format_.is_lone);
+      ORCHARD_TRY(find_endpoint(assembly_, next, format_.is_single_document, *written));
+    std::string port = full_address(*written, next, format_.is_single_document);
     ORCHARD_TRY(next.check_node(port));
     if (const auto* set = std::get_if<action::Set>(&action)) {
       if (!defers_values) ORCHARD_TRY(next.set(port, set->value));
@@ -156,7 +156,7 @@ Result<void> Editor::gather(const Action& action, std::size_t command, bool defe
 
   transaction.needs_layout = true;
   const auto* learn = std::get_if<action::Learn>(&action);
-  if (learn != nullptr && format_.is_lone && !learn->port.empty())
+  if (learn != nullptr && format_.is_single_document && !learn->port.empty())
     return orchard::edit(next, action::Learn{full_address(learn->port, next, true), learn->entry});
   if (const auto* add = std::get_if<action::Add>(&action))
     transaction.plan.fresh.insert(add->node.name);

@@ -85,7 +85,8 @@ void Editor::answer_event_nodes() {
   };
   // These pointers outlast the edits below, since an edit keeps an event node that plays.
   auto* map = own_node<nodes::ControllerMap>(assembly_, "map");
-  for (nodes::ControllerMap::Lesson learnt; map != nullptr && map->take_lesson(learnt);) {
+  for (nodes::ControllerMap::LearntSource learnt;
+       map != nullptr && map->take_learnt_source(learnt);) {
     if (assembly_.learner.first == learnt.port)
       carry_out(action::Learn{{}, entry_for(learnt.source)}, 0);
   }

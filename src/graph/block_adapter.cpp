@@ -22,8 +22,8 @@ BlockAdapter::BlockAdapter(const Format& format, Runner& runner)
       period_(format.period_frames),
       run_frames_(format.run_frames()),
       latency_(format.adapter_latency()),
-      input_(latency_ > 0 ? format.edge_channels : 0, run_frames_),
-      output_(format.edge_channels, latency_ > 0 ? run_frames_ + period_ : period_) {}
+      input_(latency_ > 0 ? format.adapter_channels : 0, run_frames_),
+      output_(format.adapter_channels, latency_ > 0 ? run_frames_ + period_ : period_) {}
 
 // A graph that is made while the host is already running may begin in the middle of a period.
 void BlockAdapter::begin(Frame start) noexcept {

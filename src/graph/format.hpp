@@ -14,8 +14,8 @@ struct Format {
   Settings settings;  ///< with the sample rate known
   int period_frames = 32;
   bool takes_input = false;
-  bool is_lone = false;    ///< the graph was made for a single document, not a patch
-  int edge_channels = 32;  ///< the most host channels that the block adapter can buffer
+  bool is_single_document = false;  ///< the graph was made for a single document, not a patch
+  int adapter_channels = 32;        ///< the most host channels that the block adapter can buffer
 
   /// The most frames in one run of the graph: whole periods, few enough that buffers stay in cache.
   [[nodiscard]] int run_frames() const { return period_frames * std::max(1, 256 / period_frames); }

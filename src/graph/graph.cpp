@@ -46,7 +46,7 @@ std::vector<int> match(const std::vector<Link>& links,
 
 /// An empty graph still has a sink, which writes silence.
 std::deque<std::unique_ptr<Schedule>> first_schedule(ActiveGraph& active, const Format& format) {
-  active.vertices = {std::make_shared<Vertex>("output", make_edge_node(Direction::input, 0),
+  active.vertices = {std::make_shared<Vertex>("output", make_host_port_node(Direction::input, 0),
                                               std::vector<PortId>(), format, Vertex::Role::sink)};
   active.input_latencies = {0};
   std::deque<std::unique_ptr<Schedule>> schedules;
@@ -112,7 +112,7 @@ Result<Frame> Graph::commit(Topology topology, Frame frame) {
   change.frame = std::max({frame, runner_.computed.load(), schedules_.back()->change.frame});
   change.fading_out = std::make_shared<FadingOut>();
   rewire(topology, delays, *active, change);
-  change.new_vertices = std::move(topology.arrivals);
+  change.new_vertices = std::move(topology.new_vertices);
   active_ = std::move(*active);
 
   const Frame when = change.frame;
@@ -141,7 +141,7 @@ void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Act
   };
   std::unordered_set<const Vertex*> successors;
   std::unordered_set<const Vertex*> newcomers;
-  for (const NewVertex& arrival : topology.arrivals) {
+  for (const NewVertex& arrival : topology.new_vertices) {
     newcomers.insert(arrival.vertex);
     if (arrival.predecessor != nullptr) successors.insert(arrival.vertex);
   }

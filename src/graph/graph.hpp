@@ -13,7 +13,7 @@ namespace orchard::graph {
 struct Topology {
   std::vector<std::shared_ptr<Vertex>> vertices;  ///< with exactly one sink
   std::vector<Link> links;                        ///< each without a `link_fault`
-  std::vector<NewVertex> arrivals;                ///< the vertices that are new
+  std::vector<NewVertex> new_vertices;            ///< the vertices that are new
 
   /// The places in `links`, in order, of those that fade in even if their vertex is new.
   std::vector<std::size_t> late_links = {};

@@ -207,7 +207,7 @@ void run_step(const Run& run, const Step& step, ThreadScratch& scratch) noexcept
   }
   vertex.inbox.drop_before(run.start + run.frames);
   if (vertex.plays_through)
-    vertex.is_expecting.store(!vertex.inbox.empty(), std::memory_order_release);
+    vertex.has_pending_trigger.store(!vertex.inbox.empty(), std::memory_order_release);
   if (!vertex.is_metered.load(std::memory_order_relaxed)) return;
   for (std::size_t channel = 0; channel < step.outputs.size(); ++channel) {
     meter(vertex, channel, samples(run, scratch, step.outputs[channel]), run.frames);

@@ -93,7 +93,7 @@ std::vector<float> Vertex::take_peaks() {
   return taken;
 }
 
-std::unique_ptr<Node> make_edge_node(Direction direction, int channels) {
+std::unique_ptr<Node> make_host_port_node(Direction direction, int channels) {
   return std::make_unique<HostPortNode>(
       Port{direction == Direction::input ? "in" : "out", PortType::audio, direction, channels});
 }

@@ -63,7 +63,7 @@ class Vertex : Pinned {
   std::atomic<float> cost = 0;
   std::atomic<bool> is_metered = false;
   /// Whether a trigger may be pending: the inbox is not empty, or a new vertex has yet to start.
-  std::atomic<bool> is_expecting = false;
+  std::atomic<bool> has_pending_trigger = false;
   const Role role;
   /// Whether the node plays from a start to an end, and so reports `seconds_left`.
   const bool plays_through;
@@ -91,6 +91,6 @@ class Vertex : Pinned {
 };
 
 /// Makes the node of a source or sink vertex, which has one audio port and does no work. [control]
-std::unique_ptr<Node> make_edge_node(Direction direction, int channels);
+std::unique_ptr<Node> make_host_port_node(Direction direction, int channels);
 
 }  // namespace orchard::graph

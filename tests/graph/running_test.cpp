@@ -149,7 +149,8 @@ std::size_t buffer_bytes(int count) {
     last = next;
   }
   topology.links.push_back(
-      {{last, 1}, {add(graph::make_edge_node(Direction::input, 2), graph::Vertex::Role::sink), 0}});
+      {{last, 1},
+       {add(graph::make_host_port_node(Direction::input, 2), graph::Vertex::Role::sink), 0}});
   graph::Graph graph(format);
   must(graph.commit(std::move(topology), 0));
   return graph.buffer_bytes();

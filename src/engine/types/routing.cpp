@@ -27,7 +27,7 @@ Result<void> build_edge(NodeBuilder& builder) {
   ORCHARD_TRY(channels);
   const Direction direction = role == Role::source ? Direction::output : Direction::input;
   builder.add(role == Role::inner ? std::make_unique<ThroughNode>(*channels)
-                                  : graph::make_edge_node(direction, *channels),
+                                  : graph::make_host_port_node(direction, *channels),
               role);
   return {};
 }

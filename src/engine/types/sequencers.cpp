@@ -9,7 +9,8 @@ namespace {
 
 /// Finds where a track's notes go.
 template <typename Music>
-void add_outlet(EventNodeBinder& binder, const nodes::Track& track, nodes::Bound<Music>& bound) {
+void add_outlet(EventNodeBinder& binder, const nodes::Track& track,
+                nodes::BoundMusic<Music>& bound) {
   auto& [destination, offset, gain] = bound.outlets.emplace_back();
   const bool is_score = !track.instr.empty();
   if (track.to.empty()) {
@@ -40,8 +41,8 @@ void add_outlet(EventNodeBinder& binder, const nodes::Track& track, nodes::Bound
 }
 
 template <typename Music>
-std::shared_ptr<nodes::Bound<Music>> bind_tracks(EventNodeBinder& binder) {
-  auto bound = std::make_shared<nodes::Bound<Music>>();
+std::shared_ptr<nodes::BoundMusic<Music>> bind_tracks(EventNodeBinder& binder) {
+  auto bound = std::make_shared<nodes::BoundMusic<Music>>();
   bound->music = binder.content<Music>();
   bound->is_clocked = !binder.wired_to("clock").empty();
   bound->listeners = binder.wired_to("score");

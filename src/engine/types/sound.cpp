@@ -16,7 +16,8 @@ Settings settings_for_document(const NodeRequest& request, const graph::Format& 
   settings.autoplay = request.starts;
   settings.fast = request.key.fast;
   // A graph that was made with no input passes on the host's blocks in whatever size they come.
-  const bool meets_host = format.is_lone && format.settings.has_input && !format.takes_input;
+  const bool meets_host =
+      format.is_single_document && format.settings.has_input && !format.takes_input;
   settings.block_multiple = format.period_frames > 0 && meets_host ? 1 : format.period_frames;
   return settings;
 }
@@ -26,8 +27,8 @@ void adopt_format(const csound::Layout& layout, graph::Format& format) {
   format.period_frames = layout.format.period_frames;
   format.settings.sample_rate = layout.format.sample_rate;
   format.takes_input = layout.reads_input && format.settings.has_input;
-  format.edge_channels =
-      std::max({format.edge_channels, layout.format.inputs, layout.format.outputs});
+  format.adapter_channels =
+      std::max({format.adapter_channels, layout.format.inputs, layout.format.outputs});
 }
 
 Result<void> build_document(NodeBuilder& builder, const std::filesystem::path& path) {

@@ -29,13 +29,14 @@ std::vector<Port> own_port_list() {
 /// The inputs that a pool offers for a sound: a patch's exposed inputs, or a document's channels.
 std::vector<std::pair<std::string, graph::Endpoint>> inputs_of(const Editor& sound) {
   std::vector<std::pair<std::string, graph::Endpoint>> found;
-  if (sound.format().is_lone) found = sound.assembly().nodes.at("main").ports();
+  if (sound.format().is_single_document) found = sound.assembly().nodes.at("main").ports();
   for (const auto& [name, address] : sound.patch().exposed)
     found.emplace_back(name, *sound.find(address));
   std::erase_if(found, [&](const auto& entry) {
     const Port& port = entry.second.about();
-    return !port.is_input() || !(port.type == PortType::control ||
-                                 (port.type == PortType::trigger && !sound.format().is_lone));
+    return !port.is_input() ||
+           !(port.type == PortType::control ||
+             (port.type == PortType::trigger && !sound.format().is_single_document));
   });
   return found;
 }

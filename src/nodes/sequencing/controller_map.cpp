@@ -96,7 +96,7 @@ void ControllerMap::hear(std::span<const std::uint8_t> message, Frame frame) noe
 
   if (waiting_ != nullptr && !learnt_source_ && can_be_learnt(*moved)) {
     learnt_source_ = source;
-    (void)lessons_.push({source, waiting_->destination.port.value_or(0)});
+    (void)learnt_sources_.push({source, waiting_->destination.port.value_or(0)});
     show(learning, 0);
     return send(Event::text(frame, learnt, waiting_->entry.port));
   }

@@ -27,7 +27,7 @@ class ControllerMap final : public EventNode {
   using Bindings = std::vector<Binding>;
 
   /// The result of MIDI learn: the source that was heard, and the port that it now controls.
-  struct Lesson {
+  struct LearntSource {
     Source source;
     PortId port = 0;  ///< encoded as in a Destination
   };
@@ -37,7 +37,9 @@ class ControllerMap final : public EventNode {
 
   /// Takes the next result of MIDI learn, for the editor to save in the patch. Returns false if
   /// there is none. [control]
-  [[nodiscard]] bool take_lesson(Lesson& lesson) { return lessons_.pop(lesson); }
+  [[nodiscard]] bool take_learnt_source(LearntSource& lesson) {
+    return learnt_sources_.pop(lesson);
+  }
 
  private:
   enum Id { midi, learning, learnt };
@@ -50,7 +52,7 @@ class ControllerMap final : public EventNode {
   const Bindings* bindings_ = nullptr;
   const Binding* waiting_ = nullptr;
   std::optional<Source> learnt_source_;
-  Queue<Lesson> lessons_{16};
+  Queue<LearntSource> learnt_sources_{16};
   /// By channel: each controller's last position, then the wheel's and the pressure's.
   std::array<std::array<float, 130>, 16> positions_{};
 };

@@ -60,7 +60,7 @@ class PatternNode final : public EventNode {
   enum Id { play, stop, clock };
 
   void adopt(const void* material, Frame /*frame*/) noexcept override {
-    latest_ = static_cast<const Bound<Pattern>*>(material);
+    latest_ = static_cast<const BoundMusic<Pattern>*>(material);
     lacks_clock_ = !latest_->is_clocked;
     if (heard_ == nullptr || heard_->music == latest_->music) heard_ = latest_;
     if (!head_.clock().is_playing) switch_to_latest();
@@ -156,8 +156,8 @@ class PatternNode final : public EventNode {
   }
 
   std::string name_;
-  const Bound<Pattern>* heard_ = nullptr;
-  const Bound<Pattern>* latest_ = nullptr;
+  const BoundMusic<Pattern>* heard_ = nullptr;
+  const BoundMusic<Pattern>* latest_ = nullptr;
   Playhead head_;
   NoteSender notes_{*this};
   std::vector<ListCursor> cursors_ = std::vector(Pattern::max_lists, ListCursor{dsp::Random()});

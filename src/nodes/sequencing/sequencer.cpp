@@ -93,7 +93,7 @@ class Sequencer final : public EventNode {
   [[nodiscard]] const Song& song() const noexcept { return *bound_->music; }
 
   void adopt(const void* material, Frame frame) noexcept override {
-    const auto* old = std::exchange(bound_, static_cast<const Bound<Song>*>(material));
+    const auto* old = std::exchange(bound_, static_cast<const BoundMusic<Song>*>(material));
     if (old == nullptr) return;
     const auto now = static_cast<double>(frame);
     const bool is_edited = old->music != bound_->music;
@@ -107,7 +107,7 @@ class Sequencer final : public EventNode {
     if (is_playing_) send_tables(frame, old->listeners == bound_->listeners ? old : nullptr);
   }
 
-  void send_tables(Frame frame, const Bound<Song>* sent) noexcept {
+  void send_tables(Frame frame, const BoundMusic<Song>* sent) noexcept {
     for (const std::string& table : song().tables) {
       if (sent != nullptr && std::ranges::count(sent->music->tables, table) > 0) continue;
       for (const PortId port : bound_->score_ports) send(Event::score(frame, port, table));
@@ -252,7 +252,7 @@ class Sequencer final : public EventNode {
   }
 
   const bool has_rows_;
-  const Bound<Song>* bound_ = nullptr;
+  const BoundMusic<Song>* bound_ = nullptr;
   Playhead head_;
   NoteSender notes_{*this};
   double origin_ = 0;

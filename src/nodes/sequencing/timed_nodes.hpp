@@ -16,7 +16,7 @@ namespace orchard::nodes {
 
 /// The material of a pattern or a sequencer: its music, and the ports in the graph that it plays.
 template <typename Music>
-struct Bound {
+struct BoundMusic {
   struct Outlet {
     Destination destination;
     double offset = 0;  ///< an envelope's value is `offset + gain * key`
@@ -34,10 +34,10 @@ struct Bound {
 /// Makes the transport, which sends the clock that other nodes follow. It takes no material.
 std::unique_ptr<EventNode> make_transport(const Timing& timing);
 
-/// Makes a node that repeats a pattern. Its material is a Bound<Pattern>.
+/// Makes a node that repeats a pattern. Its material is a BoundMusic<Pattern>.
 std::unique_ptr<EventNode> make_pattern(const Timing& timing, std::string name);
 
-/// Plays a tracker's song or notation. Its material is a Bound<Song>.
+/// Plays a tracker's song or notation. Its material is a BoundMusic<Song>.
 std::unique_ptr<EventNode> make_sequencer(const Timing& timing, bool has_rows);
 
 /// Makes a song from the named tracks of a MIDI file, or from all its tracks if `tracks` is empty.
