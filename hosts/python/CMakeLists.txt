@@ -21,7 +21,7 @@ endforeach()
 
 cmake_path(ABSOLUTE_PATH installed BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full)
 file(RELATIVE_PATH to_library ${full} ${CMAKE_INSTALL_FULL_LIBDIR})
-add_library(orchard_device MODULE device.cpp)
+add_library(orchard_device MODULE native/play.cpp)
 target_link_libraries(orchard_device PRIVATE orchard orchard_playback_devices)
 set_target_properties(orchard_device PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${built} INSTALL_RPATH $ORIGIN/${to_library})

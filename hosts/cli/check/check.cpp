@@ -1,7 +1,7 @@
 #include <cstdio>
 
+#include "cli/check/measure.hpp"
 #include "cli/check/report.hpp"
-#include "cli/check/trial.hpp"
 #include "cli/commands.hpp"
 #include "core/errors.hpp"
 

@@ -11,7 +11,7 @@
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "playback/devices/quiet.hpp"
+#include "playback/devices/quiet_stderr.hpp"
 
 namespace orchard {
 namespace {

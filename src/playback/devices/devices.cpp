@@ -5,7 +5,7 @@
 #include <csignal>
 
 #include "core/errors.hpp"
-#include "playback/devices/quiet.hpp"
+#include "playback/devices/quiet_stderr.hpp"
 
 namespace orchard {
 

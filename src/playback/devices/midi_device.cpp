@@ -4,7 +4,7 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "playback/devices/quiet.hpp"
+#include "playback/devices/quiet_stderr.hpp"
 
 namespace orchard {
 namespace {

@@ -1,4 +1,4 @@
-#include "cli/servers.hpp"
+#include "cli/play/servers.hpp"
 
 #include <fmt/core.h>
 

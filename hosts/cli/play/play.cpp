@@ -5,9 +5,9 @@
 #include <thread>
 
 #include "cli/commands.hpp"
-#include "cli/cue_keys.hpp"
 #include "cli/output.hpp"
-#include "cli/servers.hpp"
+#include "cli/play/cue_keys.hpp"
+#include "cli/play/servers.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/file_watcher.hpp"

@@ -1,4 +1,4 @@
-#include "cli/cue_keys.hpp"
+#include "cli/play/cue_keys.hpp"
 
 #include <fmt/core.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-#include "cli/check/trial.hpp"
+#include "cli/check/measure.hpp"
 
 #include <cmath>
 #include <ctime>
