@@ -14,8 +14,12 @@ if(ORCHARD_CLI)
   # Signal handlers, the terminal and child processes belong to a whole process, so only programs
   # link this, never liborchard or a plugin. It needs POSIX.
   orchard_layer(platform/program USES orchard_core)
-  orchard_layer(playback/devices USES orchard_platform HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
-  orchard_layer(playback/engine USES orchard_engine orchard_playback_devices)
+  # The player and the renderer know neither the engine nor a device, so that Python's native module
+  # can link them beside liborchard. playback/c_api leaves the C functions to whoever links it.
+  orchard_layer(playback WITHOUT c_api devices engine USES orchard_core)
+  orchard_layer(playback/c_api USES orchard_playback)
+  orchard_layer(playback/devices USES orchard_core HIDES PkgConfig::rtaudio PkgConfig::rtmidi)
+  orchard_layer(playback/engine USES orchard_engine orchard_playback orchard_playback_devices)
   orchard_layer(remote USES orchard_engine HIDES PkgConfig::lo)
   orchard_layer(session USES orchard_platform_program orchard_playback_engine)
   orchard_layer(plugin USES orchard_engine HIDES nlohmann_json::nlohmann_json)

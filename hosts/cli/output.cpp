@@ -22,24 +22,15 @@ std::vector<std::string> files_named_by_flags(const Options& options) {
 
 }  // namespace
 
-Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
-                              std::string_view role) {
-  return check_is_not_input(path, role, engine, files_named_by_flags(options));
+Result<void> check_is_not_input(const Options& options, const Engine& engine,
+                                const std::string& path, std::string_view role) {
+  return orchard::check_is_not_input(path, role, engine, files_named_by_flags(options));
 }
 
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames) {
   return create_output_file(options.output, engine, channels, expected_frames, options.samples,
                             files_named_by_flags(options));
-}
-
-Result<void> publish_output(SoundWriter& writer, const Options& options, Terminal& terminal) {
-  auto kept = writer.publish();
-  ORCHARD_TRY(kept);
-  if (!kept->empty())
-    terminal.print(
-        fmt::format("the older {} is now {}", options.output, kept->filename().string()));
-  return {};
 }
 
 Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal& terminal) {
@@ -59,7 +50,7 @@ Result<void> check_plot_name(const fs::path& path) {
 
 Result<std::unique_ptr<Analysis>> create_plot(const Options& options, const Engine& engine) {
   ORCHARD_TRY(check_plot_name(options.plot));
-  ORCHARD_TRY(spare_the_inputs(options, engine, options.plot, "plot"));
+  ORCHARD_TRY(check_is_not_input(options, engine, options.plot, "plot"));
   std::error_code ignored;
   if (fs::weakly_canonical(fs::absolute(options.plot), ignored) ==
       fs::weakly_canonical(fs::absolute(options.output), ignored)) {

@@ -12,17 +12,20 @@ namespace orchard::cli {
 
 /// Fails if `path` is, by whatever name, a file that the engine has loaded or a flag has named.
 /// `role` is what the message calls it.
-Result<void> spare_the_inputs(const Options& options, const Engine& engine, const std::string& path,
-                              std::string_view role);
+Result<void> check_is_not_input(const Options& options, const Engine& engine,
+                                const std::string& path, std::string_view role);
 
-/// Refuses to write over any file that the run reads.
+/// The older name of `check_is_not_input`, which the export commands use.
+inline Result<void> spare_the_inputs(const Options& options, const Engine& engine,
+                                     const std::string& path, std::string_view role) {
+  return check_is_not_input(options, engine, path, role);
+}
+
+/// Creates the sound file, unless it would replace a file that the run reads.
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames);
 
-/// Makes a recording a valid file under its name from now on, and says where an older one went.
-Result<void> publish_output(SoundWriter& writer, const Options& options, Terminal& terminal);
-
-/// Warns if samples were clipped.
+/// Completes the sound file, and warns if samples were clipped.
 Result<void> commit_output(SoundWriter& writer, const Options& options, Terminal& terminal);
 
 Result<void> check_plot_name(const std::filesystem::path& path);
@@ -30,6 +33,7 @@ Result<void> check_plot_name(const std::filesystem::path& path);
 /// Refuses a picture that could not be written, or would replace an input, before the work begins.
 Result<std::unique_ptr<Analysis>> create_plot(const Options& options, const Engine& engine);
 
+/// Draws the picture and writes it.
 Result<void> commit_plot(Analysis& analysis, const Options& options);
 
 }  // namespace orchard::cli

@@ -21,8 +21,11 @@ endforeach()
 
 cmake_path(ABSOLUTE_PATH installed BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full)
 file(RELATIVE_PATH to_library ${full} ${CMAKE_INSTALL_FULL_LIBDIR})
-add_library(orchard_device MODULE native/play.cpp)
-target_link_libraries(orchard_device PRIVATE orchard orchard_playback_devices)
+# The native module reaches the engine only through liborchard, and must link no layer of it.
+add_library(orchard_device MODULE native/play.cpp native/render.cpp)
+orchard_compile_by_folder(orchard_device)
+target_include_directories(orchard_device PRIVATE ${PROJECT_SOURCE_DIR}/hosts)
+target_link_libraries(orchard_device PRIVATE orchard orchard_playback_c_api orchard_playback_devices)
 set_target_properties(orchard_device PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${built} INSTALL_RPATH $ORIGIN/${to_library})
 

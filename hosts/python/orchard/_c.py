@@ -1,4 +1,4 @@
-"""The declarations of include/orchard/orchard.h that the package uses, and of device.cpp."""
+"""Declares the parts of orchard.h that the package uses, and the private module in ../native."""
 import ctypes
 import json
 from ctypes import c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
@@ -25,6 +25,8 @@ PORT_TYPES = ("audio", "control", "trigger", "midi", "score", "text", "spectrum"
 
 
 class Sized(ctypes.Structure):
+    """A struct of orchard.h whose first field is its own size."""
+
     def __init__(self, **fields: object) -> None:
         super().__init__(size=ctypes.sizeof(self), **fields)
 
@@ -68,9 +70,21 @@ class DeviceProgress(ctypes.Structure):
                 ("unrecorded_blocks", c_int32), ("frame", c_int64)]
 
 
+class RenderRequest(ctypes.Structure):
+    _fields_ = [("input", c_void_p), ("block", c_void_p), ("input_frames", c_int64),
+                ("exact_frames", c_int64), ("tail_frames", c_int64),
+                ("last_command_frame", c_int64), ("input_channels", c_int32),
+                ("block_frames", c_int32), ("command_ends_score", c_int32)]
+
+
+class RenderProgress(ctypes.Structure):
+    _fields_ = [("command_horizon", c_int64), ("length", c_int64), ("written_frames", c_int32),
+                ("is_done", c_int32)]
+
+
 def _load() -> ctypes.CDLL:
     try:
-        # It links liborchard, whose functions are found through it.
+        # The native module links liborchard, so both sets of functions are found through it.
         library = ctypes.CDLL(str(Path(__file__).with_name("liborchard_device.so")))
     except OSError as error:
         raise ImportError(f"{error}\nOrchard's library is missing or cannot be loaded. "
@@ -92,7 +106,6 @@ def _load() -> ctypes.CDLL:
         "find_port": (status, engine, text, to(c_uint32)),
         "get": (status, engine, c_uint32, to(c_double)),
         "poll": (status, engine, to(Notice)),
-        "process": (status, engine, c_void_p, c_int32, c_void_p, c_int32, c_int32),
         "probe": (status, engine, text, c_void_p, c_int32, to(c_int32)),
         "list_opcodes": (status, to(text)),
         "device_list": (text,),
@@ -102,6 +115,9 @@ def _load() -> ctypes.CDLL:
         "device_read": (ctypes.c_int, c_void_p, c_void_p, ctypes.c_int),
         "device_fade_out": (None, c_void_p),
         "device_close": (None, c_void_p),
+        "render_open": (text, engine, to(RenderRequest), to(c_void_p), to(RenderProgress)),
+        "render_block": (text, c_void_p, to(RenderProgress)),
+        "render_close": (None, c_void_p),
     }
     for name, (result, *arguments) in functions.items():
         function = getattr(library, "orchard_" + name)
@@ -123,11 +139,18 @@ def encode(text: str) -> bytes:
 
 
 def check(status: int) -> None:
+    """Raises the error for the status that a function of orchard.h has returned, if any."""
     if status == FAILED:
         raise Error(decode(lib.orchard_last_error()))
     if status != OK:
         raise Error({BAD_HANDLE: "the engine or the port has gone",
                      FULL: "there are too many engines or events"}.get(status, "bad argument"))
+
+
+def check_native(error: bytes) -> None:
+    """Raises the error that a function of the native module has returned, unless it is empty."""
+    if error:
+        raise Error(decode(error))
 
 
 def list_opcodes() -> Any:

@@ -169,16 +169,13 @@ class Engine:
                                     count))
         return values[:count.value]
 
-    def process(self, inputs: Audio, outputs: Audio) -> None:
-        """Each is channels by frames, and contiguous."""
-        tables = [np.array([row.ctypes.data for row in block], np.uintp)
-                  for block in (inputs, outputs)]
-        check(lib.orchard_process(self.handle, tables[0].ctypes.data, len(inputs),
-                                  tables[1].ctypes.data, len(outputs), outputs.shape[1]))
-
     def report(self, prints: bool = True) -> list[str]:
-        """Passes on what was printed and any warnings, and returns the errors."""
+        """Pumps the engine, and then does as `take_notices`."""
         check(lib.orchard_pump(self.handle))
+        return self.take_notices(prints)
+
+    def take_notices(self, prints: bool = True) -> list[str]:
+        """Passes on what was printed and any warnings, and returns the errors."""
         errors, notice = [], _c.Notice()
         while lib.orchard_poll(self.handle, notice) == _c.OK:
             if notice.kind == _c.NOTICE_PRINT and prints:

@@ -9,7 +9,7 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from . import _c
-from ._c import Error, decode, encode, lib
+from ._c import Error, check_native, decode, encode, lib
 from ._engine import Audio, Command, Engine, batch, flatten, frames_of, warn
 from ._timeline import Timeline
 
@@ -27,11 +27,6 @@ def devices() -> list[str]:
     return decode(lib.orchard_device_list()).splitlines()
 
 
-def _check(error: bytes) -> None:
-    if error:
-        raise Error(decode(error))
-
-
 class Performance:
     def __init__(self, device: str, wanted: _c.DeviceFormat, usual_rate: float, records: bool,
                  open_engine: Callable[[_c.DeviceFormat], Engine], timeline: Timeline,
@@ -46,13 +41,13 @@ class Performance:
         self._errors: list[str] = []
         self._read_ports: set[str] = set()
         self._stream = ctypes.c_void_p()
-        _check(lib.orchard_device_open(encode(device), usual_rate, records, wanted, self._stream))
+        check_native(lib.orchard_device_open(encode(device), usual_rate, records, wanted, self._stream))
         self._block_seconds: float = wanted.block_frames / wanted.sample_rate
         try:
             self._engine = open_engine(wanted)
             timeline.feed(self._engine, LEAD_SECONDS)
             frames = 1 << 62 if seconds is None else frames_of(seconds, wanted.sample_rate)
-            _check(lib.orchard_device_start(self._stream, self._engine.handle, frames))
+            check_native(lib.orchard_device_start(self._stream, self._engine.handle, frames))
         except BaseException:
             lib.orchard_device_close(self._stream)
             raise

@@ -221,7 +221,7 @@ class Patch:
         `tail` more. Audio is frames by channels, at `sample_rate`."""
         check_seconds("seconds", seconds)
         check_seconds("tail", tail)
-        source = None if input is None else _render.channels_of(input)
+        source = None if input is None else _render.input_array(input)
         engine = self._open(_c.OFFLINE, self._rate, self._threads)
         timeline = Timeline(self._timeline.commands())
         try:

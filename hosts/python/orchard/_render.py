@@ -1,18 +1,19 @@
-"""Computes a patch into an array, with the same ending as `orchard render`."""
-import math
+"""Computes a patch into an array, with the native renderer that `orchard render` uses too."""
+import ctypes
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import Error
+from . import _c
+from ._c import Error, check_native, lib
 from ._engine import Audio, Engine, frames_of
 from ._timeline import Timeline
 
 BLOCK_FRAMES = 1024
 
 
-def channels_of(audio: ArrayLike) -> Audio:
-    """From frames by channels, or mono, to channels by frames."""
+def input_array(audio: ArrayLike) -> Audio:
+    """Converts mono, or frames by channels, to a contiguous array of frames by channels."""
     samples = np.asarray(audio)
     if samples.dtype.kind != "f":
         raise TypeError(f"input must be an array of floats with full scale 1, not {samples.dtype}")
@@ -20,45 +21,40 @@ def channels_of(audio: ArrayLike) -> Audio:
         samples = samples[:, np.newaxis]
     if samples.ndim != 2 or not 1 <= samples.shape[1] <= 256:
         raise ValueError(f"input must be frames, or frames by channels, not {samples.shape}")
-    return samples.T.astype(np.float32, copy=False)
+    return np.require(samples, np.float32, ["C_CONTIGUOUS", "ALIGNED"])
 
 
 def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Audio | None,
            tail: float) -> Audio:
+    """`source` comes from `input_array`."""
     timeline.feed(engine, 0)  # edits at the very start may change the latency
     info = engine.info()
-    rate, latency = info.sample_rate, info.latency_frames
+    rate = info.sample_rate
     if info.output_channels == 0:
         raise Error("it has no output channels")
-    last_event, tail_frames = frames_of(timeline.last_seconds, rate), frames_of(tail, rate)
-    ending = math.inf if source is None else source.shape[1]
+    block = np.empty((BLOCK_FRAMES, info.output_channels), np.float32)
+    tail_frames = frames_of(tail, rate)
+    request = _c.RenderRequest(
+        block=block.ctypes.data, block_frames=BLOCK_FRAMES, tail_frames=tail_frames,
+        exact_frames=-1 if seconds is None else frames_of(seconds, rate) + tail_frames,
+        last_command_frame=frames_of(timeline.last_seconds, rate),
+        command_ends_score=timeline.ends_score)
+    if source is not None:
+        request.input = source.ctypes.data
+        request.input_frames, request.input_channels = source.shape
 
-    def end() -> float:
-        if seconds is not None:
-            return frames_of(seconds, rate) + tail_frames
-        return max(last_event, ending + tail_frames)
-
-    blocks, now, input_end = [np.empty((info.output_channels, 0), np.float32)], 0, ending
-    next_look = last_event + latency
-    while now < end() + latency:
-        count = int(min(BLOCK_FRAMES, end() + latency - now))
-        # The engine may compute up to a period ahead, and makes an edit at the start of its period.
-        timeline.feed(engine, (now + count + 2 * info.period_frames) / rate)
-        inputs = np.zeros((0 if source is None else len(source), count), np.float32)
-        if source is not None:
-            given = source[:, now:now + count]
-            inputs[:, :given.shape[1]] = given
-        blocks.append(np.empty((info.output_channels, count), np.float32))
-        engine.process(inputs, blocks[-1])
-        now += count
-        if errors := engine.report():
-            raise Error(errors[0])
-        if seconds is not None or now <= next_look:
-            continue
-        # A look takes long in a large patch, and what is computed past the end is cut off.
-        progress, next_look = engine.progress(), now + min(now // 8, int(rate))
-        finished = math.inf if progress.is_playing else max(0, progress.finished_frame - latency)
-        ending = min(input_end, finished)
-        if ending == progress.seconds_left == math.inf and not timeline.ends_score:
-            raise Error("it plays with no end, so the render needs seconds")
-    return np.concatenate([block.T for block in blocks])[latency:latency + int(end())].copy("C")
+    renderer, progress, blocks = ctypes.c_void_p(), _c.RenderProgress(), [block[:0]]
+    try:
+        check_native(lib.orchard_render_open(engine.handle, request, renderer, progress))
+        while not progress.is_done:
+            timeline.feed(engine, progress.command_horizon / rate)
+            failure = lib.orchard_render_block(renderer, progress)
+            # The engine's own error comes first, since it may be the cause of the renderer's.
+            if errors := engine.take_notices():
+                raise Error(errors[0])
+            check_native(failure)
+            blocks.append(block[:progress.written_frames].copy())
+    finally:
+        lib.orchard_render_close(renderer)
+    # The renderer may have gone past the end before it learned where that is.
+    return np.concatenate(blocks)[:progress.length].copy()

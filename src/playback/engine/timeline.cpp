@@ -13,7 +13,8 @@
 namespace orchard {
 namespace {
 
-/// An error in a file that a command names keeps its own place, after the command's.
+/// Places `error` at a command's line. If the error lies in a file that the command names, that
+/// place is kept in the cause.
 tl::unexpected<Error> at_line(const Error& error, const std::string& file, int line) {
   return fail(error.file.empty() ? error.cause : to_string({error.cause, error.file, error.line}),
               file, line, error.hint);
@@ -105,21 +106,6 @@ Result<void> Timeline::feed(Engine& engine, Frame frame) {
     }
   }
   return {};
-}
-
-std::vector<PortId> midi_inputs(const Engine& engine) {
-  std::vector<PortId> ids;
-  for (const Port& port : engine.info().ports) {
-    if (port.type != PortType::midi || !port.is_input()) continue;
-    if (port.name == "midi") {
-      ids = {*engine.find_port(port.name)};
-      const auto map = engine.find_port("map.midi");
-      if (map && *map != ids.front()) ids.push_back(*map);
-      break;
-    }
-    if (port.name.ends_with(".midi")) ids.push_back(*engine.find_port(port.name));
-  }
-  return ids;
 }
 
 }  // namespace orchard

@@ -4,10 +4,12 @@
 #include <vector>
 
 #include "orchard/engine.hpp"
+#include "playback/engine/input_ports.hpp"
 
 namespace orchard {
 
-/// The commands of `--events` and the messages of `--midi`, given to an engine as their time nears.
+/// Timed commands and MIDI messages from files, which are given to an engine as their time nears.
+/// [control]
 class Timeline {
  public:
   struct Files {
@@ -19,21 +21,22 @@ class Timeline {
   /// Reads the files, and checks the form of every command.
   static Result<Timeline> read(const Files& files);
 
-  /// The event capacity that an engine needs to hold them all at once.
+  /// The event capacity that an engine needs to hold every entry at once.
   [[nodiscard]] int capacity() const { return capacity_; }
 
   /// Counts time from the engine's next block.
   void start(const Engine& engine);
 
-  /// Applies all that come before `frame`, and stops at the first that is refused.
+  /// Applies every entry that comes before `frame`, and stops at the first that is refused.
   Result<void> feed(Engine& engine, Frame frame);
 
-  /// Of the last one, once it has started.
+  /// The frame of the last entry. It is only known after `start`.
   [[nodiscard]] Frame last_frame() const;
 
   /// Whether a score line has an `e` statement, which may end a score that has no end of its own.
   [[nodiscard]] bool ends_score() const { return ends_score_; }
 
+  /// The length of the MIDI file.
   [[nodiscard]] double midi_seconds() const { return midi_seconds_; }
 
  private:
@@ -56,9 +59,5 @@ class Timeline {
   double sample_rate_ = 0;
   std::optional<std::vector<PortId>> midi_ports_;
 };
-
-/// Where MIDI from outside goes: to the map and the port exposed as `midi`, or else to every
-/// `midi` there is.
-std::vector<PortId> midi_inputs(const Engine& engine);
 
 }  // namespace orchard
