@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
-#include "cli/usage.hpp"
+#include "cli/help.hpp"
 #include "core/limits.hpp"
 #include "core/strings.hpp"
 

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "cli/usage.hpp"
+#include "cli/help.hpp"
 #include "core/strings.hpp"
 
 namespace orchard::cli {

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "cli/usage.hpp"
+#include "cli/help.hpp"
 
 namespace orchard::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <ctime>
 
+#include "cli/check/call_counting.hpp"
 #include "cli/check/documents.hpp"
-#include "cli/check/probes.hpp"
 #include "cli/check/stimulus.hpp"
 #include "core/audio_buffer.hpp"
 #include "core/errors.hpp"

@@ -1,6 +1,6 @@
 // Defining malloc in the program would put every command through it. So this rewrites the slots
 // in which the dynamic linker has left each library the addresses of the functions that it imports.
-#include "cli/check/probes.hpp"
+#include "cli/check/call_counting.hpp"
 
 #if defined(__linux__) && defined(__GLIBC__) && defined(__LP64__)
 
