@@ -56,7 +56,7 @@ CLI::Option* add_input(CLI::App& command, Options& options) {
   return input->type_name("FILE");
 }
 
-void add_performance(CLI::App& command, Options& options) {
+void add_playback_options(CLI::App& command, Options& options) {
   const std::map<std::string, SampleFormat> formats{{"16", SampleFormat::int16},
                                                     {"24", SampleFormat::int24},
                                                     {"32", SampleFormat::int32},
@@ -177,15 +177,15 @@ void add_export(CLI::App& command, Options& options) {
   });
 }
 
-/// The commands, each with what carries it out.
-void define(CLI::App& app, Call& call) {
-  Options& options = call.options;
+/// Adds every subcommand. Parsing then fills in `invocation`.
+void define_commands(CLI::App& app, Invocation& invocation) {
+  Options& options = invocation.options;
   app.set_version_flag("--version", "orchard " ORCHARD_VERSION, "Print the version");
   app.set_help_flag("-h,--help", "Print this help");
   app.require_subcommand(0, 1);
   const auto add = [&](const char* name, const char* about, Subcommand action) -> CLI::App& {
-    return *app.add_subcommand(name, about)->preparse_callback([&call, action](std::size_t) {
-      call.action = action;
+    return *app.add_subcommand(name, about)->preparse_callback([&invocation, action](std::size_t) {
+      invocation.action = action;
     });
   };
 
@@ -196,17 +196,17 @@ void define(CLI::App& app, Call& call) {
       ->required();
   render_command.add_option("--plot", options.plot, "Also draw its waveform and spectrogram")
       ->type_name("FILE.png");
-  add_performance(render_command, options);
+  add_playback_options(render_command, options);
   add_time_limit(render_command, options);
 
   CLI::App& play_command = add("play", "Play a sound in real time", play);
   add_input(play_command, options);
   add_play(play_command, options);
-  add_performance(play_command, options);
-  play_command.callback([&call, &play_command] {
+  add_playback_options(play_command, options);
+  play_command.callback([&invocation, &play_command] {
     if (play_command.count("--list-devices") > 0) {
-      call.action = show_devices;
-    } else if (call.options.input.empty()) {
+      invocation.action = show_devices;
+    } else if (invocation.options.input.empty()) {
       throw CLI::RequiredError("INPUT");
     }
   });
@@ -236,11 +236,11 @@ void define(CLI::App& app, Call& call) {
   opcodes_command.add_flag("--json", options.json, "Print JSON");
 }
 
-CommandUsage usage_of(const CLI::App& command) {
-  CommandUsage usage{command.get_name(), command.get_description(), {}};
+CommandHelp help_for(const CLI::App& command) {
+  CommandHelp help{command.get_name(), command.get_description(), {}};
   for (const CLI::Option* option : command.get_options()) {
     if (option->get_group().empty()) continue;
-    OptionUsage& listed = usage.options.emplace_back();
+    OptionHelp& listed = help.options.emplace_back();
     for (const std::string& name : option->get_snames()) listed.flags.push_back("-" + name);
     for (const std::string& name : option->get_lnames()) listed.flags.push_back("--" + name);
     if (option->get_positional()) listed.operand = option->get_name(true);
@@ -248,19 +248,19 @@ CommandUsage usage_of(const CLI::App& command) {
     listed.about = option->get_description();
     listed.is_required = option->get_required();
   }
-  return usage;
+  return help;
 }
 
-/// For the build, which makes the man page and the completions with it.
+/// Adds the hidden flag with which the build makes the man page and the completions.
 void add_generate(CLI::App& app) {
   const auto print = [&app](const std::string& kind) {
-    Usage usage{ORCHARD_VERSION, usage_of(app), {}};
+    ProgramHelp help{ORCHARD_VERSION, help_for(app), {}};
     for (const CLI::App* command : app.get_subcommands({}))
-      usage.commands.push_back(usage_of(*command));
-    std::cout << (kind == "man"    ? man_page(usage)
-                  : kind == "bash" ? bash_completion(usage)
-                  : kind == "zsh"  ? zsh_completion(usage)
-                                   : fish_completion(usage));
+      help.commands.push_back(help_for(*command));
+    std::cout << (kind == "man"    ? man_page(help)
+                  : kind == "bash" ? bash_completion(help)
+                  : kind == "zsh"  ? zsh_completion(help)
+                                   : fish_completion(help));
     throw CLI::Success();
   };
   limit_to(app.add_option_function<std::string>("--generate", print), "man|bash|zsh|fish")
@@ -269,17 +269,17 @@ void add_generate(CLI::App& app) {
 
 }  // namespace
 
-tl::expected<Call, ExitStatus> read_arguments(int argc, char** argv) {
-  Call call;
+tl::expected<Invocation, ExitStatus> read_arguments(int argc, char** argv) {
+  Invocation invocation;
   CLI::App app("Orchard runs Csound documents and patches, live or to a file.", "orchard");
-  define(app, call);
+  define_commands(app, invocation);
   add_generate(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return tl::unexpected(app.exit(error) == 0 ? done : wrong_usage);
   }
-  if (call.action != nullptr) return call;
+  if (invocation.action != nullptr) return invocation;
   std::cerr << app.help();
   return tl::unexpected(wrong_usage);
 }

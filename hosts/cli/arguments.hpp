@@ -10,12 +10,13 @@ enum ExitStatus { done = 0, failed = 1, wrong_usage = 2 };
 using Subcommand = Result<void> (*)(const Options&);
 
 /// What the command line asks for.
-struct Call {
+struct Invocation {
   Subcommand action = nullptr;
   Options options;
 };
 
-/// Where there is nothing to carry out, it prints the help or the mistake and gives the status.
-tl::expected<Call, ExitStatus> read_arguments(int argc, char** argv);
+/// Parses the command line. If that only asks for help or is wrong, this prints the help or the
+/// mistake, and returns the exit status.
+tl::expected<Invocation, ExitStatus> read_arguments(int argc, char** argv);
 
 }  // namespace orchard::cli

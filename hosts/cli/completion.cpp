@@ -6,24 +6,24 @@
 namespace orchard::cli {
 namespace {
 
-/// What can be offered for an option's value, going by its name in the help.
-enum class Offer { nothing, files, folders, choices };
+/// What a shell can complete as an option's value. The value's name in the help decides.
+enum class ValueKind { nothing, files, folders, choices };
 
-Offer offer_for(const OptionUsage& option) {
-  if (starts_with_any(option.value, {"FILE", "PATH"})) return Offer::files;
-  if (option.value == "DIR") return Offer::folders;
-  return contains(option.value, "|") ? Offer::choices : Offer::nothing;
+ValueKind value_kind(const OptionHelp& option) {
+  if (starts_with_any(option.value, {"FILE", "PATH"})) return ValueKind::files;
+  if (option.value == "DIR") return ValueKind::folders;
+  return contains(option.value, "|") ? ValueKind::choices : ValueKind::nothing;
 }
 
-std::string choices(const OptionUsage& option) {
+std::string choices(const OptionHelp& option) {
   std::string text = option.value;
   std::ranges::replace(text, '|', ' ');
   return text;
 }
 
-bool takes_file(const CommandUsage& command) {
-  return std::ranges::any_of(command.options, [](const OptionUsage& option) {
-    return option.flags.empty() && offer_for(option) == Offer::files;
+bool takes_file(const CommandHelp& command) {
+  return std::ranges::any_of(command.options, [](const OptionHelp& option) {
+    return option.flags.empty() && value_kind(option) == ValueKind::files;
   });
 }
 
@@ -40,40 +40,41 @@ std::string escaped(std::string_view text, std::string_view special) {
 /// All three shells read double quotes alike, but for backticks, which no help text has.
 std::string in_quotes(std::string_view text) { return '"' + escaped(text, "\"\\$") + '"'; }
 
-std::string bash_flags(const CommandUsage& command) {
+std::string bash_flags(const CommandHelp& command) {
   std::string text;
-  for (const OptionUsage& option : command.options) {
+  for (const OptionHelp& option : command.options) {
     for (const std::string& flag : option.flags) text += flag + " ";
   }
   return text;
 }
 
-std::string bash_case(const CommandUsage& command) {
+std::string bash_case(const CommandHelp& command) {
   std::string text = fmt::format("  {})\n    case $prev in\n", command.name);
-  for (const OptionUsage& option : command.options) {
+  for (const OptionHelp& option : command.options) {
     if (option.flags.empty() || option.value.empty()) continue;
     std::string pattern;
     for (const std::string& flag : option.flags) pattern += (pattern.empty() ? "" : "|") + flag;
-    const Offer offer = offer_for(option);
-    text += fmt::format("    {}) {}; return ;;\n", pattern,
-                        offer == Offer::files     ? "_filedir"
-                        : offer == Offer::folders ? "_filedir -d"
-                        : offer == Offer::choices ? "_orchard_offer " + in_quotes(choices(option))
-                                                  : ":");
+    const ValueKind kind = value_kind(option);
+    text +=
+        fmt::format("    {}) {}; return ;;\n", pattern,
+                    kind == ValueKind::files     ? "_filedir"
+                    : kind == ValueKind::folders ? "_filedir -d"
+                    : kind == ValueKind::choices ? "_orchard_offer " + in_quotes(choices(option))
+                                                 : ":");
   }
   return text +
          fmt::format("    esac\n    if [[ $cur == -* ]]; then _orchard_offer {}; else {}; fi ;;\n",
                      in_quotes(bash_flags(command)), takes_file(command) ? "_filedir" : ":");
 }
 
-std::string zsh_specs(const CommandUsage& command) {
+std::string zsh_specs(const CommandHelp& command) {
   std::string text;
-  for (const OptionUsage& option : command.options) {
-    const Offer offer = offer_for(option);
-    const std::string action = offer == Offer::files     ? "_files"
-                               : offer == Offer::folders ? "_files -/"
-                               : offer == Offer::choices ? "(" + choices(option) + ")"
-                                                         : " ";
+  for (const OptionHelp& option : command.options) {
+    const ValueKind kind = value_kind(option);
+    const std::string action = kind == ValueKind::files     ? "_files"
+                               : kind == ValueKind::folders ? "_files -/"
+                               : kind == ValueKind::choices ? "(" + choices(option) + ")"
+                                                            : " ";
     if (option.flags.empty()) text += " \\\n    " + in_quotes(":" + option.operand + ":" + action);
     for (const std::string& flag : option.flags) {
       const bool has_value = !option.value.empty();
@@ -86,20 +87,20 @@ std::string zsh_specs(const CommandUsage& command) {
   return text;
 }
 
-std::string fish_lines(const CommandUsage& command, const std::string& condition) {
+std::string fish_lines(const CommandHelp& command, const std::string& condition) {
   const std::string start = "complete -c orchard -n " + in_quotes(condition);
   std::string text = takes_file(command) ? start + " -F\n" : "";
-  for (const OptionUsage& option : command.options) {
+  for (const OptionHelp& option : command.options) {
     if (option.flags.empty()) continue;
     text += start;
     for (const std::string& flag : option.flags)
       text += flag.starts_with("--") ? " -l " + flag.substr(2) : " -s " + flag.substr(1);
-    const Offer offer = offer_for(option);
-    text += option.value.empty()      ? ""
-            : offer == Offer::files   ? " -rF"
-            : offer == Offer::folders ? " -xa '(__fish_complete_directories)'"
-            : offer == Offer::choices ? " -xa " + in_quotes(choices(option))
-                                      : " -x";
+    const ValueKind kind = value_kind(option);
+    text += option.value.empty()         ? ""
+            : kind == ValueKind::files   ? " -rF"
+            : kind == ValueKind::folders ? " -xa '(__fish_complete_directories)'"
+            : kind == ValueKind::choices ? " -xa " + in_quotes(choices(option))
+                                         : " -x";
     text += " -d " + in_quotes(option.about) + "\n";
   }
   return text;
@@ -107,10 +108,10 @@ std::string fish_lines(const CommandUsage& command, const std::string& condition
 
 }  // namespace
 
-std::string bash_completion(const Usage& usage) {
+std::string bash_completion(const ProgramHelp& help) {
   std::string names;
   std::string cases;
-  for (const CommandUsage& command : usage.commands) {
+  for (const CommandHelp& command : help.commands) {
     names += command.name + " ";
     cases += bash_case(command);
   }
@@ -128,13 +129,13 @@ _orchard() {{
 }}
 complete -F _orchard orchard
 )",
-                     in_quotes(bash_flags(usage.program)), in_quotes(names), cases);
+                     in_quotes(bash_flags(help.program)), in_quotes(names), cases);
 }
 
-std::string zsh_completion(const Usage& usage) {
+std::string zsh_completion(const ProgramHelp& help) {
   std::string names;
   std::string cases;
-  for (const CommandUsage& command : usage.commands) {
+  for (const CommandHelp& command : help.commands) {
     names += "  " + in_quotes(command.name + ":" + command.about) + "\n";
     cases += fmt::format("{})\n  _arguments{} ;;\n", command.name, zsh_specs(command));
   }
@@ -151,13 +152,12 @@ shift words
 case $words[1] in
 {}esac
 )",
-                     names, zsh_specs(usage.program), cases);
+                     names, zsh_specs(help.program), cases);
 }
 
-std::string fish_completion(const Usage& usage) {
-  std::string text =
-      "complete -c orchard -f\n" + fish_lines(usage.program, "__fish_use_subcommand");
-  for (const CommandUsage& command : usage.commands) {
+std::string fish_completion(const ProgramHelp& help) {
+  std::string text = "complete -c orchard -f\n" + fish_lines(help.program, "__fish_use_subcommand");
+  for (const CommandHelp& command : help.commands) {
     text += fmt::format("complete -c orchard -n __fish_use_subcommand -a {} -d {}\n", command.name,
                         in_quotes(command.about));
     text += fish_lines(command, "__fish_seen_subcommand_from " + command.name);

@@ -8,9 +8,9 @@
 namespace orchard::cli {
 namespace {
 
-ExitStatus run(const Call& call) {
-  const Options& options = call.options;
-  if (call.action == render || !options.output.empty()) {
+ExitStatus run(const Invocation& invocation) {
+  const Options& options = invocation.options;
+  if (invocation.action == render || !options.output.empty()) {
     auto named = check_sound_name(options.output, options.samples);
     if (named && !options.plot.empty()) named = check_plot_name(options.plot);
     if (!named) {
@@ -20,7 +20,7 @@ ExitStatus run(const Call& call) {
   }
   report_crashes(options.input);
   if (options.time_limit_seconds) set_step_time_limit(*options.time_limit_seconds);
-  const auto result = call.action(options);
+  const auto result = invocation.action(options);
   if (result) return done;
   std::cerr << (result.error().file.empty() ? "orchard: " : "") << to_string(result.error())
             << '\n';
@@ -32,8 +32,8 @@ ExitStatus run(const Call& call) {
 
 int main(int argc, char** argv) {
   try {
-    const auto call = orchard::cli::read_arguments(argc, argv);
-    return call ? orchard::cli::run(*call) : call.error();
+    const auto invocation = orchard::cli::read_arguments(argc, argv);
+    return invocation ? orchard::cli::run(*invocation) : invocation.error();
   } catch (const std::exception& error) {
     std::cerr << "orchard: " << error.what() << '\n';
     return orchard::cli::failed;

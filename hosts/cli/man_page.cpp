@@ -60,18 +60,18 @@ std::string roff(std::string_view text) {
 std::string bold(std::string_view text) { return "\\fB" + roff(text) + "\\fR"; }
 std::string italic(std::string_view text) { return "\\fI" + roff(text) + "\\fR"; }
 
-/// With every flag, or with only the first.
-std::string heading(const OptionUsage& option, bool is_whole) {
+/// The option's flags, or only its first flag, followed by the name of its value.
+std::string heading(const OptionHelp& option, bool shows_all_flags) {
   if (option.flags.empty()) return italic(option.operand);
   std::string text = bold(option.flags.front());
-  for (std::size_t i = 1; is_whole && i < option.flags.size(); ++i)
+  for (std::size_t i = 1; shows_all_flags && i < option.flags.size(); ++i)
     text += ", " + bold(option.flags[i]);
   return option.value.empty() ? text : text + " " + italic(option.value);
 }
 
-std::string synopsis(const CommandUsage& command) {
+std::string synopsis(const CommandHelp& command) {
   std::string text = bold("orchard " + command.name);
-  for (const OptionUsage& option : command.options) {
+  for (const OptionHelp& option : command.options) {
     if (option.is_required) {
       text += " " + heading(option, false);
     } else if (option.flags.empty()) {
@@ -81,16 +81,16 @@ std::string synopsis(const CommandUsage& command) {
   return text + " [" + italic("OPTION") + "]...\n.br\n";
 }
 
-std::string list(const CommandUsage& command) {
+std::string list(const CommandHelp& command) {
   std::string text;
-  for (const OptionUsage& option : command.options)
+  for (const OptionHelp& option : command.options)
     text += fmt::format(".TP\n{}\n{}.\n", heading(option, true), roff(option.about));
   return text;
 }
 
 }  // namespace
 
-std::string man_page(const Usage& usage) {
+std::string man_page(const ProgramHelp& help) {
   std::string text = fmt::format(R"(.TH ORCHARD 1 "" "Orchard {}" "User Commands"
 .nh
 .ad l
@@ -98,11 +98,11 @@ std::string man_page(const Usage& usage) {
 orchard \- run Csound documents and patches, live or to a file
 .SH SYNOPSIS
 )",
-                                 usage.version);
-  for (const CommandUsage& command : usage.commands) text += synopsis(command);
-  text += fmt::format(description, roff(usage.program.about));
-  text += ".SH OPTIONS\n" + list(usage.program) + ".SH COMMANDS\n";
-  for (const CommandUsage& command : usage.commands)
+                                 help.version);
+  for (const CommandHelp& command : help.commands) text += synopsis(command);
+  text += fmt::format(description, roff(help.program.about));
+  text += ".SH OPTIONS\n" + list(help.program) + ".SH COMMANDS\n";
+  for (const CommandHelp& command : help.commands)
     text +=
         fmt::format(".SS orchard {}\n{}.\n{}", command.name, roff(command.about), list(command));
   return text + ending;

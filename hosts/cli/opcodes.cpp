@@ -42,7 +42,7 @@ Result<void> list_opcodes(const Options& options) {
   std::vector<std::string> names;
   for (const ListedOpcode& opcode : *opcodes) names.push_back(opcode.signature.name);
 
-  // A whole name finds the names that hold it. Any other word looks in the descriptions too.
+  // An opcode's exact name is searched for in names alone, and any other word in descriptions too.
   const bool is_name = std::ranges::count(names, options.search) > 0;
   const std::string word = to_lower(options.search);
   std::erase_if(*opcodes, [&](const ListedOpcode& opcode) {

@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// By the name that the linker looks for.
+/// Each library's file, under the name that the dynamic linker looks for.
 using Libraries = std::map<fs::path, fs::path>;
 
 const link_map* find_loaded(const std::string& name) {
@@ -28,7 +28,7 @@ const link_map* find_loaded(const std::string& name) {
   return map;
 }
 
-std::vector<std::string> needs_of(const link_map& library) {
+std::vector<std::string> dependencies_of(const link_map& library) {
   const char* strings = nullptr;
   std::vector<std::size_t> offsets;
   for (const auto* entry = library.l_ld; entry->d_tag != DT_NULL; ++entry) {
@@ -48,19 +48,20 @@ std::vector<std::string> needs_of(const link_map& library) {
   return names;
 }
 
-Result<void> add_with_needs(std::vector<std::string> names, Libraries& libraries) {
+Result<void> add_with_dependencies(std::vector<std::string> names, Libraries& libraries) {
   while (!names.empty()) {
     const std::string name = names.back();
     names.pop_back();
     const link_map* library = find_loaded(name);
     if (library == nullptr) return fail("cannot find the library " + name);
     if (!libraries.emplace(name, library->l_name).second) continue;
-    std::ranges::move(needs_of(*library), std::back_inserter(names));
+    std::ranges::move(dependencies_of(*library), std::back_inserter(names));
   }
   return {};
 }
 
-/// Those that need nothing more: the rest are for devices and networks.
+/// Adds the opcode libraries whose dependencies are all in `libraries` already. The others serve
+/// devices and networks, which a plugin does not use.
 void add_opcode_libraries(const fs::path& csound, Libraries& libraries) {
   const fs::path folder = environment_variable("OPCODE6DIR64")
                               .value_or((csound.parent_path() / "csound/plugins64-6.0").string());
@@ -70,7 +71,7 @@ void add_opcode_libraries(const fs::path& csound, Libraries& libraries) {
        file.increment(error)) {
     const bool loads = file->path().extension() == ".so" && open_library(file->path().string());
     const link_map* library = loads ? find_loaded(file->path().string()) : nullptr;
-    if (library != nullptr && std::ranges::all_of(needs_of(*library), is_carried)) {
+    if (library != nullptr && std::ranges::all_of(dependencies_of(*library), is_carried)) {
       libraries.emplace("opcodes" / file->path().filename(), file->path());
     }
   }
@@ -83,13 +84,13 @@ Result<void> bundle_runtime(const std::string& format, const fs::path& folder) {
   ORCHARD_TRY(generic);
   ORCHARD_TRY(open_library(generic->string()));
   const std::string csound = "libcsound64.so.6.0";
-  std::vector<std::string> names = needs_of(*find_loaded(generic->string()));
+  std::vector<std::string> names = dependencies_of(*find_loaded(generic->string()));
   names.push_back(csound);
   Libraries libraries;
-  ORCHARD_TRY(add_with_needs(names, libraries));
+  ORCHARD_TRY(add_with_dependencies(names, libraries));
   add_opcode_libraries(libraries.at(csound), libraries);
 
-  // Half of them would be worse than none.
+  // The folder is written whole or not at all, since a partial set of libraries would not load.
   const fs::path runtime = folder / "orchard-runtime";
   return write_folder(runtime, [&](const fs::path& draft) -> Result<void> {
     for (const auto& [name, source] : libraries) {

@@ -30,7 +30,7 @@ def annotation(taken: set[str]) -> str:
 
 
 def parameters(signatures: list[Any]) -> list[str]:
-    """One list that every signature fits."""
+    """One list of parameters that fits every signature."""
     count = max(len(signature.arguments) - signature.repeats for signature in signatures)
     least = min(signature.least_arguments for signature in signatures)
     names = max((signature.argument_names for signature in signatures), key=len)

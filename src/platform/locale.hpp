@@ -9,7 +9,8 @@
 namespace orchard {
 
 /// Puts this thread, and no other, in the C locale: Csound reads numbers and words its messages
-/// by the locale. The first use allocates, so the control thread makes it. [any]
+/// by the locale. The first one in a process allocates, so the control thread must create one
+/// first. [any]
 class ThreadCLocale : Pinned {
  public:
   ThreadCLocale() noexcept;

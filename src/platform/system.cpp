@@ -46,7 +46,7 @@ Result<void*> open_library(const std::string& name) {
 void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
 
 void ask_for_real_time_priority() {
-  // Low among real-time threads, so that it is under any host's audio thread.
+  // This is the lowest real-time priority, so that any host's audio thread comes first.
   const sched_param priority{sched_get_priority_min(SCHED_FIFO)};
   pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority);
 }

@@ -1,4 +1,4 @@
-// core/system.hpp on Windows.
+// The functions of platform/system.hpp on Windows.
 #ifdef _WIN32
 #include <windows.h>
 

@@ -67,7 +67,8 @@ class RenderEnding : public ::testing::TestWithParam<std::tuple<int, int>> {
 };
 
 INSTANTIATE_TEST_SUITE_P(BlocksAndLatencies, RenderEnding,
-                         ::testing::Combine(::testing::Values(1, 7, 256), ::testing::Values(0, 20)));
+                         ::testing::Combine(::testing::Values(1, 7, 256),
+                                            ::testing::Values(0, 20)));
 
 TEST_P(RenderEnding, IsATailAfterTheSound) {
   engine.sound_frames = 100;
@@ -144,7 +145,8 @@ TEST(Renderer, GivesUpAnHourAfterTheSoundShouldHaveEndedOnlyIfAskedTo) {
   const auto run = [](FakeEngine& engine, std::optional<Error> overrun_error) {
     engine.seconds_left = 10;
     engine.sound_frames = 4000 * 100;
-    return MemoryHost().run(engine, {.block_frames = 50, .overrun_error = std::move(overrun_error)});
+    return MemoryHost().run(engine,
+                            {.block_frames = 50, .overrun_error = std::move(overrun_error)});
   };
   FakeEngine refused;
   EXPECT_EQ(refusal(run(refused, Error{"overrun"})), "overrun");

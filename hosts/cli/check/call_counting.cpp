@@ -17,7 +17,7 @@
 #include <span>
 #include <type_traits>
 
-// A sanitizer has its own allocator. These are null without one.
+// A sanitizer has its own allocator. These weak symbols are null in a build with no sanitizer.
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 extern "C" {
 [[gnu::weak, gnu::visibility("default")]] int __sanitizer_install_malloc_and_free_hooks(
@@ -30,7 +30,7 @@ namespace orchard::cli {
 namespace {
 
 // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a hook can reach nothing else
-thread_local Tally* current = nullptr;
+thread_local CallCounts* current = nullptr;
 
 template <typename T>
 bool is_console([[maybe_unused]] T argument) {
@@ -47,12 +47,13 @@ void note_path([[maybe_unused]] Returned result, const char* path, Rest... /*res
   }
 }
 
-/// `Tag` keeps apart functions with one signature.
+/// Stands in for one function of the C library. `Tag` gives functions with the same signature a
+/// hook each.
 template <auto Counter, typename Tag, typename Signature>
-struct Probe;
+struct CountingHook;
 
 template <auto Counter, typename Tag, typename Returned, typename... Arguments>
-struct Probe<Counter, Tag, Returned(Arguments...)> {
+struct CountingHook<Counter, Tag, Returned(Arguments...)> {
   // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables)
   static inline Returned (*original)(Arguments...) = nullptr;
 
@@ -60,23 +61,23 @@ struct Probe<Counter, Tag, Returned(Arguments...)> {
     const Returned result = original(arguments...);
     if (current == nullptr || (is_console(arguments) || ...)) return result;
     ++(current->*Counter);
-    if constexpr (Counter == &Tally::opens) note_path(result, arguments...);
+    if constexpr (Counter == &CallCounts::opens) note_path(result, arguments...);
     return result;
   }
 };
 
 using Hooks = std::map<std::string_view, void*>;
 
-/// `name` is a lambda that returns it, and so has a type of its own.
+/// `name` is a lambda that returns the function's name. Its unique type serves as the hook's tag.
 template <auto Counter, typename Signature, typename Name>
 void add(Hooks& hooks, Name name) {
-  using Hook = Probe<Counter, Name, Signature>;
+  using Hook = CountingHook<Counter, Name, Signature>;
   Hook::original = reinterpret_cast<Signature*>(dlsym(RTLD_DEFAULT, name()));
   if (Hook::original != nullptr) hooks[name()] = reinterpret_cast<void*>(&Hook::call);
 }
 
 void add_allocators(Hooks& hooks) {
-  constexpr auto counter = &Tally::allocations;
+  constexpr auto counter = &CallCounts::allocations;
   add<counter, void*(size_t)>(hooks, [] { return "malloc"; });
   add<counter, void*(size_t, size_t)>(hooks, [] { return "calloc"; });
   add<counter, void*(void*, size_t)>(hooks, [] { return "realloc"; });
@@ -85,7 +86,7 @@ void add_allocators(Hooks& hooks) {
 }
 
 void add_file_calls(Hooks& hooks) {
-  constexpr auto opens = &Tally::opens;
+  constexpr auto opens = &CallCounts::opens;
   // On 64-bit Linux, open's optional mode is passed like any other argument.
   add<opens, int(const char*, int, mode_t)>(hooks, [] { return "open"; });
   add<opens, int(const char*, int, mode_t)>(hooks, [] { return "open64"; });
@@ -94,7 +95,7 @@ void add_file_calls(Hooks& hooks) {
   add<opens, DIR*(const char*)>(hooks, [] { return "opendir"; });
   add<opens, int(const char*, struct stat*)>(hooks, [] { return "stat"; });
 
-  constexpr auto transfers = &Tally::transfers;
+  constexpr auto transfers = &CallCounts::transfers;
   add<transfers, ssize_t(int, void*, size_t)>(hooks, [] { return "read"; });
   add<transfers, ssize_t(int, const void*, size_t)>(hooks, [] { return "write"; });
   add<transfers, size_t(void*, size_t, size_t, FILE*)>(hooks, [] { return "fread"; });
@@ -118,7 +119,7 @@ bool overwrite(Elf64_Addr slot, void* function) {
   return true;
 }
 
-/// Non-zero if a slot could not be written.
+/// Points one library's imports at the hooks. Returns non-zero if a slot could not be written.
 int redirect_imports(dl_phdr_info* library, std::size_t /*size*/, void* data) {
   const Hooks& hooks = *static_cast<const Hooks*>(data);
   const Elf64_Addr base = library->dlpi_addr;
@@ -150,7 +151,7 @@ void on_free(const volatile void* /*memory*/) {}
 
 }  // namespace
 
-bool install_probes() {
+bool install_call_counters() {
   Hooks hooks;
   add_file_calls(hooks);
   if (__sanitizer_install_malloc_and_free_hooks == nullptr) {
@@ -161,7 +162,7 @@ bool install_probes() {
   return dl_iterate_phdr(redirect_imports, &hooks) == 0;
 }
 
-void count_into(Tally* tally) noexcept { current = tally; }
+void count_into(CallCounts* counts) noexcept { current = counts; }
 
 std::int64_t heap_bytes() {
   if (__sanitizer_get_current_allocated_bytes != nullptr) {
@@ -177,8 +178,8 @@ std::int64_t heap_bytes() {
 
 namespace orchard::cli {
 
-bool install_probes() { return false; }
-void count_into(Tally* /*tally*/) noexcept {}
+bool install_call_counters() { return false; }
+void count_into(CallCounts* /*counts*/) noexcept {}
 std::int64_t heap_bytes() { return 0; }
 
 }  // namespace orchard::cli

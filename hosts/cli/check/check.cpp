@@ -10,13 +10,14 @@ namespace orchard::cli {
 Result<void> check(const Options& options) {
   const double seconds = options.seconds.value_or(10);
   const double limit = options.time_limit_seconds.value_or(10);
-  // The total is for a sound that sleeps in every block: it takes steps, and no CPU time.
+  // The limit on the total catches a sound that sleeps in every block, which keeps making progress
+  // and uses no CPU time.
   const auto outcome =
       run_in_child([&](Measurements& measured) { measure(options, seconds, measured); }, limit,
                    20 * (limit + seconds));
   ORCHARD_TRY(outcome);
   const Measurements& measured = *outcome->measured;
-  const auto findings = judge(*outcome);
+  const auto findings = collect_findings(*outcome);
   const auto load_error = measured.load_error.get();
   if (options.json) {
     print_json_report(options.input, measured, findings);

@@ -8,23 +8,26 @@
 namespace orchard::cli {
 namespace {
 
-constexpr double ample_load = 0.5;
+constexpr double heavy_load = 0.5;
 
-class Judge {
+class FindingCollector {
  public:
-  explicit Judge(const Measurements& measured) : measured_(measured) {}
+  explicit FindingCollector(const Measurements& measured) : measured_(measured) {}
 
-  std::vector<Finding> run(const Outcome& outcome) {
-    judge_end(outcome);
-    relay("input", true, measured_.load_error, "correct the input, and check it again");
-    relay("error", true, measured_.run_error,
-          "it falls silent there; correct the line, or use --set if a control's value is to blame");
-    relay("nan", true, measured_.non_finite, "look for a division by zero or an unstable filter");
-    if (measured_.timing) judge_timing(*measured_.timing);
-    if (measured_.usage) judge_usage(*measured_.usage);
-    judge_sound();
+  std::vector<Finding> run(const ChildResult& outcome) {
+    add_exit_findings(outcome);
+    add_kept_error("input", true, measured_.load_error, "correct the input, and check it again");
+    add_kept_error(
+        "error", true, measured_.run_error,
+        "it falls silent there; correct the line, or use --set if a control's value is to blame");
+    add_kept_error("nan", true, measured_.non_finite,
+                   "look for a division by zero or an unstable filter");
+    if (measured_.timing) add_timing_findings(*measured_.timing);
+    if (measured_.usage) add_resource_findings(*measured_.usage);
+    add_sound_findings();
     for (const FixedError& warning : measured_.warnings) {
-      relay("warning", false, warning, "the sound goes on, but perhaps not as it was meant to");
+      add_kept_error("warning", false, warning,
+                     "the sound goes on, but perhaps not as it was meant to");
     }
     return std::move(findings_);
   }
@@ -43,32 +46,33 @@ class Judge {
     add({id, false, {std::move(cause), {}, 0, std::move(advice)}});
   }
 
-  void relay(std::string_view id, bool is_unfit, const FixedError& kept, const char* advice) {
+  void add_kept_error(std::string_view id, bool is_unfit, const FixedError& kept,
+                      const char* advice) {
     auto error = kept.get();
     if (!error) return;
     if (error->hint.empty()) error->hint = advice;
     add({id, is_unfit, std::move(*error)});
   }
 
-  void judge_end(const Outcome& outcome) {
+  void add_exit_findings(const ChildResult& outcome) {
     const std::string when =
         measured_.at_seconds ? fmt::format("at {:.3f} s", *measured_.at_seconds) : "while loading";
-    if (outcome.end == Outcome::End::stuck) {
+    if (outcome.end == ChildResult::End::stuck) {
       unfit("timeout", "it ran past the time limit " + when,
             "look for a while, until or goto loop that never ends; if it is only slow to load, "
             "raise --time-limit",
-            measured_.culprit.get());
-    } else if (outcome.end == Outcome::End::crashed) {
+            measured_.failed_document.get());
+    } else if (outcome.end == ChildResult::End::crashed) {
       unfit("crash",
             fmt::format("it crashed {}{}", when,
                         outcome.signal != 0 ? fmt::format(" (signal {})", outcome.signal) : ""),
             "it would take its host down too; look for endless recursion, or an index outside a "
             "table or array",
-            measured_.culprit.get());
+            measured_.failed_document.get());
     }
   }
 
-  void judge_timing(const Timing& timing) {
+  void add_timing_findings(const Timing& timing) {
     const std::string load = fmt::format("it needs {:.0f}% of a core", 100 * timing.load);
     const std::string lighten = measured_.period_frames < 16
                                     ? "raise ksmps to 32, and use setksmps where less is needed"
@@ -85,10 +89,10 @@ class Judge {
                 : "make tables and load files in the header, spread notes that start together, "
                   "or use larger blocks");
     }
-    if (timing.load > ample_load) advise("heavy", load + ", which leaves little spare", lighten);
+    if (timing.load > heavy_load) advise("heavy", load + ", which leaves little spare", lighten);
   }
 
-  void judge_usage(const Usage& usage) {
+  void add_resource_findings(const ResourceUse& usage) {
     if (!usage.has_calls) {
       return advise("uncounted", "allocations and file access cannot be counted on this system",
                     "run the check on 64-bit Linux too");
@@ -113,7 +117,7 @@ class Judge {
     }
   }
 
-  void judge_sound() {
+  void add_sound_findings() {
     if (measured_.clipped_samples > 0) {
       const double over = 20 * std::log10(measured_.peak);
       advise("clipping",
@@ -143,6 +147,8 @@ class Judge {
 
 }  // namespace
 
-std::vector<Finding> judge(const Outcome& outcome) { return Judge(*outcome.measured).run(outcome); }
+std::vector<Finding> collect_findings(const ChildResult& outcome) {
+  return FindingCollector(*outcome.measured).run(outcome);
+}
 
 }  // namespace orchard::cli

@@ -9,12 +9,12 @@ namespace orchard::cli {
 
 struct Finding {
   std::string_view id;
-  bool is_unfit;  ///< or else it is only advice
+  bool is_unfit;  ///< false if the finding is only advice
   Error what;     ///< its hint is the advice
 };
 
-/// Those that make it unfit come first.
-std::vector<Finding> judge(const Outcome& outcome);
+/// Turns measurements into findings. Those that make the sound unfit for real time come first.
+std::vector<Finding> collect_findings(const ChildResult& outcome);
 
 inline bool is_fit(const std::vector<Finding>& findings) {
   return findings.empty() || !findings.front().is_unfit;

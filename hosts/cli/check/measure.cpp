@@ -16,7 +16,7 @@ namespace {
 constexpr float noise_peak = 0.25F;
 constexpr Frame pump_frames = 128;
 constexpr int max_timed_runs = 3;
-constexpr double hopeless_lag_seconds = 1;
+constexpr double max_lag_seconds = 1;
 constexpr double steady_seconds = 0.1;
 constexpr Frame min_steady_periods = 8;
 constexpr int min_streaming_periods = 3;
@@ -28,9 +28,9 @@ double thread_seconds() {
 }
 
 /// Finds calls that go on in every period, which the start of a note does not explain.
-class Streak {
+class SteadyCallDetector {
  public:
-  Streak(Frame period_frames, double sample_rate)
+  SteadyCallDetector(Frame period_frames, double sample_rate)
       : period_frames_(period_frames),
         steady_frames_(std::max<Frame>(min_steady_periods * period_frames,
                                        std::llround(steady_seconds * sample_rate))),
@@ -55,9 +55,9 @@ class Streak {
   Frame last_ = 0;
 };
 
-class Trial {
+class Measurer {
  public:
-  Trial(const Options& options, double seconds, Measurements& measured)
+  Measurer(const Options& options, double seconds, Measurements& measured)
       : options_(options),
         seconds_(seconds),
         measured_(measured),
@@ -67,10 +67,11 @@ class Trial {
         documents_(settings_) {}
 
   Result<void> run() {
-    ORCHARD_TRY(survey());
+    ORCHARD_TRY(read_format());
     ORCHARD_TRY(time_blocks());
     if (measured_.timing->load > 1) return {};
-    // Even CPU time has spikes that are the machine's; the sound's own come in every run.
+    // The machine can cause a spike even in CPU time, but a spike that the sound causes comes in
+    // every run. So a run with late blocks is repeated, and the best run counts.
     for (int runs = 1; runs < max_timed_runs && measured_.timing->late_blocks > 0; ++runs) {
       ORCHARD_TRY(time_blocks());
     }
@@ -97,8 +98,8 @@ class Trial {
     return engine;
   }
 
-  Result<void> survey() {
-    // Only offline does a broken node fail the load.
+  Result<void> read_format() {
+    // This engine is offline, since a live one would load a broken node as a silent placeholder.
     auto engine = load(1, true);
     ORCHARD_TRY(engine);
     const Info info = (*engine)->info();
@@ -123,8 +124,8 @@ class Trial {
     return {engine, options_.values, note_channel, seconds_};
   }
 
-  /// `each_block` gets its first frame, the call that computes it and the output. It returns false
-  /// to stop.
+  /// Plays noise and the stimulus through the engine. `each_block` gets the block's first frame, a
+  /// function that computes the block, and the output. It returns false to stop.
   template <typename EachBlock>
   void play(Engine& engine, Stimulus& stimulus, int block_frames, EachBlock each_block) {
     const Info info = engine.info();
@@ -135,7 +136,7 @@ class Trial {
     Frame next_pump = 0;
     for (Frame now = 0; seconds_at(now) < seconds_; now += block_frames) {
       if (now >= next_pump) {
-        take(engine.pump());
+        keep_messages(engine.pump());
         next_pump = now + pump_frames;
       }
       measured_.at_seconds = seconds_at(now);
@@ -149,23 +150,23 @@ class Trial {
       stimulus.feed(now + block_frames + info.period_frames);
       if (!each_block(now, process, output)) break;
     }
-    take(engine.pump());
+    keep_messages(engine.pump());
   }
 
-  void take(const std::vector<Message>& messages) {
+  void keep_messages(const std::vector<Message>& messages) {
     for (const auto& [level, what] : messages) {
       if (level == Level::error) measured_.run_error.keep_first(what);
       if (level != Level::warning) continue;
       if (what.cause.starts_with("NaN or infinity")) {
         measured_.non_finite.keep_first(what);
       } else if (!starts_with_any(what.cause, {"a Play was late", "MIDI or score events came"})) {
-        // Those two come of the check's own timing.
+        // The check causes those two warnings itself, by running faster than real time.
         keep_warning(what);
       }
     }
   }
 
-  /// Those that differ only in their numbers are one.
+  /// Warnings that differ only in their numbers count as one.
   void keep_warning(const Error& warning) {
     const auto wording = [](std::string cause) {
       std::erase_if(cause, [](char letter) { return !is_letter(letter); });
@@ -177,7 +178,7 @@ class Trial {
     }
   }
 
-  void listen(const AudioBuffer& output) {
+  void measure_level(const AudioBuffer& output) {
     for (const float* channel : output.view()) {
       for (const float sample : std::span(channel, options_.block_frames)) {
         measured_.peak = std::max(measured_.peak, std::abs(sample));
@@ -212,8 +213,8 @@ class Trial {
         timing.worst_at_seconds = seconds_at(now);
       }
       timing.played_seconds = seconds_at(now + options_.block_frames);
-      if (!measured_.timing) listen(output);
-      return spent - allowed < hopeless_lag_seconds;
+      if (!measured_.timing) measure_level(output);
+      return spent - allowed < max_lag_seconds;
     };
     play(engine, stimulus, options_.block_frames, each_block);
     timing.load = allowed > 0 ? spent / allowed : 0;
@@ -226,42 +227,44 @@ class Trial {
     return {};
   }
 
-  /// In single periods, so that the block size does not blur a note's start into its course.
+  /// Runs one control period at a time, so that calls at a note's start can be told from calls that
+  /// go on while it plays.
   Result<void> count_calls() {
     const int period_frames = measured_.period_frames;
     const std::int64_t heap_before = heap_bytes();
     auto engine = load(period_frames);
     ORCHARD_TRY(engine);
-    Usage usage;
+    ResourceUse usage;
     usage.instance_bytes = heap_bytes() - heap_before;
-    usage.has_calls = install_probes();
+    usage.has_calls = install_call_counters();
     Stimulus stimulus = stimulus_for(**engine);
-    Streak allocations(longest_period_frames_, measured_.sample_rate);
-    Streak files(longest_period_frames_, measured_.sample_rate);
-    Tally tally;
+    SteadyCallDetector allocations(longest_period_frames_, measured_.sample_rate);
+    SteadyCallDetector files(longest_period_frames_, measured_.sample_rate);
+    CallCounts counts;
     std::int64_t streaming_periods = 0;
     double streaming_from = 0;
-    double next_weighing = 0;
+    double next_heap_sample = 0;
     const auto each_period = [&](Frame now, const Process& process, const AudioBuffer&) {
-      if (seconds_at(now) >= next_weighing) {
+      if (seconds_at(now) >= next_heap_sample) {
         usage.peak_bytes = std::max(usage.peak_bytes, heap_bytes() - heap_before);
-        next_weighing += 0.1;
+        next_heap_sample += 0.1;
       }
-      tally.allocations = tally.opens = tally.transfers = 0;
-      count_into(&tally);
+      counts.allocations = counts.opens = counts.transfers = 0;
+      count_into(&counts);
       process();
       count_into(nullptr);
       ++usage.periods;
-      allocations.add(now, tally.allocations, usage.allocations);
-      files.add(now, tally.opens + tally.transfers, usage.files);
-      // A stream fills its buffer only now and then, but with no file opened to explain it.
-      if (tally.transfers > 0 && tally.opens == 0) {
+      allocations.add(now, counts.allocations, usage.allocations);
+      files.add(now, counts.opens + counts.transfers, usage.files);
+      // Streaming from disk refills a buffer only now and then. It shows as reads or writes in a
+      // period that opens no file.
+      if (counts.transfers > 0 && counts.opens == 0) {
         if (++streaming_periods == 1) streaming_from = seconds_at(now);
         if (streaming_periods == min_streaming_periods) {
           usage.files.steady_from_seconds = streaming_from;
         }
       }
-      if (streaming_periods == 0 && tally.opens > 0) usage.file_name = tally.last_opened;
+      if (streaming_periods == 0 && counts.opens > 0) usage.file_name = counts.last_opened;
       return true;
     };
     play(**engine, stimulus, period_frames, each_period);
@@ -274,13 +277,13 @@ class Trial {
   Measurements& measured_;
   Settings settings_;
   Documents documents_;
-  int longest_period_frames_ = 0;  // a document in a patch keeps its own
+  int longest_period_frames_ = 0;  // each document in a patch has its own period
 };
 
 }  // namespace
 
 void measure(const Options& options, double seconds, Measurements& measured) {
-  if (const auto done = Trial(options, seconds, measured).run(); !done) {
+  if (const auto done = Measurer(options, seconds, measured).run(); !done) {
     measured.load_error.keep_first(done.error());
   }
 }

@@ -52,7 +52,7 @@ class FixedError {
   bool is_set_ = false;
 };
 
-/// One run in the host's blocks. Times are the thread's CPU time.
+/// The timing of one run in blocks of the host's size. Times are the thread's CPU time.
 struct Timing {
   double played_seconds = 0;
   double load = 0;  ///< the share of one core, over the blocks in which it plays
@@ -61,19 +61,19 @@ struct Timing {
   std::int64_t late_blocks = 0;
   std::int64_t notes = 0;
   int controls = 0;
-  int plays = 0;  ///< not counting the start
+  int plays = 0;  ///< the Plays after the first
 };
 
-/// Calls of one kind on the audio thread.
+/// The audio thread's calls of one kind to the C library: allocations, or file access.
 struct Calls {
   std::int64_t count = 0;
-  std::int64_t periods = 0;  ///< that had any
-  std::optional<double> steady_from_seconds;
+  std::int64_t periods = 0;                   ///< the control periods that had any call
+  std::optional<double> steady_from_seconds;  ///< when they began to come in every period
 };
 
-/// One run in single control periods.
-struct Usage {
-  bool has_calls = false;  ///< false where they cannot be counted
+/// The memory and the files that one run uses, counted one control period at a time.
+struct ResourceUse {
+  bool has_calls = false;  ///< false on a system where calls cannot be counted
   std::int64_t periods = 0;
   Calls allocations;
   Calls files;
@@ -83,13 +83,13 @@ struct Usage {
 };
 
 struct Measurements {
-  /// Rises while the child gets on. Nothing else may be read until it has ended.
+  /// Rises as the child makes progress. The parent may read no other field until the child ends.
   std::atomic<std::int64_t> steps = 0;
-  /// The block that it is at; nothing while it loads.
+  /// The time of the block that the child is computing, or nothing while it loads.
   std::optional<double> at_seconds;
   bool is_complete = false;
-  /// The document that was running when it crashed or was stopped, if one was.
-  FixedText culprit;
+  /// The document that was running when the child crashed or was stopped, if there was one.
+  FixedText failed_document;
 
   double sample_rate = 0;  ///< 0 until it has loaded
   int period_frames = 0;
@@ -100,7 +100,7 @@ struct Measurements {
   double first_play_seconds = 0;
 
   std::optional<Timing> timing;
-  std::optional<Usage> usage;
+  std::optional<ResourceUse> usage;
   float peak = 0;
   std::int64_t clipped_samples = 0;
 

@@ -14,7 +14,7 @@ const char* severity(const Finding& finding) { return finding.is_unfit ? "unfit"
 
 double megabytes(std::int64_t bytes) { return static_cast<double>(bytes) / 1e6; }
 
-std::string describe(const Calls& calls, const Usage& usage) {
+std::string describe(const Calls& calls, const ResourceUse& usage) {
   if (calls.count == 0) return "none";
   return fmt::format("{} calls in {} of {} periods, {}", calls.count, calls.periods, usage.periods,
                      calls.steady_from_seconds ? "steadily" : "now and then");
@@ -52,7 +52,7 @@ void print_timing(const Measurements& measured, const Timing& timing) {
       measured.peak > 0 ? fmt::format("{:+.1f} dBFS", 20 * std::log10(measured.peak)) : "silent");
 }
 
-void print_usage(const Usage& usage) {
+void print_resource_use(const ResourceUse& usage) {
   if (!usage.has_calls) return;
   fmt::print("  allocations  {}\n  file access  {}\n", describe(usage.allocations, usage),
              describe(usage.files, usage));
@@ -66,7 +66,7 @@ void print_text_report(const std::string& input, const Measurements& measured,
                        const std::vector<Finding>& findings) {
   fmt::print("{}: {} for real time\n", input, is_fit(findings) ? "fit" : "not fit");
   if (measured.timing) print_timing(measured, *measured.timing);
-  if (measured.usage) print_usage(*measured.usage);
+  if (measured.usage) print_resource_use(*measured.usage);
   for (const Finding& finding : findings) {
     fmt::print("\n{} [{}] {}\n", severity(finding), finding.id, to_string(finding.what));
   }

@@ -2,7 +2,7 @@
 
 #include "cli/check/findings.hpp"
 
-// Both write to standard output.
+// Both reports are written to standard output.
 namespace orchard::cli {
 
 void print_text_report(const std::string& input, const Measurements& measured,

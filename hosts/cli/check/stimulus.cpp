@@ -12,7 +12,8 @@ namespace {
 
 bool is_exposed(const Port& port) { return !contains(port.name, "."); }
 
-/// A channel that the document also writes, and gives no range, is its own business.
+/// A channel that the document also writes, and gives no range, is internal state and is left
+/// alone.
 bool is_movable(const Port& port) {
   return port.type == PortType::control && port.is_input() && (!port.is_output() || port.range);
 }
@@ -22,25 +23,26 @@ bool is_play(const Port& port) {
          (port.name == "play" || port.name.ends_with(".play"));
 }
 
-/// The exposed ports of a kind, since those are what a host uses; if there are none, all of it.
-std::vector<Port> reachable(std::vector<Port> ports, bool (*is_of_kind)(const Port&)) {
+/// The exposed ports of a kind, since those are what a host uses. If none is exposed, it gives
+/// every port of that kind.
+std::vector<Port> ports_to_drive(std::vector<Port> ports, bool (*is_of_kind)(const Port&)) {
   std::erase_if(ports, std::not_fn(is_of_kind));
   if (std::ranges::any_of(ports, is_exposed)) std::erase_if(ports, std::not_fn(is_exposed));
   return ports;
 }
 
-/// `place` is from 0 to 1.
-double value_at(const Port& port, double place) {
+/// `position` is from 0 to 1.
+double value_at(const Port& port, double position) {
   if (port.range) {
     const auto [min, max] = *port.range;
     const bool is_geometric = port.curve == Curve::exponential && min * max > 0;
-    return is_geometric ? min * std::pow(max / min, place) : std::lerp(min, max, place);
+    return is_geometric ? min * std::pow(max / min, position) : std::lerp(min, max, position);
   }
   const double start = port.default_value;
   double reach = start == 0 ? 0.1 : 0.1 * std::abs(start);
   // A whole number may name a table or a mode, so it must still round to itself.
   if (start == std::round(start)) reach = std::min(reach, 0.4);
-  return start + std::copysign(reach * place, start);
+  return start + std::copysign(reach * position, start);
 }
 
 }  // namespace
@@ -54,22 +56,22 @@ Stimulus::Stimulus(Engine& engine, const Values& held, const NoteChannel& note_c
   replay_beat_ = std::llround(beats * first_play_share);
 
   // A port may have two names.
-  std::set<PortId> taken;
-  const auto take = [&](const std::string& name) -> std::optional<PortId> {
+  std::set<PortId> claimed;
+  const auto claim = [&](const std::string& name) -> std::optional<PortId> {
     const auto id = engine.find_port(name);
-    if (id && taken.insert(*id).second) return *id;
+    if (id && claimed.insert(*id).second) return *id;
     return {};
   };
-  for (const auto& [name, value] : held) take(name);
-  for (const Port& port : reachable(info.ports, is_movable)) {
-    if (const auto id = take(port.name)) controls_.push_back({*id, port});
+  for (const auto& [name, value] : held) claim(name);
+  for (const Port& port : ports_to_drive(info.ports, is_movable)) {
+    if (const auto id = claim(port.name)) controls_.push_back({*id, port});
   }
-  for (const Port& port : reachable(info.ports, is_play)) {
-    if (const auto id = take(port.name)) play_ports_.push_back(*id);
+  for (const Port& port : ports_to_drive(info.ports, is_play)) {
+    if (const auto id = claim(port.name)) play_ports_.push_back(*id);
   }
   for (const Port& port : info.ports) {
     if (port.type != PortType::midi || !port.is_input()) continue;
-    const auto id = take(port.name);
+    const auto id = claim(port.name);
     const auto channel = note_channel(port.name);
     if (id && channel) keyboards_.push_back({*id, *channel});
   }
@@ -102,13 +104,14 @@ void Stimulus::play_chord(Frame frame, std::int64_t chord, bool is_on) {
 }
 
 void Stimulus::move_controls(Frame frame, std::int64_t move) {
-  constexpr std::array places{0.7, 1.0, 0.3, 0.0};
-  // Each is a step ahead of the last, so that they do not all reach their ends together.
+  constexpr std::array positions{0.7, 1.0, 0.3, 0.0};
+  // Each control is a step ahead of the one before, so that they do not all reach their ends
+  // together.
   auto step = static_cast<std::size_t>(move);
   for (const auto& [id, port] : controls_) {
-    const double value = value_at(port, places[step++ % places.size()]);
+    const double value = value_at(port, positions[step++ % positions.size()]);
     const Frame ramp_frames = port.curve == Curve::integer ? 0 : 2 * beat_frames_;
-    // One that a wire drives may refuse, and is moving anyway.
+    // A control that a wire drives may refuse the event, but then it is moving anyway.
     static_cast<void>(engine_.send(Event::set(frame, id, value, ramp_frames)));
   }
 }

@@ -7,8 +7,8 @@
 
 namespace orchard::cli {
 
-/// What a player might do to a sound: notes, moving controls and a second Play. It is the same in
-/// every run, whatever the block size.
+/// Imitates what a performer might do to a sound: notes, moving controls and a second Play. It is
+/// the same in every run, whatever the block size.
 class Stimulus {
  public:
   /// The MIDI channel, from 1, on which the port of this name expects notes, if it does.

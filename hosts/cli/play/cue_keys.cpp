@@ -31,7 +31,7 @@ void CueKeys::read_cues() {
     names_.push_back(cue.name);
 }
 
-// Asked each time, since the shell takes the terminal back on Ctrl-Z.
+// Puts the terminal in raw mode. Each poll does this again, since the shell resets it on Ctrl-Z.
 bool CueKeys::take_keyboard() {
   termios settings{};
   if (!is_in_foreground() || tcgetattr(STDIN_FILENO, &settings) != 0) return false;
@@ -68,7 +68,7 @@ void CueKeys::press(char key) {
   } else if (!escape_.empty()) {
     escape_ += key;
     if (escape_.size() == 2 || !(is_letter(key) || key == '~')) return;
-    // The arrows, and Page Down and Page Up, which a page-turning pedal sends.
+    // These are the arrows, and Page Down and Page Up, which a page-turning pedal sends.
     const std::string name = std::exchange(escape_, {}).substr(2);
     if (is_one_of(name, {"C", "B", "6~"})) command(R"("go")");
     if (is_one_of(name, {"D", "A", "5~"})) command(R"("back")");

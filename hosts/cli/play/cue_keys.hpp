@@ -20,12 +20,13 @@ class CueKeys : Pinned {
   /// Call it whenever the patch may have changed.
   void read_cues();
 
+  /// Acts on the keys that have been pressed, and prints the cue if it has changed.
   void poll();
 
   [[nodiscard]] bool has_keyboard() const { return saved_.has_value(); }
   [[nodiscard]] bool has_cues_left() const { return current_ < std::ssize(names_); }
 
-  /// For the status line.
+  /// The cue's part of the status line.
   [[nodiscard]] std::string status() const;
 
  private:
@@ -38,7 +39,7 @@ class CueKeys : Pinned {
   std::vector<std::string> names_;
   int current_ = 0;
   std::optional<termios> saved_;
-  std::string typed_;   // the number of a cue
+  std::string typed_;   // the digits so far of a cue to jump to
   std::string escape_;  // the start of a key that takes several bytes
 };
 

@@ -39,7 +39,7 @@ Result<void> Servers::open(const Options& options, Engine& engine, int block_fra
 
 void Servers::poll(std::vector<Message>& messages) {
   for (const auto& server : servers_) {
-    // Not `Terminal::warn`: code that is sent again must get its error again.
+    // `Terminal::warn` hides repeats, but code that is sent again must get its error again.
     for (Error& warning : server->poll(messages)) {
       warning.cause.insert(0, "warning: ");
       terminal_.print(to_string(warning));

@@ -9,20 +9,21 @@
 
 namespace orchard::cli {
 
-/// The servers of `--osc` and `--udp`, and what they have to say. [control]
+/// The servers of `--osc` and `--udp`, and their messages on the terminal. [control]
 class Servers {
  public:
   explicit Servers(Terminal& terminal) : terminal_(terminal) {}
 
-  /// The engine must outlive them.
+  /// The engine must outlive the servers.
   Result<void> open(const Options& options, Engine& engine, int block_frames);
 
   /// As `Remote::poll`.
   void poll(std::vector<Message>& messages);
 
+  /// Whether a client has asked any server to end the performance.
   [[nodiscard]] bool is_closed() const;
 
-  /// For the status line.
+  /// The servers' part of the status line.
   [[nodiscard]] std::string status() const;
   void print_totals() const;
 

@@ -10,9 +10,9 @@ namespace orchard::cli {
 namespace {
 
 constexpr double lowest_hertz = 20;
-constexpr double least_window_seconds = 0.06;
-constexpr int padding = 2;      // puts a low ridge nearer to its true height
-constexpr float loudest = 1e6;  // keeps the sums of squares finite
+constexpr double min_window_seconds = 0.06;
+constexpr int zero_padding_factor = 2;  // interpolates between bins, for low frequencies
+constexpr float max_sample = 1e6;       // keeps the sums of squares finite
 
 }  // namespace
 
@@ -30,11 +30,11 @@ void Spectrum::merge(const Spectrum& other) {
 
 struct Analysis::Transform {
   Transform(int frames, double sample_rate)
-      : window(frames), samples(frames * padding), bins(samples.size() / 2 + 1) {
+      : window(frames), samples(frames * zero_padding_factor), bins(samples.size() / 2 + 1) {
     std::size_t bytes = 0;
-    kiss_fftr_alloc(frames * padding, 0, nullptr, &bytes);
+    kiss_fftr_alloc(frames * zero_padding_factor, 0, nullptr, &bytes);
     memory.resize(bytes / sizeof(std::max_align_t) + 1);
-    plan = kiss_fftr_alloc(frames * padding, 0, memory.data(), &bytes);
+    plan = kiss_fftr_alloc(frames * zero_padding_factor, 0, memory.data(), &bytes);
     // Blackman's window, scaled so that a sine's bin holds its amplitude.
     for (int i = 0; i < frames; ++i) {
       const double angle = 2 * std::numbers::pi * i / frames;
@@ -43,7 +43,8 @@ struct Analysis::Transform {
     }
     for (int row = 0; row <= plot_rows; ++row) {
       const double share = static_cast<double>(plot_rows - row) / plot_rows;
-      edges[row] = 0.5 * frames * padding * std::pow(2 * lowest_hertz / sample_rate, share);
+      edges[row] =
+          0.5 * frames * zero_padding_factor * std::pow(2 * lowest_hertz / sample_rate, share);
     }
   }
 
@@ -58,11 +59,11 @@ struct Analysis::Transform {
 
 Analysis::Analysis(int channels, double sample_rate)
     : sample_rate_(sample_rate),
-      window_frames_(static_cast<int>(
-          std::bit_ceil(static_cast<unsigned>(sample_rate * least_window_seconds)))),
+      window_frames_(
+          static_cast<int>(std::bit_ceil(static_cast<unsigned>(sample_rate * min_window_seconds)))),
       recent_(channels, window_frames_),
       transform_(std::make_unique<Transform>(window_frames_, sample_rate)),
-      lanes_(std::min(channels, most_lanes), Strip<Extent>(1, 8 * plot_columns)),
+      lanes_(std::min(channels, max_lanes), TimeCells<Extent>(1, 8 * plot_columns)),
       spectra_(std::max(window_frames_ / 32, 1), 2 * plot_columns) {}
 
 Analysis::~Analysis() = default;
@@ -77,7 +78,7 @@ void Analysis::add(std::span<const float* const> channels, int first, int last) 
       Extent extent;
       for (int channel = first_channel(lane); channel < first_channel(lane + 1); ++channel) {
         const float given = channels[channel][frame];
-        const float sample = std::isnan(given) ? 0 : std::clamp(given, -loudest, loudest);
+        const float sample = std::isnan(given) ? 0 : std::clamp(given, -max_sample, max_sample);
         recent_[channel][written_ % window_frames_] = sample;
         extent.merge({sample, sample, sample * sample, 1});
         peak_ = std::max(peak_, std::abs(sample));

@@ -17,7 +17,7 @@ namespace orchard::cli {
 
 constexpr int plot_columns = 720;
 constexpr int plot_rows = 300;
-constexpr int most_lanes = 8;
+constexpr int max_lanes = 8;
 
 /// The samples of one lane of the waveform, over some time.
 struct Extent {
@@ -39,9 +39,9 @@ struct Spectrum {
 
 /// Cells along a time axis of unknown length. When it is full, neighbours merge in pairs.
 template <typename Cell>
-class Strip {
+class TimeCells {
  public:
-  Strip(Frame cell_frames, Frame capacity) : cell_frames_(cell_frames), cells_(capacity) {}
+  TimeCells(Frame cell_frames, Frame capacity) : cell_frames_(cell_frames), cells_(capacity) {}
 
   [[nodiscard]] Frame cell_frames() const { return cell_frames_; }
 
@@ -50,7 +50,7 @@ class Strip {
     cells_[frame / cell_frames_].merge(cell);
   }
 
-  /// All that falls in one of the plot's columns, for a sound of `frames`. At least one cell.
+  /// Merges the cells, at least one, that fall in a column of the plot of a sound of `frames`.
   [[nodiscard]] Cell column(int index, Frame frames) const {
     const Frame cells = std::min<Frame>((frames - 1) / cell_frames_ + 1, std::ssize(cells_));
     const Frame first = index * frames / plot_columns / cell_frames_;
@@ -71,6 +71,7 @@ class Strip {
   std::vector<Cell> cells_;
 };
 
+/// The waveform and the spectrogram of a sound, at the resolution of the plot.
 class Analysis : Pinned {
  public:
   Analysis(int channels, double sample_rate);
@@ -108,10 +109,10 @@ class Analysis : Pinned {
   int window_frames_;
   AudioBuffer recent_;  // a ring of one window
   std::unique_ptr<Transform> transform_;
-  std::vector<Strip<Extent>> lanes_;
-  Strip<Spectrum> spectra_;
+  std::vector<TimeCells<Extent>> lanes_;
+  TimeCells<Spectrum> spectra_;
   Frame frames_ = 0;
-  Frame written_ = 0;  // to the ring, which `finish` pads
+  Frame written_ = 0;  // frames written to the ring, with the padding that `finish` adds
   Frame next_centre_ = 0;
   float peak_ = 0;
 };

@@ -24,8 +24,8 @@ std::vector<std::uint8_t> palette() {
       bytes.push_back(static_cast<std::uint8_t>(std::lround(std::lerp(from[i], to[i], share))));
     }
   };
-  for (int i = 0; i <= colour::ink; ++i)
-    blend({24, 26, 33}, {208, 212, 222}, 1.0 * i / colour::ink);
+  for (int i = 0; i <= colour::foreground; ++i)
+    blend({24, 26, 33}, {208, 212, 222}, 1.0 * i / colour::foreground);
   for (const Rgb& plain : {Rgb{10, 11, 16}, {58, 134, 190}, {140, 205, 240}, {255, 70, 70}}) {
     blend(plain, plain, 0);
   }
@@ -94,7 +94,7 @@ Colour colour::heat(double share) {
 }
 
 Canvas::Canvas(int width, int height)
-    : width_(width), height_(height), pixels_(width * height, colour::paper) {}
+    : width_(width), height_(height), pixels_(width * height, colour::background) {}
 
 void Canvas::fill(int x, int y, int width, int height, Colour colour) {
   for (int row = y; row < y + height; ++row) {
@@ -121,7 +121,7 @@ void Canvas::write(int x, int y, Align align, std::string_view text) {
   }
 }
 
-/// A pixel is inked by its distance from the line, which smooths the slanting ones.
+/// Shades each pixel by its distance from the line, which antialiases slanting strokes.
 void Canvas::stroke(int x0, int y0, int x1, int y1) {
   const double dx = x1 - x0;
   const double dy = y1 - y0;
@@ -132,7 +132,7 @@ void Canvas::stroke(int x0, int y0, int x1, int y1) {
           std::abs((x - x0) * dy - (y - y0) * dx) / std::max(std::hypot(dx, dy), 1.0);
       const double cover = std::clamp(1.15 - 1.25 * distance, 0.0, 1.0);
       Colour& pixel = pixels_[y * width_ + x];
-      pixel = std::max(pixel, static_cast<Colour>(std::lround(cover * colour::ink)));
+      pixel = std::max(pixel, static_cast<Colour>(std::lround(cover * colour::foreground)));
     }
   }
 }

@@ -9,13 +9,13 @@
 
 namespace orchard::cli {
 
-/// A place in the canvas's palette.
+/// An index into the canvas's palette.
 using Colour = std::uint8_t;
 
 namespace colour {
-constexpr Colour paper = 0;  // and fifteen steps from it to the ink
-constexpr Colour rule = 5;
-constexpr Colour ink = 15;
+constexpr Colour background = 0;  // the next fifteen colours fade to the foreground
+constexpr Colour grid = 5;
+constexpr Colour foreground = 15;
 constexpr Colour panel = 16;
 constexpr Colour wave = 17;
 constexpr Colour wave_core = 18;
@@ -33,7 +33,8 @@ class Canvas {
   Canvas(int width, int height);
 
   void fill(int x, int y, int width, int height, Colour colour);
-  /// On bare paper, centred on `y`. It has the digits and the few letters that a plot needs.
+  /// Draws text on the plain background, centred on `y`. The font has only the digits and the few
+  /// letters that a plot needs.
   void write(int x, int y, Align align, std::string_view text);
 
   [[nodiscard]] Result<std::string> to_png() const;

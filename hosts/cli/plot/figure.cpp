@@ -35,8 +35,8 @@ class Figure {
  public:
   explicit Figure(const Analysis& analysis)
       : analysis_(analysis),
-        reach_(std::max(52 / analysis.lanes(), 10)),
-        spectrogram_top_(lane_middle(analysis.lanes() - 1) + reach_ + 1 + panel_gap),
+        lane_half_height_(std::max(52 / analysis.lanes(), 10)),
+        spectrogram_top_(lane_middle(analysis.lanes() - 1) + lane_half_height_ + 1 + panel_gap),
         bottom_(spectrogram_top_ + plot_rows),
         canvas_(width, bottom_ + bottom_margin) {}
 
@@ -46,17 +46,17 @@ class Figure {
     draw_spectrogram();
     draw_frequency_axis();
     draw_time_axis();
-    draw_key();
+    draw_legend();
     return std::move(canvas_);
   }
 
  private:
   [[nodiscard]] int lane_middle(int lane) const {
-    return top + reach_ + lane * (2 * reach_ + 1 + lane_gap);
+    return top + lane_half_height_ + lane * (2 * lane_half_height_ + 1 + lane_gap);
   }
 
   void mark_left(int y, std::string_view label) {
-    canvas_.fill(left - tick, y, tick, 1, colour::ink);
+    canvas_.fill(left - tick, y, tick, 1, colour::foreground);
     canvas_.write(left - label_gap, y, Align::right, label);
   }
 
@@ -72,11 +72,12 @@ class Figure {
   void draw_waveform() {
     const double scale = analysis_.peak() > 0 ? round_up(std::max(analysis_.peak(), 1e-3F)) : 1;
     mark_left(top, fmt::format("{:g}", scale));
-    mark_left(top + 2 * reach_, fmt::format("{:g}", -scale));
+    mark_left(top + 2 * lane_half_height_, fmt::format("{:g}", -scale));
     for (int lane = 0; lane < analysis_.lanes(); ++lane) {
       const int middle = lane_middle(lane);
-      canvas_.fill(left, middle - reach_, plot_columns, 2 * reach_ + 1, colour::panel);
-      canvas_.fill(left, middle, plot_columns, 1, colour::rule);
+      canvas_.fill(left, middle - lane_half_height_, plot_columns, 2 * lane_half_height_ + 1,
+                   colour::panel);
+      canvas_.fill(left, middle, plot_columns, 1, colour::grid);
       const int first = analysis_.first_channel(lane) + 1;
       const int last = analysis_.first_channel(lane + 1);
       canvas_.write(
@@ -91,17 +92,17 @@ class Figure {
     for (int column = 0; column < plot_columns; ++column) {
       const auto bar = [&](double low, double high, Colour colour) {
         if (low > high) return;
-        const int up = nearest(high / scale * reach_);
+        const int up = nearest(high / scale * lane_half_height_);
         canvas_.fill(left + column, lane_middle(lane) - up, 1,
-                     up - nearest(low / scale * reach_) + 1, colour);
+                     up - nearest(low / scale * lane_half_height_) + 1, colour);
       };
       const Extent extent = analysis_.extent(lane, column);
-      // Reaching to the column before joins single samples into a line.
+      // Each bar extends to meet the previous one, which joins single samples into a line.
       const double low = std::min(extent.low, before.high);
       const double high = std::max(extent.high, before.low);
       const double rms = std::sqrt(extent.squares / extent.count);
       bar(low, high, colour::wave);
-      if (low <= -rms / 2 && high >= rms / 2 && rms * reach_ >= scale) {
+      if (low <= -rms / 2 && high >= rms / 2 && rms * lane_half_height_ >= scale) {
         bar(std::max(low, -rms), std::min(high, rms), colour::wave_core);
       }
       if (high > 1) bar(std::max(low, 1.0), high, colour::overload);
@@ -134,7 +135,7 @@ class Figure {
         if (digit == 1 || digit == 2 || digit == 5) {
           mark_left(y, hertz < 1000 ? std::to_string(hertz) : fmt::format("{}k", hertz / 1000));
         } else {
-          canvas_.fill(left - tick / 2, y, tick / 2, 1, colour::rule);
+          canvas_.fill(left - tick / 2, y, tick / 2, 1, colour::grid);
         }
       }
     }
@@ -152,13 +153,13 @@ class Figure {
     const double step = round_up(length / 12);
     for (int i = 0; i * step <= length * (1 + 1e-9); ++i) {
       const int x = std::min(left + nearest(i * step / length * plot_columns), right - 1);
-      canvas_.fill(x, bottom_, 1, tick, colour::ink);
-      canvas_.fill(x, spectrogram_top_ - panel_gap, 1, tick, colour::rule);
+      canvas_.fill(x, bottom_, 1, tick, colour::foreground);
+      canvas_.fill(x, spectrogram_top_ - panel_gap, 1, tick, colour::grid);
       canvas_.write(x, y, Align::centre, fmt::format("{:g}", i * step));
     }
   }
 
-  void draw_key() {
+  void draw_legend() {
     constexpr int x = right + label_gap;
     constexpr int bar_width = 10;
     for (int row = 0; row < plot_rows; ++row) {
@@ -167,13 +168,13 @@ class Figure {
     canvas_.write(x + bar_width + label_gap, spectrogram_top_ - 14, Align::left, "dB");
     for (int decibels = 0; decibels <= range_decibels; decibels += 20) {
       const int y = spectrogram_top_ + decibels * (plot_rows - 1) / range_decibels;
-      canvas_.fill(x + bar_width, y, tick, 1, colour::ink);
+      canvas_.fill(x + bar_width, y, tick, 1, colour::foreground);
       canvas_.write(x + bar_width + label_gap, y, Align::left, std::to_string(-decibels));
     }
   }
 
   const Analysis& analysis_;
-  int reach_;  // from a lane's middle to its edge
+  int lane_half_height_;  // from a lane's middle to its edge
   int spectrogram_top_;
   int bottom_;
   Canvas canvas_;

@@ -5,7 +5,7 @@
 
 namespace orchard::cli {
 
-/// The waveform above the spectrogram, on one time axis.
+/// Draws the waveform above the spectrogram, on one time axis.
 Canvas draw_figure(const Analysis& analysis);
 
 }  // namespace orchard::cli

@@ -62,7 +62,7 @@ class Signature:
         return [_types(_TAKES, slot) for slot in [*fixed[:count], *rest]]
 
     def gives(self, count: int) -> list[tuple[str, ...]]:
-        """The types that `count` results may have. Those that have a choice make the same one."""
+        """The types that `count` results may have. Results with a choice all choose alike."""
         if not self.least_results <= count <= len(self.results):
             return []
         choices = [_types(_GIVES, slot) for slot in self.results[:count]]
@@ -106,7 +106,7 @@ def catalogue() -> Catalogue:
 
 
 def starred() -> list[str]:
-    """What `import *` brings, which leaves Python's own `abs`, `int` and so on alone."""
+    """The names for `import *`. They leave out Python's built-ins, such as `abs` and `int`."""
     return [name for name in catalogue().supported if not hasattr(builtins, name)]
 
 
@@ -115,6 +115,6 @@ def usage(name: str) -> list[str]:
 
 
 def describe(name: str) -> str:
-    """A function's docstring."""
+    """The docstring of an opcode's function."""
     first = catalogue().supported[name][0]
     return "\n".join([first.description or f"Csound's {first.name}.", "", *usage(name)])

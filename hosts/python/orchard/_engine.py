@@ -52,7 +52,7 @@ def batch(commands: Iterable[Command]) -> Command:
 
 
 def _is_batch(command: Command) -> bool:
-    """One that is malformed is left for the engine to refuse."""
+    """A malformed batch does not count, so that it reaches the engine, which refuses it."""
     inner = command.get("commands")
     return (command.get("op") == "batch" and isinstance(inner, list)
             and all(isinstance(one, dict) for one in inner))
@@ -65,7 +65,7 @@ def flatten(command: Command) -> list[Command]:
 
 
 def frames_of(seconds: float, sample_rate: float) -> int:
-    """Rounds as the engine does."""
+    """Converts seconds to frames, rounding as the engine does."""
     return math.floor(seconds * sample_rate + 0.5)
 
 
@@ -74,7 +74,7 @@ def check_seconds(name: str, seconds: float | None) -> None:
         raise ValueError(f"{name} must be a number of seconds, 0 or more, and not {seconds}")
 
 
-def _plain(value: object) -> object:
+def _to_json_type(value: object) -> object:
     if isinstance(value, (np.ndarray, np.generic)):
         return value.tolist()
     if isinstance(value, os.PathLike):
@@ -83,9 +83,9 @@ def _plain(value: object) -> object:
 
 
 def copy_of(command: Command) -> Command:
-    """In JSON's own types, and safe from later changes to the original."""
+    """A deep copy that holds only JSON's own types."""
     try:
-        text = json.dumps(command, default=_plain, allow_nan=False)
+        text = json.dumps(command, default=_to_json_type, allow_nan=False)
     except ValueError:
         raise ValueError("a patch's numbers must be finite") from None
     return dict(json.loads(text))
@@ -100,12 +100,12 @@ def map_files(change: Callable[[str], str], command: Command) -> Command:
 
 
 def relative_to(folder: Path, command: Command) -> Command:
-    """The command as a patch in `folder` takes it. Files are kept absolute until then."""
+    """Makes a command's file paths, which the package keeps absolute, relative to `folder`."""
     return map_files(lambda file: os.path.relpath(file, folder.resolve()), command)
 
 
 def warn(text: str) -> None:
-    """Blames the nearest line outside the package."""
+    """Issues a SoundWarning that points at the nearest calling line outside the package."""
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         level, frame = level + 1, frame.f_back
@@ -124,7 +124,7 @@ class Engine:
         self.apply(batch(edits))
 
     def apply(self, command: Command) -> None:
-        """Its "at" counts from the engine's first frame."""
+        """Applies a command, whose "at" counts from the engine's first frame."""
         text = json.dumps(relative_to(self._folder, command))
         check(lib.orchard_command_from(self.handle, text.encode(), 0))
 

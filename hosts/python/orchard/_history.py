@@ -5,8 +5,8 @@ from ._engine import Command, batch, flatten
 UNDO_STEPS = 256
 
 
-def _shortened(commands: list[Command]) -> list[Command]:
-    """With only the last value of each port, and no ramp to it."""
+def _without_overwritten_values(commands: list[Command]) -> list[Command]:
+    """Keeps only the last `set` of each port, and takes away its ramp."""
     kept, ports = [], set[str]()
     for command in reversed(flatten(batch(commands))):
         if command["op"] == "expose":
@@ -26,16 +26,17 @@ class History:
         self._undone: list[Command] = []
 
     def commands(self) -> list[Command]:
-        return _shortened(self._start + self._steps)
+        return _without_overwritten_values(self._start + self._steps)
 
     def add(self, step: Command) -> None:
         self._steps.append(step)
         self._undone.clear()
         if len(self._steps) == 2 * UNDO_STEPS:
-            self._start = _shortened(self._start + self._steps[:UNDO_STEPS])
+            # The older half can no longer be undone.
+            self._start = _without_overwritten_values(self._start + self._steps[:UNDO_STEPS])
             del self._steps[:UNDO_STEPS]
 
-    def travel(self, op: str) -> None:
+    def undo_or_redo(self, op: str) -> None:
         source, target = (self._steps, self._undone)[::1 if op == "undo" else -1]
         if not source:
             raise Error(f"there is nothing to {op}")

@@ -1,4 +1,5 @@
-"""A patch on an audio device. Native code computes it, and a Python thread attends to the rest."""
+"""Plays a patch on an audio device. Native code computes the sound, and a Python thread applies
+timed commands, collects the recording and reports errors."""
 import atexit
 import ctypes
 import threading
@@ -15,8 +16,8 @@ from ._timeline import Timeline
 
 # Timed commands go in this far ahead, which leaves time to compile what they add.
 LEAD_SECONDS = 0.25
-FADE_SECONDS = 0.01  # of a new wire, which must be over before its note starts
-NAP_SECONDS = 0.01
+FADE_SECONDS = 0.01  # a new wire fades in for this long, and its note must wait for that
+POLL_SECONDS = 0.01
 CHUNK_FRAMES = 4096
 
 Value = TypeVar("Value")
@@ -28,10 +29,10 @@ def devices() -> list[str]:
 
 
 class Performance:
-    def __init__(self, device: str, wanted: _c.DeviceFormat, usual_rate: float, records: bool,
+    def __init__(self, device: str, wanted: _c.DeviceFormat, clock_rate: float, records: bool,
                  open_engine: Callable[[_c.DeviceFormat], Engine], timeline: Timeline,
                  seconds: float | None) -> None:
-        self._lock = threading.RLock()  # round the engine, the stream and the timeline
+        self._lock = threading.RLock()  # guards the engine, the stream and the timeline
         self._timeline = timeline
         self.format = wanted
         self.progress = _c.DeviceProgress()
@@ -41,7 +42,8 @@ class Performance:
         self._errors: list[str] = []
         self._read_ports: set[str] = set()
         self._stream = ctypes.c_void_p()
-        check_native(lib.orchard_device_open(encode(device), usual_rate, records, wanted, self._stream))
+        check_native(
+            lib.orchard_device_open(encode(device), clock_rate, records, wanted, self._stream))
         self._block_seconds: float = wanted.block_frames / wanted.sample_rate
         try:
             self._engine = open_engine(wanted)
@@ -51,7 +53,7 @@ class Performance:
         except BaseException:
             lib.orchard_device_close(self._stream)
             raise
-        self._thread = threading.Thread(target=self._attend, name="orchard", daemon=True)
+        self._thread = threading.Thread(target=self._run_control_loop, name="orchard", daemon=True)
         self._thread.start()
         atexit.register(self.stop)
 
@@ -62,11 +64,11 @@ class Performance:
             return float(self.progress.frame / self.format.sample_rate)
 
     def soonest(self) -> float:
-        """When a note that is added now can start."""
+        """The earliest time at which a note that is added now can start."""
         return self.seconds() + FADE_SECONDS + 2 * self._block_seconds
 
     def apply(self, command: Command) -> bool:
-        """False if it is over."""
+        """Applies or schedules a command. Returns False if the performance is over."""
         with self._lock:
             if self.is_over:
                 return False
@@ -79,7 +81,8 @@ class Performance:
             return True
 
     def read(self, reader: Callable[[Engine, str], Value], port: str) -> Value | None:
-        """A port is up to date once a whole block has followed its first reading and any edit."""
+        """Reads a port, or returns None if the performance is over. A port's first reading, and its
+        first after an edit, is out of date, so this then waits for a whole block."""
         with self._lock:
             if self.is_over:
                 return None
@@ -100,7 +103,7 @@ class Performance:
     def wait(self) -> None:
         try:
             while self._thread.is_alive() and not self._errors and self._has_more():
-                self._thread.join(10 * NAP_SECONDS)
+                self._thread.join(10 * POLL_SECONDS)
         finally:
             self.stop()
         errors, self._errors = self._errors, []
@@ -114,7 +117,8 @@ class Performance:
         self._thread.join()
 
     def _edit(self, command: Command) -> None:
-        """A note's `start` counts from the beginning, so here its nodes wait for a trigger."""
+        """Applies an edit now. A node's `start` counts from the engine's first frame, long past,
+        so a note's nodes are added stopped, and a timed trigger starts them."""
         parts, starts = [], defaultdict(list)
         for part in flatten(command):
             if part["op"] == "add" and "note" in part and part.get("autoplay", True):
@@ -144,10 +148,10 @@ class Performance:
         except Error as error:
             self._fail(str(error))
 
-    def _attend(self) -> None:
+    def _run_control_loop(self) -> None:
         try:
-            while self._look():
-                time.sleep(NAP_SECONDS)
+            while self._poll():
+                time.sleep(POLL_SECONDS)
         except Exception as error:  # such as a warning that the user has made an error
             self._errors.append(str(error))
         finally:
@@ -157,7 +161,8 @@ class Performance:
                 self._engine.close()
             atexit.unregister(self.stop)
 
-    def _look(self) -> bool:
+    def _poll(self) -> bool:
+        """Does one turn of the control thread's work. Returns False once the sound has ended."""
         with self._lock:
             lib.orchard_device_progress(self._stream, self.progress)
             goes_on = self.progress.is_alive and not self.progress.has_ended

@@ -26,8 +26,8 @@ Sound = Union[Signal, Sequence[Signal]]
 
 _EVENTS = ("trigger", "midi", "score", "cue")
 _FILE_TYPES = {".csd": "csd", ".orc": "csd", ".orchard": "patch"}
-# The engine that checks edits never runs, so it is made anew before its event queue can fill.
-_MODEL_USES = 1000
+# The model engine checks edits but never runs, so it is made anew before its event queue can fill.
+_MAX_MODEL_USES = 1000
 
 
 class Patch:
@@ -35,7 +35,7 @@ class Patch:
     from the beginning, and it can be edited while it plays.
 
     `source` is a .orchard, .csd or .orc file, or signals for `schedule`. A new patch has no inputs
-    and two outputs. Times are in seconds from the start, and without `at` an edit is for good.
+    and two outputs. Times are in seconds from the start, and an edit without `at` is permanent.
     `fast` swaps in faster versions of Csound's costliest opcodes.
     """
 
@@ -57,8 +57,8 @@ class Patch:
         self._timeline = Timeline()
         self._rate, self._threads = sample_rate or 0, threads
         self._flags = _c.ALLOW_SYSTEM * bool(allow_system) | _c.FAST * bool(fast)
-        self._checker: Engine | None = None
-        self._uses, self._cwd = 0, ""
+        self._model_engine: Engine | None = None
+        self._model_uses, self._cwd = 0, ""
         self._batch: tuple[float | None, list[Command]] | None = None
         self._performance: Performance | None = None
         self._patterns: dict[str, Pattern] = {}
@@ -82,14 +82,14 @@ class Patch:
 
     @property
     def sample_rate(self) -> float:
-        """Of a render: the one that was asked for, else a lone document's own, else 48000."""
+        """The rate of a render: the one asked for, else a lone document's own, else 48000."""
         return float(self._model.info().sample_rate)
 
     def __getitem__(self, port: str) -> float:
         """A control's value: the present one while it plays, and otherwise the one that is set."""
         if self._performance and (value := self._performance.read(Engine.get, port)) is not None:
             return value
-        self._uses += 1
+        self._model_uses += 1
         self._model.get(port)
         ports = self.ports
         return (ports.get(port) or ports["main." + port]).value
@@ -120,7 +120,8 @@ class Patch:
         wiring = Wiring(f"note{self._notes}", signals, to)
         times = {key: value for key, value in (("start", at or None), ("duration", seconds))
                  if value is not None}
-        controls = [command for control in wiring.controls.values() if not self._has(control.name)
+        controls = [command for control in wiring.controls.values()
+                    if not self._has_control(control.name)
                     for command in control_commands(control)]
         self._send(batch(controls + [{**node, **times} for node in wiring.nodes] + wiring.wires))
         return Note(self, wiring)
@@ -164,7 +165,8 @@ class Patch:
         self.set(port, value)
 
     def trigger(self, port: str, *, at: float | None = None) -> None:
-        """Without `at`, this, `midi` and `score` happen once if it plays, or else at the start."""
+        """Fires a trigger. Without `at`, it happens once, now, if the patch is playing, and
+        otherwise at the start of every render or play. `midi` and `score` do likewise."""
         self._send({"op": "trigger", "port": port}, at)
 
     def midi(self, port: str, data: Iterable[int], *, at: float | None = None) -> None:
@@ -184,8 +186,8 @@ class Patch:
         elif self.is_playing or self._batch or len(own) > 1:
             raise Error(f"{own['op']} cannot be timed, be in a batch, or be done while it plays")
         else:
-            self._history.travel(own["op"])
-            self._checker = None
+            self._history.undo_or_redo(own["op"])
+            self._model_engine = None
 
     @contextlib.contextmanager
     def batch(self, at: float | None = None) -> Iterator[None]:
@@ -266,7 +268,7 @@ class Patch:
 
     @property
     def time(self) -> float:
-        """The seconds that it has been playing, or 0 if it is not."""
+        """The seconds that the patch has been playing, or 0 if it is not."""
         return self._performance.seconds() if self._performance and self.is_playing else 0
 
     @property
@@ -291,17 +293,19 @@ class Patch:
 
     @property
     def _model(self) -> Engine:
-        """The patch as it starts, with every edit that has no time."""
+        """An engine that holds the patch as it starts, with every edit that has no time. It checks
+        edits and answers questions about ports, and computes no sound."""
         # The files of a new patch are named from the working directory.
-        if self._checker is None or self._uses > _MODEL_USES or self._cwd != os.getcwd():
-            self._checker = self._open(_c.OFFLINE, self._rate)
-            self._uses, self._cwd = 0, os.getcwd()
-        return self._checker
+        if (self._model_engine is None or self._model_uses > _MAX_MODEL_USES
+                or self._cwd != os.getcwd()):
+            self._model_engine = self._open(_c.OFFLINE, self._rate)
+            self._model_uses, self._cwd = 0, os.getcwd()
+        return self._model_engine
 
     def _soonest(self) -> float:
         return self._performance.soonest() if self._performance and self.is_playing else 0
 
-    def _has(self, exposed: str) -> bool:
+    def _has_control(self, exposed: str) -> bool:
         if self._batch and any(one["op"] == "expose" and one["name"] == exposed
                                for one in self._batch[1]):
             return True
@@ -319,17 +323,17 @@ class Patch:
         elif at is None:
             self._edit(command)
         else:
-            self._time({"at": float(at), **command})
+            self._add_timed({"at": float(at), **command})
 
     def _edit(self, command: Command) -> None:
         model = self._model
         model.apply(command)
         parts = flatten(command)
-        self._uses += sum(part["op"] in ("set", "configure", *_EVENTS) for part in parts)
+        self._model_uses += sum(part["op"] in ("set", "configure", *_EVENTS) for part in parts)
         try:
             is_heard = self._performance and self._performance.apply(command)
         except BaseException:
-            self._checker = None
+            self._model_engine = None
             raise
         self._timeline.forget(command)
         if edits := [part for part in parts if part["op"] not in _EVENTS]:
@@ -338,12 +342,12 @@ class Patch:
             self._timeline.add({"at": 0, **batch(events)})
         model.report(prints=False)
 
-    def _time(self, command: Command) -> None:
+    def _add_timed(self, command: Command) -> None:
         parts = flatten(command)
         if not self._timeline.adds_ports and not Timeline([command]).adds_ports:
             # A misspelt port is found now, and not in the middle of a performance.
             for port in {part["port"] for part in parts if isinstance(part.get("port"), str)}:
-                self._uses += 1
+                self._model_uses += 1
                 self._model.find(port)
         if self._performance:
             self._performance.apply(command)
@@ -376,7 +380,7 @@ class Note:
         self._patch._send(triggers, self._patch._soonest() if at is None and not in_batch else at)
 
     def remove(self) -> None:
-        """Takes it out of the patch."""
+        """Takes the note out of the patch."""
         self._patch._send(batch({"op": "remove", "node": node} for node in self._nodes))
 
 

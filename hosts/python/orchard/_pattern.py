@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from ._patch import Patch
 
 _OPTIONS = ("rhythm", "step", "instr", "channel", "to", "seed", "quantize")
-# A change is merged with what the node has, so it must remove the other ways to walk a list.
-_NO_WALK: Command = dict.fromkeys(("order", "random", "hold", "markov", "weights"))
+# A change is merged into the node's options, so it must clear the other orders of playing a list.
+_CLEARED_ORDERS: Command = dict.fromkeys(("order", "random", "hold", "markov", "weights"))
 
 
 def _listed(value: Any) -> list[Any]:
@@ -20,7 +20,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _markov(chain: Mapping[Any, Any]) -> Command:
-    """From each value to its successors: one, a list, or a dict of their weights."""
+    """Converts a dict from each value to its successors: one, a list, or a dict of weights."""
     rows = {value: after if isinstance(after, Mapping) else Counter(_listed(after))
             for value, after in chain.items()}
     for value in (value for row in rows.values() for value in row if value not in rows):
@@ -59,7 +59,7 @@ class Pattern:
 
     def __call__(self, rhythm: str | Iterable[float] | None = None, *, at: float | None = None,
                  **keys: Any) -> Pattern:
-        """None for a key removes it."""
+        """Changes the rhythm, options and p-fields together. A value of None removes its key."""
         options: Command = {} if rhythm is None else {
             "rhythm": rhythm if isinstance(rhythm, str) else list(rhythm)}
         walks: dict[str, Command] = {}
@@ -70,7 +70,7 @@ class Pattern:
                 raise TypeError(f"a pattern takes {', '.join(_OPTIONS)} and p-fields, not '{key}'")
             else:
                 walks[key] = {} if value is None else _walk(value)
-        options["fields"] = {key: {**_NO_WALK, **walk} if walk else None
+        options["fields"] = {key: {**_CLEARED_ORDERS, **walk} if walk else None
                              for key, walk in walks.items()}
         self._patch._send(batch(self._additions(options) + [self._change(options)]), at)
         for key, walk in walks.items():
@@ -81,7 +81,7 @@ class Pattern:
         """Keeps a p-field, such as "p4", on the value that it has reached."""
         if not self._lists.get(field):
             raise ValueError(f"'{field}' has been given no values to hold")
-        held = {**_NO_WALK, "hold": self._lists[field]}
+        held = {**_CLEARED_ORDERS, "hold": self._lists[field]}
         self._patch._send(self._change({"fields": {field: held}}), at)
 
     def play(self, *, at: float | None = None) -> None:
@@ -94,7 +94,7 @@ class Pattern:
         return {"op": "configure", "node": self._name, "merge": True, "options": options}
 
     def _additions(self, options: Command) -> list[Command]:
-        """What a new pattern needs: its node, a transport, and somewhere to play."""
+        """The commands that give a new pattern its node, a transport, and somewhere to play."""
         ports = self._patch.ports
         added = {one["node"]: one.get("type") for one in (self._patch._batch or (0, []))[1]
                  if one["op"] == "add"}

@@ -18,10 +18,10 @@ Number = Union[float, np.floating[Any], np.integer[Any]]
 Operand = Union["Signal", Number, Sequence[float], NDArray[Any]]
 Argument = Union[Operand, str, "os.PathLike[str]", Sequence[str], "Table"]
 
-# From the most wanted to the least.
-ORDER = ("a", "k", "i", "S", "f", "a[]", "k[]", "i[]", "S[]")
+# Where an opcode can give several types, the earliest of these is chosen.
+TYPE_PREFERENCE = ("a", "k", "i", "S", "f", "a[]", "k[]", "i[]", "S[]")
 _SELF_SIZED_GENS = {1, 2, 23, 28, 43, 44, 49}
-_UPSAMPLING = 1 << 20  # a cost above any sum of the others
+_UPSAMPLING_COST = 1 << 20  # a cost above any sum of the others
 _serials = itertools.count()
 
 
@@ -32,8 +32,8 @@ def _number(value: Any) -> float:
 
 
 def _check_rate(rate: str) -> None:
-    if rate not in ORDER:
-        raise ValueError(f"rate must be one of {', '.join(ORDER)}, not {rate!r}")
+    if rate not in TYPE_PREFERENCE:
+        raise ValueError(f"rate must be one of {', '.join(TYPE_PREFERENCE)}, not {rate!r}")
 
 
 class Table:
@@ -61,14 +61,14 @@ class Table:
 
 
 @dataclass(eq=False)
-class Call:
+class OpcodeCall:
     """An opcode and its arguments. `forms` gives the types of its arguments for each choice of
     its results' types. One is picked only when it is known what the results feed."""
 
     name: str
     arguments: list[Any]
     forms: dict[Types, Types]
-    serial: int = field(default_factory=lambda: next(_serials))  # later than its arguments'
+    serial: int = field(default_factory=lambda: next(_serials))  # above its arguments' serials
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,10 @@ class Signal:
     __module__ = "orchard"
     __array_ufunc__ = None  # so that NumPy's numbers defer to these operators
 
-    def __init__(self, origin: Call | Control | str, types: Sequence[str], index: int = 0) -> None:
-        self._origin, self._types, self._index = origin, sorted(set(types), key=ORDER.index), index
+    def __init__(self, origin: OpcodeCall | Control | str, types: Sequence[str],
+                 index: int = 0) -> None:
+        self._origin, self._index = origin, index
+        self._types = sorted(set(types), key=TYPE_PREFERENCE.index)
 
     def __repr__(self) -> str:
         name = self._origin if isinstance(self._origin, str) else self._origin.name
@@ -224,22 +226,24 @@ def types_of(argument: object) -> list[str]:
     return ["S"] if isinstance(argument, str) else ["i"]
 
 
-def _fit(argument: object, taken: list[str], result: str) -> tuple[int, str] | None:
-    """The cost and the type of an argument in its place. It runs at the result's rate if it can."""
+def _match_argument(argument: object, taken: list[str], result: str) -> tuple[int, str] | None:
+    """The cost of passing `argument` where one of the types `taken` is wanted, and the type that it
+    is passed as, or None if it does not fit. The rate of the opcode's result costs least."""
     fits = []
     for given in types_of(argument):
-        cost = 0 if given[0] == result[:1] else 1 + ORDER.index(given)
+        cost = 0 if given[0] == result[:1] else 1 + TYPE_PREFERENCE.index(given)
         if given in taken:
             fits.append((cost, given))
         elif given == "i" and "k" in taken:
             fits.append((cost + 1, given))
         elif given in ("k", "i") and "a" in taken and isinstance(argument, Signal):
-            fits.append((cost + _UPSAMPLING, "a"))
+            fits.append((cost + _UPSAMPLING_COST, "a"))
     return min(fits, default=None)
 
 
-def _forms(signatures: list[Signature], arguments: list[Any], rate: str | None,
-           outputs: int | None) -> dict[Types, Types]:
+def _matching_forms(signatures: list[Signature], arguments: list[Any], rate: str | None,
+                    outputs: int | None) -> dict[Types, Types]:
+    """For each choice of result types that `arguments` allow, the cheapest argument types."""
     found = []
     for signature in signatures:
         places = signature.takes(len(arguments))
@@ -247,13 +251,15 @@ def _forms(signatures: list[Signature], arguments: list[Any], rate: str | None,
             first = results[0] if results else ""
             if places is None or rate not in (None, first):
                 continue
-            fits = [fit for pair in zip(arguments, places) if (fit := _fit(*pair, first))]
+            fits = [fit for pair in zip(arguments, places)
+                    if (fit := _match_argument(*pair, first))]
             if len(fits) == len(arguments):
                 found.append((sum(cost for cost, _ in fits), results, tuple(t for _, t in fits)))
     # Upsampling is a last resort, and every form must give as many results.
-    found = [form for form in found if form[0] < _UPSAMPLING] or found
+    found = [form for form in found if form[0] < _UPSAMPLING_COST] or found
     best = min((results for _, results, _ in found), default=(),
-               key=lambda results: (ORDER.index(results[0]) if results else 99, len(results)))
+               key=lambda results: (TYPE_PREFERENCE.index(results[0]) if results else 99,
+                                    len(results)))
     return {results: types for _, results, types in sorted(found, reverse=True)
             if len(results) == len(best)}
 
@@ -267,14 +273,14 @@ def call(name: str, given: Sequence[object], rate: str | None = None,
         arguments = [_constant(argument) for argument in given]
     except TypeError as error:
         raise TypeError(f"{name}: {error}") from None
-    forms = _forms(signatures, arguments, rate, outputs)
+    forms = _matching_forms(signatures, arguments, rate, outputs)
     if not forms:
         wanted = ", ".join("|".join(types_of(argument)) for argument in arguments)
         wanted += f", rate={rate!r}" * bool(rate) + f", outputs={outputs}" * (outputs is not None)
         hint = "\n`downsamp` makes a control signal of audio" * (["a"] in map(types_of, arguments))
         raise TypeError(f"there is no {name}({wanted}). There is:\n  "
                         + "\n  ".join(usage(name)) + hint)
-    made = Call(signatures[0].name, arguments, forms)
+    made = OpcodeCall(signatures[0].name, arguments, forms)
     results = Signals(Signal(made, types, index) for index, types in enumerate(zip(*forms)))
     if outputs is not None or len(results) > 1:
         return results
@@ -282,5 +288,5 @@ def call(name: str, given: Sequence[object], rate: str | None = None,
 
 
 def _operate(name: str, *operands: object) -> Signal:
-    is_deferred = isinstance(operands[-1], Signals)  # to its own operator
+    is_deferred = isinstance(operands[-1], Signals)  # Signals has its own reflected operator
     return cast(Signal, NotImplemented if is_deferred else call(name, operands))

@@ -1,4 +1,5 @@
-"""Commands that wait for their time. The engine takes edits in order, so they wait here."""
+"""Timed commands. The engine makes edits in the order that it gets them, whatever their times, so
+each command is held here until it is nearly due."""
 import heapq
 import itertools
 from typing import Iterable
@@ -39,7 +40,7 @@ class Timeline:
         self.last_seconds = self._waiting[-1][0] if self._waiting else 0
 
     def feed(self, engine: Engine, seconds: float) -> None:
-        """Applies those that are due by then."""
+        """Applies the commands that are due by `seconds`."""
         while self._waiting and self._waiting[0][0] <= seconds:
             at, _, command = heapq.heappop(self._waiting)
             try:

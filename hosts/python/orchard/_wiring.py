@@ -3,27 +3,28 @@ from collections import Counter, defaultdict
 from typing import Any, Sequence
 
 from ._engine import Command
-from ._signal import ORDER, Call, Control, Signal, Table, Types
+from ._signal import TYPE_PREFERENCE, OpcodeCall, Control, Signal, Table, Types
 
 
-def _calls_behind(signals: Sequence[Signal]) -> list[Call]:
-    """Each comes after its arguments."""
+def _calls_feeding(signals: Sequence[Signal]) -> list[OpcodeCall]:
+    """Every call that `signals` depend on, each after the calls that give its arguments."""
     calls, waiting = set(), list(signals)
     while waiting:
         origin = waiting.pop()._origin
-        if isinstance(origin, Call) and origin not in calls:
+        if isinstance(origin, OpcodeCall) and origin not in calls:
             calls.add(origin)
             waiting += [argument for argument in origin.arguments if isinstance(argument, Signal)]
     return sorted(calls, key=lambda call: call.serial)
 
 
-def _misfit(given: str, wanted: str) -> int:
-    """A wire reads audio as a control, and a control can be upsampled, but an init-time value
-    must be there at the start."""
+def _conversion_cost(given: str, wanted: str) -> int:
+    """The cost of wiring one type to another. Audio can be read as a control, and a control can be
+    upsampled, but nothing converts to an init-time value, which must exist at the start."""
     return 0 if given == wanted else {"ak": 1, "ik": 2, "ka": 3, "ia": 4}.get(given + wanted, 1000)
 
 
-def _settle(calls: list[Call], sinks: list[tuple[Signal, str]]) -> dict[Call, Types]:
+def _choose_result_types(calls: list[OpcodeCall],
+                         sinks: list[tuple[Signal, str]]) -> dict[OpcodeCall, Types]:
     """Goes back from the output, and gives each call the results that its readers want."""
     wants: dict[object, list[tuple[int, str]]] = defaultdict(list)
     for signal, wanted in sinks:
@@ -31,8 +32,9 @@ def _settle(calls: list[Call], sinks: list[tuple[Signal, str]]) -> dict[Call, Ty
     settled = {}
     for call in reversed(calls):
         settled[call] = min(call.forms, key=lambda results: (
-            max((_misfit(results[index], wanted) for index, wanted in wants[call]), default=0),
-            [ORDER.index(result) for result in results]))
+            max((_conversion_cost(results[index], wanted) for index, wanted in wants[call]),
+                default=0),
+            [TYPE_PREFERENCE.index(result) for result in results]))
         for argument, wanted in zip(call.arguments, call.forms[settled[call]]):
             if isinstance(argument, Signal):
                 wants[argument._origin].append((argument._index, wanted))
@@ -57,10 +59,10 @@ class Wiring:
         self.controls: dict[str, Control] = {}
         self._note = note
         self._counts: Counter[str] = Counter()
-        self._names: dict[Call, str] = {}
-        calls = _calls_behind(signals)
+        self._names: dict[OpcodeCall, str] = {}
+        calls = _calls_feeding(signals)
         heard = [signal for signal in signals if signal._types]
-        self._results = _settle(calls, [(signal, "a") for signal in heard])
+        self._results = _choose_result_types(calls, [(signal, "a") for signal in heard])
         for call in calls:
             self._add(call)
         for channel, signal in enumerate(heard):
@@ -70,12 +72,12 @@ class Wiring:
 
     def address(self, signal: Signal) -> str:
         origin = signal._origin
-        if isinstance(origin, Call):
+        if isinstance(origin, OpcodeCall):
             return f"{self._names[origin]}.out{signal._index}"
         return origin if isinstance(origin, str) else f"control/{origin.name}.out0"
 
     def _type(self, signal: Signal) -> str:
-        if isinstance(signal._origin, Call):
+        if isinstance(signal._origin, OpcodeCall):
             return self._results[signal._origin][signal._index]
         return signal._types[0]
 
@@ -87,7 +89,7 @@ class Wiring:
                            "note": self._note})
         return self.nodes[-1]
 
-    def _add(self, call: Call) -> None:
+    def _add(self, call: OpcodeCall) -> None:
         types = call.forms[self._results[call]]
         node = self._node(call.name, self._results[call], types)
         self._names[call] = node["node"]

@@ -4,25 +4,30 @@
 
 #include <string>
 
+// Signal handlers that turn a crash, a hang or Ctrl-C into an orderly end. They belong to the whole
+// process, so only a program may install them.
 namespace orchard {
 
 /// From now on Ctrl-C, a hang-up or SIGTERM only sets `was_interrupted`. If a document then hangs,
-/// or the program has not ended in a while, it ends as on a crash. A second one kills.
+/// or the program has not ended within eight seconds, it ends as on a crash. A second such signal
+/// kills it.
 void catch_interrupts();
 bool was_interrupted();
 
 /// Csound is not memory-safe. From now on a crash ends with exit status 1, and a message that names
-/// the document that was running, or else `input`. So does a step that passes the
-/// `set_step_time_limit`.
+/// the document that was running, or else `input`. So does a step that runs past the step time
+/// limit.
 void report_crashes(const std::string& input);
 
-/// The processor time that a document may take to load, or for one control period: at first, 20 s.
+/// Sets the processor time that one step may take. A step is the loading of a document, or one
+/// control period. The default is 20 s.
 void set_step_time_limit(double seconds);
 
-/// Before live sound, since the limit is kept by a signal that would interrupt the audio thread.
+/// Call this before live sound starts, since the limit is enforced by a timer signal that would
+/// interrupt the audio thread.
 void remove_step_time_limit();
 
-/// The document that this thread is running, or null. A signal handler may ask.
+/// The document that this thread is running, or null. A signal handler may call this.
 const char* running_document() noexcept;
 
 /// From now on, `was_watched_file_read` tells whether a document has opened this file to read it.

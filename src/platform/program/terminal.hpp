@@ -22,10 +22,10 @@ class Terminal : Pinned {
   /// A warning that keeps coming is shown only the first few times.
   void warn(Error warning);
 
-  /// Prints all but the errors, and returns the first of those.
+  /// Prints every message that is not an error, and returns the first error.
   std::optional<Error> show(std::vector<Message> messages);
 
-  /// Whether it is time for a new status line; they are worth making ten times a second.
+  /// Whether it is time for a new status line. On a terminal that is ten times a second.
   bool wants_status();
   void set_status(const std::string& line);
 
@@ -39,7 +39,7 @@ class Terminal : Pinned {
   std::map<std::string, int> repeats_;
 };
 
-/// `width` characters, filled to `fraction`.
+/// A bar of `width` characters between brackets, filled to `fraction`.
 std::string text_bar(double fraction, int width);
 
 /// Minutes and seconds, as in 1:05.3.

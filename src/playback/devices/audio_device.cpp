@@ -18,10 +18,11 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// Counted in questions and not by a clock, which leaves out any time spent stopped by Ctrl-Z.
-constexpr int most_idle_looks = 30;
-// More than any system fills ahead as it starts.
-constexpr double most_lead_seconds = 3;
+// A silent device counts as gone after this many calls of `is_alive`. Unlike a clock, a count
+// leaves out any time spent stopped by Ctrl-Z.
+constexpr int max_idle_polls = 30;
+// No audio system asks for this much sound ahead of time as it starts.
+constexpr double max_lead_seconds = 3;
 
 /// Keeps real time with no sound card.
 class ClockDevice final : public AudioDevice {
@@ -53,9 +54,9 @@ class ClockDevice final : public AudioDevice {
   std::jthread thread_;
 };
 
-class CardDevice final : public AudioDevice {
+class RtAudioDevice final : public AudioDevice {
  public:
-  CardDevice(const AudioDeviceInfo& info, const Request& request)
+  RtAudioDevice(const AudioDeviceInfo& info, const Request& request)
       : AudioDevice(request),
         may_freewheel_(info.system == "jack"),
         audio_(RtAudio::getCompiledApiByName(info.system)) {
@@ -96,58 +97,61 @@ class CardDevice final : public AudioDevice {
     return {};
   }
 
-  // RtAudio stops a stream only when JACK shuts down. Otherwise it calls no more, or never waits.
+  // RtAudio stops a stream only when JACK shuts down. When any other device goes, the callback
+  // either is no longer called, or is called without a pause.
   [[nodiscard]] bool is_alive() override {
-    const std::uint64_t turns = turns_;
-    const bool is_idle = std::exchange(seen_turns_, turns) == turns && turns % 2 == 0;
-    idle_looks_ = is_idle ? idle_looks_ + 1 : 0;
-    return audio_.isStreamRunning() && idle_looks_ < most_idle_looks && !is_racing_;
+    const std::uint64_t edges = callback_edges_;
+    const bool is_idle = std::exchange(seen_edges_, edges) == edges && edges % 2 == 0;
+    idle_polls_ = is_idle ? idle_polls_ + 1 : 0;
+    return audio_.isStreamRunning() && idle_polls_ < max_idle_polls && !has_run_ahead_;
   }
 
  private:
-  bool races(unsigned frames) noexcept {
+  /// Whether blocks have been asked for at more than twice real time for too long.
+  bool is_running_ahead(unsigned frames) noexcept {
     const auto now = Clock::now();
     const std::chrono::duration<double> passed = now - std::exchange(last_block_, now);
     lead_seconds_ =
         std::max(0.0, lead_seconds_ + frames / format_.sample_rate - 2 * passed.count());
-    if (lead_seconds_ > most_lead_seconds && !may_freewheel_) is_racing_ = true;
-    return is_racing_;
+    if (lead_seconds_ > max_lead_seconds && !may_freewheel_) has_run_ahead_ = true;
+    return has_run_ahead_;
   }
 
-  // JACK ends its thread by cancelling it wherever it is, and in the engine that would abort. It is
-  // only a flag of the thread's. No destructor may restore it, since that is where it then ends.
+  // JACK ends its thread with pthread_cancel, which would abort the program if it struck inside the
+  // engine. So cancellation is disabled for the block, which only sets a flag of the thread. A
+  // destructor must not enable it again, since a pending cancellation strikes at that point.
   static int on_block(void* output, void* input, unsigned frames, double /*time*/,
                       RtAudioStreamStatus status, void* state) {
     int was = 0;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &was);
-    static_cast<CardDevice*>(state)->compute(static_cast<const float*>(input),
-                                             static_cast<float*>(output), frames, status != 0);
+    static_cast<RtAudioDevice*>(state)->compute(static_cast<const float*>(input),
+                                                static_cast<float*>(output), frames, status != 0);
     pthread_setcancelstate(was, nullptr);
     return 0;
   }
 
   [[gnu::noinline]] void compute(const float* input, float* output, unsigned frames,
                                  bool has_dropped) noexcept {
-    if (races(frames)) return;
+    if (is_running_ahead(frames)) return;
     if (has_dropped) dropouts_.fetch_add(1, std::memory_order_relaxed);
     for (std::size_t channel = 0; channel < inputs_.size(); ++channel)
       inputs_[channel] = input + channel * frames;
     for (std::size_t channel = 0; channel < outputs_.size(); ++channel)
       outputs_[channel] = output + channel * frames;
-    ++turns_;
+    ++callback_edges_;
     process_(inputs_, outputs_, static_cast<int>(frames));
-    ++turns_;
+    ++callback_edges_;
   }
 
   Process process_;
   std::vector<const float*> inputs_;
   std::vector<float*> outputs_;
-  std::atomic<std::uint64_t> turns_ = 0;  // odd while a block is being computed
-  std::uint64_t seen_turns_ = 0;
-  int idle_looks_ = 0;
+  std::atomic<std::uint64_t> callback_edges_ = 0;  // odd while a block is being computed
+  std::uint64_t seen_edges_ = 0;
+  int idle_polls_ = 0;
   Clock::time_point last_block_;
   double lead_seconds_ = 0;
-  std::atomic<bool> is_racing_ = false;
+  std::atomic<bool> has_run_ahead_ = false;
   bool may_freewheel_;
   RtAudio audio_;  // last, so that its thread stops before the rest goes
 };
@@ -236,7 +240,7 @@ Result<std::unique_ptr<AudioDevice>> AudioDevice::open(const AudioDeviceInfo& in
   }
   try {
     const QuietStderr quiet;
-    return std::make_unique<CardDevice>(info, request);
+    return std::make_unique<RtAudioDevice>(info, request);
   } catch (const RtAudioError& error) {
     return fail("cannot open " + info.full_name() + ": " + error.getMessage());
   }

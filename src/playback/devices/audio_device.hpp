@@ -51,12 +51,13 @@ class AudioDevice : Pinned {
   /// The device may change the block size, and has no more channels than its info says.
   static Result<std::unique_ptr<AudioDevice>> open(const AudioDeviceInfo& info, Request request);
 
-  /// Keeps real time in exactly this format, with silent inputs.
+  /// Opens a clock with no device behind it. It keeps real time in exactly this format, with silent
+  /// inputs.
   static std::unique_ptr<AudioDevice> open_clock(const Request& format);
 
   virtual ~AudioDevice() = default;
 
-  /// What was granted.
+  /// The format that the device has granted.
   [[nodiscard]] const Request& format() const { return format_; }
 
   virtual Result<void> start(Process process) = 0;

@@ -11,11 +11,11 @@ namespace orchard {
 
 using namespace std::chrono_literals;
 
-Result<std::unique_ptr<Devices>> Devices::open(Order order) {
-  // JACK's library writes to a server that has gone.
+Result<std::unique_ptr<Devices>> Devices::open(Setup setup) {
+  // JACK's library keeps writing to a server that has gone, which would raise SIGPIPE.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-  std::unique_ptr<Devices> self(new Devices(std::move(order)));
-  Order& own = self->order_;
+  std::unique_ptr<Devices> self(new Devices(std::move(setup)));
+  Setup& own = self->setup_;
   const auto found = own.waits ? find_again(own.device) : own.device;
   auto device = found ? AudioDevice::open(*found, own.format) : fail("it has gone");
   if (!own.waits) ORCHARD_TRY(device);
@@ -45,7 +45,7 @@ void Devices::stop() {
   device_.reset();
 }
 
-void Devices::stand_in() {
+void Devices::switch_to_clock() {
   {
     const QuietStderr quiet;
     stop();
@@ -55,7 +55,7 @@ void Devices::stand_in() {
   is_away_ = true;
 }
 
-Result<void> Devices::take_back(const AudioDeviceInfo& found) {
+Result<void> Devices::switch_to_device(const AudioDeviceInfo& found) {
   if (found.system == "jack" && found.sample_rate != format().sample_rate) {
     return fail("it runs at " + std::to_string(std::lround(found.sample_rate)) +
                 " Hz, and the sound needs " + std::to_string(std::lround(format().sample_rate)));
@@ -67,19 +67,19 @@ Result<void> Devices::take_back(const AudioDeviceInfo& found) {
   inputs_.emplace(format().inputs, format().block_frames);
   outputs_.emplace(format().outputs, format().block_frames);
   phase_ = 0;
-  const AudioDevice::Process regrouped = [this](auto inputs, auto outputs, int frames) {
-    regroup(inputs, outputs, frames);
+  const AudioDevice::Process adapted = [this](auto inputs, auto outputs, int frames) {
+    adapt_block_size(inputs, outputs, frames);
   };
   const bool fits = device_->format().block_frames == format().block_frames;
-  auto started = device_->start(fits ? process_ : regrouped);
+  auto started = device_->start(fits ? process_ : adapted);
   is_away_ = false;
-  if (!started) stand_in();
+  if (!started) switch_to_clock();
   return started;
 }
 
-// It costs one block of latency.
-void Devices::regroup(std::span<const float* const> inputs, std::span<float* const> outputs,
-                      int frames) noexcept {
+// Calls `process_` with blocks of the first size, at the cost of one block of latency.
+void Devices::adapt_block_size(std::span<const float* const> inputs,
+                               std::span<float* const> outputs, int frames) noexcept {
   const int block = format().block_frames;
   for (int done = 0, count = 0; done < frames; done += count) {
     count = std::min(frames - done, block - phase_);
@@ -93,31 +93,31 @@ void Devices::regroup(std::span<const float* const> inputs, std::span<float* con
 }
 
 std::vector<std::string> Devices::poll() {
-  if (Clock::now() < next_look_) return {};
-  next_look_ = Clock::now() + 100ms;
-  const std::string name = "the audio device " + order_.device.full_name();
-  const bool is_jack = order_.device.system == "jack";
-  std::vector<std::string> news;
+  if (Clock::now() < next_poll_) return {};
+  next_poll_ = Clock::now() + 100ms;
+  const std::string name = "the audio device " + setup_.device.full_name();
+  const bool is_jack = setup_.device.system == "jack";
+  std::vector<std::string> changes;
   if (!device_->is_alive()) {
-    stand_in();
+    switch_to_clock();
     if (is_jack) midi_->leave_jack();
     last_refusal_.clear();
-    news.push_back(name + " has gone; playing on unheard until it is back");
+    changes.push_back(name + " has gone; playing on unheard until it is back");
   } else if (Clock::now() >= next_search_) {
-    const auto found = is_away_ ? find_again(order_.device) : std::nullopt;
-    const auto taken = found ? take_back(*found) : Result<void>();
+    const auto found = is_away_ ? find_again(setup_.device) : std::nullopt;
+    const auto taken = found ? switch_to_device(*found) : Result<void>();
     if (found && taken) {
       if (is_jack) midi_->rejoin_jack();
-      news.push_back(name + " is back");
+      changes.push_back(name + " is back");
     } else if (!taken && std::exchange(last_refusal_, taken.error().cause) != taken.error().cause) {
-      news.push_back(name + " cannot be used yet: " + last_refusal_);
+      changes.push_back(name + " cannot be used yet: " + last_refusal_);
     }
-    midi_->follow(news);
+    midi_->reconnect(changes);
   } else {
-    return news;
+    return changes;
   }
   next_search_ = Clock::now() + 500ms;
-  return news;
+  return changes;
 }
 
 }  // namespace orchard

@@ -8,23 +8,25 @@
 
 namespace orchard {
 
-/// The audio device and the MIDI ports of a performance, which outlasts them. While the device is
-/// away a clock stands in for it, so time, edits and a recording go on. [control]
+/// The audio device and the MIDI ports of a performance. Any of them may be unplugged and come
+/// back. While the device is away a clock stands in for it, so time, edits and a recording go on.
+/// [control]
 class Devices : Pinned {
  public:
-  struct Order {
+  struct Setup {
     AudioDeviceInfo device;
     AudioDevice::Request format;
     std::string midi_source;
     std::string midi_destination;
-    bool waits = false;  ///< for what is not there yet, in place of failing
+    bool waits = false;  ///< whether a missing device or port is waited for, and is no failure
   };
 
-  static Result<std::unique_ptr<Devices>> open(Order order);
+  static Result<std::unique_ptr<Devices>> open(Setup setup);
   ~Devices() { stop(); }
 
-  /// What was first granted. `process` gets blocks of this size whatever the device later does.
-  [[nodiscard]] const AudioDevice::Request& format() const { return order_.format; }
+  /// The format that the device first granted. `process` gets blocks of this size whatever the
+  /// device later does.
+  [[nodiscard]] const AudioDevice::Request& format() const { return setup_.format; }
   [[nodiscard]] MidiDevice& midi() const { return *midi_; }
   [[nodiscard]] bool is_away() const { return is_away_; }
   [[nodiscard]] int dropouts() const;
@@ -40,20 +42,20 @@ class Devices : Pinned {
  private:
   using Clock = std::chrono::steady_clock;
 
-  explicit Devices(Order order) : order_(std::move(order)) {}
-  void stand_in();
-  Result<void> take_back(const AudioDeviceInfo& found);
-  void regroup(std::span<const float* const> inputs, std::span<float* const> outputs,
-               int frames) noexcept;
+  explicit Devices(Setup setup) : setup_(std::move(setup)) {}
+  void switch_to_clock();
+  Result<void> switch_to_device(const AudioDeviceInfo& found);
+  void adapt_block_size(std::span<const float* const> inputs, std::span<float* const> outputs,
+                        int frames) noexcept;
 
-  Order order_;
+  Setup setup_;
   AudioDevice::Process process_;
   bool is_away_ = false;
   std::string last_refusal_;
   int earlier_dropouts_ = 0;
-  Clock::time_point next_look_;
+  Clock::time_point next_poll_;
   Clock::time_point next_search_;
-  // For a device that has come back with blocks of another size.
+  // These buffer a device that has come back with blocks of another size.
   std::optional<AudioBuffer> inputs_;
   std::optional<AudioBuffer> outputs_;
   int phase_ = 0;

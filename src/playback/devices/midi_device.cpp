@@ -11,10 +11,10 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr unsigned sustain = 64;
-constexpr unsigned pedal = 128;  // its place after the keys
+constexpr unsigned sustain_controller = 64;
+constexpr unsigned pedal_index = 128;  // in `held_`, after the keys
 
-struct Peer {
+struct ExternalPort {
   RtMidi::Api api;
   unsigned index;
   std::string name;
@@ -27,8 +27,8 @@ std::vector<RtMidi::Api> midi_systems() {
 }
 
 template <typename Client>
-std::vector<Peer> peers(bool asks_jack = true) {
-  std::vector<Peer> found;
+std::vector<ExternalPort> external_ports(bool asks_jack = true) {
+  std::vector<ExternalPort> found;
   for (const RtMidi::Api api : midi_systems()) {
     if (api == RtMidi::UNIX_JACK && !asks_jack) continue;
     try {
@@ -44,10 +44,10 @@ std::vector<Peer> peers(bool asks_jack = true) {
 }
 
 template <typename Client>
-std::vector<std::string> peer_names() {
+std::vector<std::string> external_port_names() {
   const QuietStderr quiet;
   std::vector<std::string> names;
-  for (Peer& peer : peers<Client>()) names.push_back(std::move(peer.name));
+  for (ExternalPort& port : external_ports<Client>()) names.push_back(std::move(port.name));
   return names;
 }
 
@@ -55,7 +55,8 @@ bool matches(const std::string& name, const std::string& wanted) {
   return contains(to_lower(name), to_lower(wanted));
 }
 
-/// With a port that other programs can connect to, or null if there is no such system.
+/// Makes a client with a virtual port that other programs can connect to, or returns null if there
+/// is no such MIDI system.
 template <typename Client>
 std::unique_ptr<Client> make_client(const std::string& own_name, bool is_on_jack) {
   try {
@@ -66,25 +67,27 @@ std::unique_ptr<Client> make_client(const std::string& own_name, bool is_on_jack
       return client;
     }
   } catch (const RtMidiError&) {  // NOLINT(bugprone-empty-catch)
-    // The sound does not need it.
+    // The sound can play without a MIDI port.
   }
   return nullptr;
 }
 
-/// RtMidi leaks a buffer whenever it asks a JACK server that is not there.
+/// Opens the port that `end` wants, or else a virtual one. `asks_jack` is false while JACK is known
+/// to be gone, since RtMidi leaks a buffer whenever it asks a server that is not there.
 template <typename Client>
 Result<void> connect(auto& end, bool waits, bool asks_jack) {
   std::vector<std::string> names;
-  for (const Peer& peer : end.wanted.empty() ? std::vector<Peer>() : peers<Client>(asks_jack)) {
-    names.push_back(peer.name);
-    if (!matches(peer.name, end.wanted)) continue;
+  for (const ExternalPort& port :
+       end.wanted.empty() ? std::vector<ExternalPort>() : external_ports<Client>(asks_jack)) {
+    names.push_back(port.name);
+    if (!matches(port.name, end.wanted)) continue;
     try {
-      end.client = std::make_unique<Client>(peer.api, "orchard-" + end.own_name);
-      end.client->openPort(peer.index, end.own_name);
+      end.client = std::make_unique<Client>(port.api, "orchard-" + end.own_name);
+      end.client->openPort(port.index, end.own_name);
     } catch (const RtMidiError& error) {
       return fail("cannot open the MIDI port '" + end.wanted + "': " + error.getMessage());
     }
-    end.is_on_jack = peer.api == RtMidi::UNIX_JACK;
+    end.is_on_jack = port.api == RtMidi::UNIX_JACK;
     end.is_connected = true;
     return {};
   }
@@ -94,9 +97,10 @@ Result<void> connect(auto& end, bool waits, bool asks_jack) {
   return {};
 }
 
-/// It asks `end`'s own client, since a new one would disturb JACK. What `close` returns is kept
-/// until the port is open again.
-void follow_peer(auto& end, const auto& close, std::vector<std::string>& news) {
+/// Reconnects `end` if its port has gone or come back. The ports are listed through `end`'s own
+/// client, since a new client would disturb JACK. `close` may return a lock, which is held until
+/// the port is open again.
+void reconnect_port(auto& end, const auto& close, std::vector<std::string>& changes) {
   if (!end.client || end.wanted.empty()) return;
   try {
     const std::string system = RtMidi::getApiName(end.client->getCurrentApi()) + ":";
@@ -116,13 +120,14 @@ void follow_peer(auto& end, const auto& close, std::vector<std::string>& news) {
     if (!end.is_connected) return;
   }
   end.is_connected = !end.is_connected;
-  news.push_back("the MIDI port '" + end.wanted + (end.is_connected ? "' is back" : "' has gone"));
+  changes.push_back("the MIDI port '" + end.wanted +
+                    (end.is_connected ? "' is back" : "' has gone"));
 }
 
 }  // namespace
 
-std::vector<std::string> list_midi_sources() { return peer_names<RtMidiIn>(); }
-std::vector<std::string> list_midi_destinations() { return peer_names<RtMidiOut>(); }
+std::vector<std::string> list_midi_sources() { return external_port_names<RtMidiIn>(); }
+std::vector<std::string> list_midi_destinations() { return external_port_names<RtMidiOut>(); }
 
 MidiDevice::MidiDevice() : input_{"midi-in"}, output_{"midi-out"} {}
 
@@ -137,7 +142,8 @@ Result<std::unique_ptr<MidiDevice>> MidiDevice::open(const std::string& source,
   ORCHARD_TRY(connect<RtMidiOut>(device->output_, waits, jack != Jack::gone));
   ORCHARD_TRY(connect<RtMidiIn>(device->input_, waits, jack != Jack::gone));
   device->listen();
-  // RtMidi may block or allocate as it sends, and the control thread may be compiling.
+  // Sending has a thread of its own: RtMidi may block or allocate, which rules out the audio
+  // thread, and the control thread may be busy compiling.
   device->sends_ = device->output_.client || device->output_.is_on_jack;
   if (device->sends_) {
     device->sender_ = std::jthread([self = device.get()](const std::stop_token& stop) {
@@ -162,26 +168,27 @@ void MidiDevice::listen() {
     const unsigned kind = bytes[0] & 0xf0U;
     auto& held = self.held_[bytes[0] & 0x0fU];
     if (kind == 0x80 || kind == 0x90) held[bytes[1] & 0x7fU] = kind == 0x90 && bytes[2] > 0;
-    if (kind == 0xb0 && bytes[1] == sustain) held[pedal] = bytes[2] > 0;
+    if (kind == 0xb0 && bytes[1] == sustain_controller) held[pedal_index] = bytes[2] > 0;
   };
   if (input_.client) input_.client->setCallback(on_message, this);
 }
 
-/// A keyboard that has gone will not end its own notes. RtMidi must not be calling meanwhile.
+/// A keyboard that has gone will not end its own notes. RtMidi's input callback must not run
+/// meanwhile.
 void MidiDevice::end_notes() {
   for (unsigned channel = 0; channel < held_.size(); ++channel) {
-    for (unsigned key = 0; key <= pedal; ++key) {
+    for (unsigned key = 0; key <= pedal_index; ++key) {
       if (!held_[channel][key]) continue;
       const std::array<std::uint8_t, 3> off{
-          static_cast<std::uint8_t>((key == pedal ? 0xb0U : 0x80U) | channel),
-          static_cast<std::uint8_t>(key == pedal ? sustain : key), 0};
+          static_cast<std::uint8_t>((key == pedal_index ? 0xb0U : 0x80U) | channel),
+          static_cast<std::uint8_t>(key == pedal_index ? sustain_controller : key), 0};
       post(incoming_, off, Clock::now());
     }
   }
   held_ = {};
 }
 
-void MidiDevice::follow(std::vector<std::string>& news) {
+void MidiDevice::reconnect(std::vector<std::string>& changes) {
   const auto end_input = [this] {
     input_.client->closePort();
     end_notes();
@@ -192,8 +199,8 @@ void MidiDevice::follow(std::vector<std::string>& news) {
     output_.client->closePort();
     return lock;
   };
-  follow_peer(input_, end_input, news);
-  follow_peer(output_, end_output, news);
+  reconnect_port(input_, end_input, changes);
+  reconnect_port(output_, end_output, changes);
 }
 
 void MidiDevice::leave_jack() {

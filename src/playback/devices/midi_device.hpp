@@ -43,9 +43,9 @@ class MidiDevice : Pinned {
                                                   const std::string& destination, Jack jack,
                                                   bool waits = false);
 
-  /// Lets go of a named port that has gone, and takes it again once it is back. Adds a line to
-  /// `news` for each. [control]
-  void follow(std::vector<std::string>& news);
+  /// Closes a named port that has gone, and opens it again once it is back. Adds a line to
+  /// `changes` for each. [control]
+  void reconnect(std::vector<std::string>& changes);
 
   /// JACK's clients do not outlive its server, and must be gone before any new one is made.
   /// [control]
@@ -62,12 +62,12 @@ class MidiDevice : Pinned {
   void send(std::span<const std::uint8_t> bytes,
             std::chrono::steady_clock::time_point time) noexcept;
 
-  /// Messages that found a queue full, since the last call. [control]
+  /// The number of messages that found a queue full, since the last call. [control]
   int take_dropped() { return dropped_.exchange(0); }
 
  private:
   template <typename Client>
-  struct End {
+  struct Endpoint {
     std::string own_name;
     std::string wanted = {};
     bool is_on_jack = false;
@@ -87,8 +87,8 @@ class MidiDevice : Pinned {
   std::atomic<int> dropped_ = 0;
   std::array<std::bitset<129>, 16> held_;  // each channel's keys, and then its sustain pedal
   std::mutex output_mutex_;
-  End<RtMidiIn> input_;
-  End<RtMidiOut> output_;
+  Endpoint<RtMidiIn> input_;
+  Endpoint<RtMidiOut> output_;
   bool sends_ = false;
   std::jthread sender_;
 };

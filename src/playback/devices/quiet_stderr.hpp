@@ -8,7 +8,7 @@
 namespace orchard {
 
 /// Silences standard error for a while. ALSA and JACK print pages to it when they are only asked
-/// whether they are there. For programs, never for code inside a host. [control]
+/// whether they are there. It affects the whole process, so a plugin must never use it. [control]
 class QuietStderr : Pinned {
  public:
   QuietStderr() : saved_(dup(STDERR_FILENO)) {
