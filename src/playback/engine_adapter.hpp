@@ -23,8 +23,8 @@ class EngineAdapter : Pinned {
   struct Status {
     /// As `Engine::is_playing`.
     bool is_playing = false;
-    /// The engine's frame at which a node last reported that it had finished, or 0 if none has.
-    Frame finished_frame = 0;
+    /// The engine's frame at which a node last reported that it had finished, if any has.
+    std::optional<Frame> finished_frame;
     /// As `Info::seconds`: infinity if the sound has no end, and nothing if that is not known.
     std::optional<double> seconds_left;
   };

@@ -100,7 +100,8 @@ Result<void> Renderer::poll_engine() {
   auto status = engine_.status(checks_length);
   ORCHARD_TRY(status);
 
-  const Frame finished = std::max<Frame>(0, status->finished_frame - format_.latency_frames);
+  Frame finished = status->finished_frame ? *status->finished_frame - format_.latency_frames : 0;
+  if (setup_.keeps_whole_tail) finished = std::max<Frame>(finished, 0);
   // A command that is still to come may be a Play.
   const bool is_over = !status->is_playing && now_ > setup_.last_command_frame;
   ending_.sound_end = is_over ? finished : never;

@@ -51,6 +51,9 @@ class Renderer {
     /// Whether the render goes on to `limit` even if the sound ends earlier.
     bool fills_limit = false;
     Frame tail_frames = 0;
+    /// A sound that finishes within the latency ends before the output begins. Its tail then counts
+    /// from frame 0 if this is set, and otherwise loses the difference.
+    bool keeps_whole_tail = false;
     Frame last_command_frame = 0;
     /// Whether a command may end a score that has no end of its own.
     bool command_ends_score = false;

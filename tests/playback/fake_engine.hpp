@@ -19,9 +19,12 @@ class FakeEngine final : public EngineAdapter {
 
   [[nodiscard]] Result<Status> status(bool with_seconds_left) const override {
     ++status_calls;
-    const bool has_finished = sound_frames && now >= *sound_frames + own_format.latency_frames;
-    return Status{!has_finished, has_finished ? *sound_frames + own_format.latency_frames : 0,
-                  with_seconds_left ? seconds_left : std::nullopt};
+    Status found{true, {}, with_seconds_left ? seconds_left : std::nullopt};
+    if (sound_frames && now >= *sound_frames + own_format.latency_frames) {
+      found.is_playing = false;
+      found.finished_frame = *sound_frames + own_format.latency_frames;
+    }
+    return found;
   }
 
   void process(std::span<const float* const> inputs, std::span<float* const> outputs,

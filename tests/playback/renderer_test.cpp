@@ -156,6 +156,17 @@ TEST(Renderer, GivesUpAnHourAfterTheSoundShouldHaveEndedOnlyIfAskedTo) {
   EXPECT_EQ(awaited.now, 4000 * 100);
 }
 
+TEST(Renderer, ShortensTheTailOfASoundThatEndsWithinTheLatencyUnlessToldToKeepIt) {
+  for (const bool keeps_whole_tail : {false, true}) {
+    FakeEngine engine;
+    engine.own_format.latency_frames = 20;
+    engine.sound_frames = -4;
+    MemoryHost host;
+    must(host.run(engine, {.tail_frames = 30, .keeps_whole_tail = keeps_whole_tail}));
+    EXPECT_EQ(host.output, counted_to(keeps_whole_tail ? 30 : 26));
+  }
+}
+
 TEST(Renderer, WritesNothingOfABlockWhosePumpFails) {
   FakeEngine engine;
   MemoryHost host;

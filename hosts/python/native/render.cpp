@@ -45,6 +45,7 @@ Renderer::Setup setup_for(const RenderRequest& request) {
           .limit = is_exact ? std::optional(request.exact_frames) : std::nullopt,
           .fills_limit = true,
           .tail_frames = request.tail_frames,
+          .keeps_whole_tail = true,
           .last_command_frame = request.last_command_frame,
           .command_ends_score = request.command_ends_score != 0,
           .endless_error = {"it plays with no end, so the render needs seconds"},

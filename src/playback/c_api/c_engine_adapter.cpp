@@ -24,9 +24,10 @@ Result<EngineAdapter::Format> CEngineAdapter::format() const {
 Result<EngineAdapter::Status> CEngineAdapter::status(bool /*with_seconds_left*/) const {
   auto progress = ORCHARD_INIT(orchard_progress);
   ORCHARD_TRY(to_result(orchard_get_progress(engine_, &progress)));
-  return Status{
-      progress.is_playing != 0, progress.finished_frame,
-      std::isnan(progress.seconds_left) ? std::nullopt : std::optional(progress.seconds_left)};
+  Status found{progress.is_playing != 0, {}, {}};
+  if (progress.finished_frame != 0) found.finished_frame = progress.finished_frame;
+  if (!std::isnan(progress.seconds_left)) found.seconds_left = progress.seconds_left;
+  return found;
 }
 
 void CEngineAdapter::process(std::span<const float* const> inputs, std::span<float* const> outputs,

@@ -25,7 +25,7 @@ class CppEngineAdapter : public EngineAdapter {
 
  private:
   Engine& engine_;
-  Frame finished_frame_ = 0;
+  std::optional<Frame> finished_frame_;
 };
 
 }  // namespace orchard
