@@ -57,4 +57,5 @@ def render(engine: Engine, timeline: Timeline, seconds: float | None, source: Au
     finally:
         lib.orchard_render_close(renderer)
     # The renderer may have gone past the end before it learned where that is.
-    return np.concatenate(blocks)[:progress.length].copy()
+    audio: Audio = np.concatenate(blocks)[:progress.length]
+    return audio.copy()
