@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from figures import Row, Table, rounded
+from figures import BLOCK_TIMES, FAST_FORMS, FIGURES, Values
 
 OURS, MISSED, THEIRS = "#3b7d5a", "#c8553d", "#9a9a9a"
 
@@ -17,7 +17,6 @@ class Bar:
     value: float
     text: str
     colour: str
-    target: float | None = None
 
 
 def draw(bars: list[Bar], axis_label: str, origin: float, limit: float | None = None) -> str:
@@ -27,14 +26,11 @@ def draw(bars: list[Bar], axis_label: str, origin: float, limit: float | None = 
     axes.set_xscale("log")
     for place, bar in enumerate(bars):
         axes.barh(place, bar.value - origin, left=origin, height=0.6, color=bar.colour)
-        if bar.target is not None:
-            axes.plot([bar.target] * 2, [place - 0.42, place + 0.42], color="black")
         axes.text(1.01, place, bar.text, va="center", transform=axes.get_yaxis_transform())
     axes.axvline(origin if limit is None else limit, color="black", linewidth=0.7, linestyle=":")
-    ends = [origin, limit or origin, *(bar.value for bar in bars),
-            *(bar.target for bar in bars if bar.target)]
+    ends = [origin, limit or origin, *(bar.value for bar in bars)]
     axes.set_xlim(min(ends) / (1.15 if limit is None else 1), max(ends) * 1.15)
-    axes.set_yticks(range(len(bars)), [bar.label.replace("`", "") for bar in bars])
+    axes.set_yticks(range(len(bars)), [bar.label for bar in bars])
     axes.set_ylim(len(bars) - 0.4, -0.6)
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_minor_locator(NullLocator())
@@ -43,32 +39,32 @@ def draw(bars: list[Bar], axis_label: str, origin: float, limit: float | None = 
     axes.tick_params(left=False)
     axes.spines[["top", "right", "left"]].set_visible(False)
     text = io.StringIO()
-    # Text stays text, and nothing in the file changes but the figures.
+    # These settings keep labels as text, and keep dates and random identifiers out of the file.
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "orchard"}):
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return text.getvalue()
 
 
-def speed_bar(label: str, row: Row) -> Bar:
-    """A ratio of times is turned over, so that longer is always better."""
-    power = -1 if row.is_ceiling else 1
-    speed = row.figure ** power
-    return Bar(label, speed, rounded(speed), OURS if row.is_met else MISSED,
-               None if row.target is None else row.target ** power)
+def fast_forms(values: Values) -> str:
+    bars = []
+    for form, label in FAST_FORMS.items():
+        name = f"fast/{form}.speed"
+        if name in values:
+            figure, speed = FIGURES[name], values[name]
+            bars.append(Bar(label, speed, figure.text(speed),
+                            MISSED if figure.misses(speed) else OURS))
+        else:
+            bars.append(Bar(label, 1, "n/a", MISSED))
+    return draw(bars, "Times as fast as stock Csound (the dotted line is the target)", 1)
 
 
-def speeds(rows: list[Row]) -> str:
-    return draw([speed_bar(f"{row.work} / {row.against}", row) for row in rows],
-                "Times as fast (a black mark is the target)", 1)
-
-
-def ratios(table: Table) -> str:
-    return draw([speed_bar(row.what, row) for row in table.rows],
-                "Times as fast as stock Csound (a black mark is the target)", 1)
-
-
-def blocks(table: Table) -> str:
-    bars = [Bar(row.what, row.figure, row.figure_text(),
-                THEIRS if row.what.startswith("Compiling") else OURS) for row in table.rows]
+def block_times(values: Values) -> str:
+    origin = min(values.get(f"dropouts.{part}", 100) for part in BLOCK_TIMES) / 2
+    bars = []
+    for part, label in BLOCK_TIMES.items():
+        name = f"dropouts.{part}"
+        text = FIGURES[name].text(values[name]) + "%" if name in values else "n/a"
+        bars.append(Bar(label, values.get(name, origin), text,
+                        THEIRS if part.startswith("compiling") else OURS))
     return draw(bars, "Per cent of the block's length (past the dotted line, it drops out)",
-                min(bar.value for bar in bars) / 2, 100)
+                origin, 100)

@@ -4,44 +4,46 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <thread>
 
-#include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
+#include "files/atomic_file.hpp"
+#include "files/private_folder.hpp"
 #include "platform/system.hpp"
-#include "stock.hpp"
+#include "players.hpp"
 
 namespace orchard::bench {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr int documents = 8;
-constexpr int block_frames = 128;
-constexpr std::chrono::duration<double> block_time(block_frames / 48000.);
+constexpr int live_documents = 8;
+constexpr int live_frames = 128;  // in a block
+constexpr std::chrono::duration<double> block_time(live_frames / double{sample_rate});
 constexpr int blocks_in_turn = 375;
-constexpr int turns = 27;
-// What the turn before has left fading ends in these, and they are not counted.
+// Each turn starts with blocks that are not counted, in which the fades of the last turn end.
 constexpr int settling_blocks = 16;
 constexpr int blocks_between_changes = 19;
 
 enum class Change { add, play, remove, reload };
 Change change_of(int count) { return static_cast<Change>(count % 4); }
-int document_of(int count) { return count / 4 % documents; }
+int document_to_change(int count) { return count / 4 % live_documents; }
 
-std::string voice(int count) {
+std::string saw_document(int count) {
   return document(fmt::format("instr 1\naout moogladder vco2(0.05, {}), 1500, 0.5\n"
                               "outs aout, aout\nendin",
                               100 + count % 101),
                   "i1 0 z");
 }
 
-/// The time of each block of one side.
-class Blocks {
+/// The time that each block of one side took.
+class BlockTimes {
  public:
-  /// One turn in real time, on a new thread. This one calls `meanwhile` every 2 ms. Both are given
-  /// the number of the block, which is negative until it counts.
-  void take_turn(const std::function<void(int)>& block, const std::function<void(int)>& meanwhile) {
+  /// Plays one turn of `host` in real time on a new thread, while the calling thread runs
+  /// `meanwhile` every 2 ms. Both are given the block's number, which is negative while it settles.
+  template <typename Host>
+  void take_turn(Host& host, const std::function<void(int)>& meanwhile) {
     std::atomic<int> now = -settling_blocks;
     seconds_.reserve(seconds_.size() + blocks_in_turn);
     const std::jthread audio([&] {
@@ -49,29 +51,42 @@ class Blocks {
       const auto start = std::chrono::steady_clock::now();
       for (int i = now; i < blocks_in_turn; now = ++i) {
         std::this_thread::sleep_until(start + (i + settling_blocks) * block_time);
-        const double took = seconds_of([&] { block(i); });
+        const double took = seconds_of([&] { host.process(i); });
         if (i >= 0) seconds_.push_back(took);
+        if (!host.is_sounding()) ++silent_blocks_;
       }
     });
     for (; now < blocks_in_turn; std::this_thread::sleep_for(2ms)) meanwhile(now);
   }
 
-  [[nodiscard]] double at(double share) {
+  [[nodiscard]] int silent_blocks() const { return silent_blocks_; }
+
+  [[nodiscard]] double quantile(double share) {
     std::ranges::sort(seconds_);
     return seconds_[static_cast<std::size_t>(share * static_cast<double>(seconds_.size() - 1))];
   }
 
  private:
   std::vector<double> seconds_;
+  int silent_blocks_ = 0;
 };
 
-class Hosted {
+/// Whether the samples are finite, and not all 0.
+template <typename Sample>
+bool is_audible(const Sample* samples, int count) {
+  double sum = 0;
+  for (int i = 0; i < count; ++i) sum += std::abs(samples[i]);
+  return std::isfinite(sum) && sum > 0;
+}
+
+/// The documents as nodes of one patch.
+class OrchardHost {
  public:
-  Hosted() {
+  OrchardHost() {
     std::string nodes;
     std::string wires;
-    for (int i = 0; i < documents; ++i) {
-      must(write_file(folder_->path() / fmt::format("d{}.csd", i), voice(i)));
+    for (int i = 0; i < live_documents; ++i) {
+      must(write_file(folder_->path() / fmt::format("d{}.csd", i), saw_document(i)));
       nodes += fmt::format(R"("d{0}": {{"type": "csd", "file": "d{0}.csd"}},)", i);
       wires += fmt::format(R"(["d{}.out", "output.in"],)", i);
     }
@@ -81,7 +96,7 @@ class Hosted {
     pump();
   }
 
-  void process() { engine_->process({}, audio_.channels(), block_frames); }
+  void process(int /*block*/) { engine_->process({}, audio_.channels(), live_frames); }
 
   void pump() {
     for (const Message& message : engine_->pump()) {
@@ -90,7 +105,7 @@ class Hosted {
   }
 
   void change() {
-    const int which = document_of(changes_);
+    const int which = document_to_change(changes_);
     switch (change_of(changes_++)) {
       case Change::add:
         return must(engine_->apply(fmt::format(R"({{"op": "batch", "commands": [
@@ -104,93 +119,116 @@ class Hosted {
       case Change::remove:
         return must(engine_->apply(R"({"op": "remove", "node": "extra"})"));
       case Change::reload:
-        must(write_file(folder_->path() / fmt::format("d{}.csd", which), voice(changes_)));
+        must(write_file(folder_->path() / fmt::format("d{}.csd", which), saw_document(changes_)));
         return must(engine_->load(patch_));
     }
   }
 
   [[nodiscard]] int changes() const { return changes_; }
-  [[nodiscard]] bool is_sounding() const { return audio_[0][5] != 0; }
+  [[nodiscard]] bool is_sounding() const {
+    return is_audible(audio_[0], live_frames) && is_audible(audio_[1], live_frames);
+  }
+  [[nodiscard]] Output output() const { return output_of(*engine_); }
 
  private:
   std::unique_ptr<PrivateFolder> folder_ = must(PrivateFolder::create());
   std::filesystem::path patch_ = folder_->path() / "bench.orchard";
   std::unique_ptr<Engine> engine_ = must(Engine::create({.has_input = false}));
-  AudioBuffer audio_{2, block_frames};
+  AudioBuffer audio_{2, live_frames};
   int changes_ = 0;
 };
 
-/// A plain host, which compiles in the block at a Play or a reload. Its edits cost nothing, and
-/// what it replaces is freed afterwards.
-class Plain {
+/// The documents in stock Csound, under a host that compiles on the audio thread at each Play or
+/// reload. This host is not charged for edits to the graph, or for freeing what it replaces.
+class PlainHost {
  public:
-  Plain() {
-    for (int i = 0; i < documents; ++i) playing_.push_back(std::make_unique<StockCsound>(voice(i)));
+  PlainHost() {
+    for (int i = 0; i < live_documents; ++i)
+      playing_.push_back(std::make_unique<StockCsound>(saw_document(i)));
   }
 
   void process(int block) {
-    const FlushDenormals float_mode;
+    const FlushDenormals flush;
     if (block >= 0 && block % blocks_between_changes == 0) {
-      const int which = document_of(changes_);
+      const int which = document_to_change(changes_);
       const Change change = change_of(changes_++);
       if (change == Change::play || change == Change::reload) {
-        replaced.push_back(
-            std::exchange(playing_[which], std::make_unique<StockCsound>(voice(changes_))));
+        replaced_.push_back(
+            std::exchange(playing_[which], std::make_unique<StockCsound>(saw_document(changes_))));
       }
     }
-    for (const auto& csound : playing_) csound->perform(block_frames / 32);
+    for (const auto& csound : playing_) csound->perform(live_frames / period_frames);
   }
 
-  [[nodiscard]] bool is_sounding() const { return csoundGetSpout(playing_[0]->get())[10] != 0; }
+  [[nodiscard]] bool is_sounding() const {
+    return std::ranges::all_of(playing_, [](const auto& csound) {
+      return is_audible(csoundGetSpout(csound->get()), 2 * period_frames);
+    });
+  }
 
-  std::vector<std::unique_ptr<StockCsound>> replaced;
+  [[nodiscard]] Output output() const {
+    return {"Csound", [this] {
+              Samples mix;
+              for (const auto& csound : playing_) {
+                const Samples block = output_of(*csound).next_block();
+                mix.resize(block.size());
+                for (std::size_t i = 0; i < mix.size(); ++i) mix[i] += block[i];
+              }
+              return mix;
+            }};
+  }
+
+  void free_replaced() { replaced_.clear(); }
 
  private:
+  std::vector<std::unique_ptr<StockCsound>> replaced_;
   std::vector<std::unique_ptr<StockCsound>> playing_;
   int changes_ = 0;
 };
 
-}  // namespace
+void measure_dropouts() {
+  OrchardHost hosted;
+  PlainHost plain;
+  // The hosts change at different moments and only Orchard fades, so their samples can match only
+  // until the first change. After that, every block must have sound.
+  expect_same(plain.output(), {hosted.output()}, blocks_in_second);
+  hosted.pump();
 
-void dropouts(Report& report) {
-  Hosted hosted;
-  Plain plain;
-  Blocks calm;
-  Blocks busy;
-  Blocks compiling;
-  for (int turn = 0; turn < turns; ++turn) {
-    calm.take_turn([&](int) { hosted.process(); }, [&](int) { hosted.pump(); });
+  BlockTimes alone;
+  BlockTimes changing;
+  BlockTimes compiling;
+  for (int turn = 0; turn < 27; ++turn) {
+    alone.take_turn(hosted, [&](int) { hosted.pump(); });
     int due = 0;
-    busy.take_turn([&](int) { hosted.process(); },
-                   [&](int block) {
-                     if (block >= due) {
-                       hosted.change();
-                       due += blocks_between_changes;
-                     }
-                     hosted.pump();
-                   });
-    compiling.take_turn([&](int block) { plain.process(block); }, [](int) {});
-    plain.replaced.clear();
+    changing.take_turn(hosted, [&](int block) {
+      if (block >= due) {
+        hosted.change();
+        due += blocks_between_changes;
+      }
+      hosted.pump();
+    });
+    compiling.take_turn(plain, [](int) {});
+    plain.free_replaced();
   }
-  if (!hosted.is_sounding() || !plain.is_sounding()) throw std::runtime_error("a side is silent");
 
-  report.table("Time of a block, as a share of its length");
-  for (const auto& [name, blocks] : {std::pair("Left alone", &calm),
-                                     {"Under changes", &busy},
-                                     {"Compiling in the block", &compiling}}) {
-    for (const auto& [which, share] :
-         {std::pair("median", 0.5), {"99.9th percentile", 0.999}, {"worst", 1}}) {
-      report.amount(fmt::format("{}: {}", name, which),
-                    100 * blocks->at(share) / block_time.count(), "%");
+  const std::vector<std::pair<std::string, BlockTimes*>> sides{
+      {"alone", &alone}, {"changing", &changing}, {"compiling", &compiling}};
+  for (const auto& [name, times] : sides) {
+    expect(times->silent_blocks() == 0,
+           fmt::format("{} blocks of the side '{}' are silent", times->silent_blocks(), name));
+  }
+  for (const auto& [name, times] : sides) {
+    for (const auto& [which, share] : {std::pair("median", 0.5), {"tail", 0.999}, {"worst", 1}}) {
+      report(fmt::format("{}_{}", name, which), 100 * times->quantile(share) / block_time.count());
     }
   }
-  report.table(fmt::format("Time of a block under {} edits, reloads and Plays", hosted.changes()));
-  report.at_most("The 99.9th percentile, against the median", busy.at(0.999) / busy.at(0.5), 3);
-  report.headline("99.9th-percentile block under edits, reloads and Plays", "the median block");
-  report.note("The worst, against the median", busy.at(1) / busy.at(0.5));
-  report.note("The 99.9th percentile, against that of compiling in the block",
-              busy.at(0.999) / compiling.at(0.999));
-  report.note("The worst, against that of compiling in the block", busy.at(1) / compiling.at(1));
+  report("changes", hosted.changes());
+  report("tail", changing.quantile(0.999) / changing.quantile(0.5));
+  report("tail_against_compiling", changing.quantile(0.999) / compiling.quantile(0.999));
 }
+
+}  // namespace
+
+void add_dropouts(Benchmarks& all) { all["dropouts"] = measure_dropouts; }
 
 }  // namespace orchard::bench

@@ -6,16 +6,15 @@
 #include <cmath>
 
 #include "orchard/orchard.h"
-#include "stock.hpp"
+#include "players.hpp"
 
 namespace orchard::bench {
 
-/// A binaural pool of tones, driven through the C API.
+/// A binaural pool of tones, driven through the C API as a game would drive it.
 class Game : Pinned {
  public:
-  static constexpr int block_frames = 256;
-  static constexpr double block_seconds = block_frames / 48000.;
-  static constexpr const char* source = "asound poscil 0.002, 200 + chnget:i(\"pitch\") + p4\n";
+  static constexpr double block_seconds = double{block_frames} / sample_rate;
+  static constexpr const char* tone = "asound poscil 0.002, 200 + chnget:i(\"pitch\") + p4\n";
 
   Game(const std::string& seconds, int limit, std::uint32_t flags) {
     auto config = ORCHARD_INIT(orchard_config);
@@ -23,7 +22,7 @@ class Game : Pinned {
     config.flags = flags;
     ok(orchard_create(&config, &engine_));
     const std::string text =
-        document(fmt::format("instr 1\n{}out asound\nendin", source), "i1 0 " + seconds + " 0");
+        document(fmt::format("instr 1\n{}out asound\nendin", tone), "i1 0 " + seconds + " 0");
     ok(orchard_add_file(engine_, "voice.csd", text.data(), text.size()));
     const orchard_pool_config pool{sizeof pool, limit, 0, "pool", "voice.csd"};
     ok(orchard_add_pool(engine_, &pool, &pool_));
@@ -39,7 +38,7 @@ class Game : Pinned {
     ok(orchard_spawn(engine_, pool_, &config, &voices_.emplace_back()));
   }
 
-  /// Every voice moves before every block.
+  /// Moves every voice to where it is now.
   void move() {
     for (std::size_t i = 0; i < voices_.size(); ++i)
       ok(orchard_voice_move(engine_, voices_[i], place(i)));
@@ -53,8 +52,17 @@ class Game : Pinned {
   void expect_voices(double least) const {
     double count = 0;
     ok(orchard_get(engine_, count_, &count));
-    if (count < least || out_[0] == 0)
-      throw std::runtime_error(fmt::format("only {} voices are sounding", count));
+    expect(count >= least, fmt::format("only {} voices are sounding", count));
+  }
+
+  [[nodiscard]] Samples last_block() const { return {out_.begin(), out_.end()}; }
+
+  Output output() {
+    return {"Orchard", [this] {
+              move();
+              process();
+              return last_block();
+            }};
   }
 
  private:
@@ -62,7 +70,7 @@ class Game : Pinned {
     if (status != ORCHARD_OK) throw std::runtime_error(orchard_last_error());
   }
 
-  /// Each circles the listener on a path that is off centre, so its distance changes too.
+  /// Each voice circles the listener on a path that is off centre, so its distance changes too.
   [[nodiscard]] orchard_vector place(std::size_t voice) const {
     const float angle = seconds_ + static_cast<float>(voice);
     return {2 + 5 * std::sin(angle), 1, 5 * std::cos(angle)};

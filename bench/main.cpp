@@ -1,62 +1,34 @@
-// orchard_bench [--json FILE] [GROUP]...
-// Runs every group, or those named. Exits with 1 if a target is missed, and 2 if it cannot run.
-#include <algorithm>
-#include <iostream>
+// `orchard_bench NAME` runs one benchmark and prints its figures. With no name it lists them all.
+// It exits with 3 if a side made the wrong sound, and with 2 if the benchmark could not run.
+// run.py starts it once for each benchmark, and judges the figures.
+#include <fmt/core.h>
 
-#include "files/atomic_file.hpp"
+#include <cstdio>
+
+#include "compare.hpp"
 #include "measure.hpp"
 
-namespace orchard::bench {
-namespace {
-
-struct Group {
-  std::string name;
-  void (*run)(Report&);
-};
-
-int run(std::vector<std::string> wanted) {
-  const std::vector<Group> groups{
-      {"fast", fast},          //
-      {"hosting", hosting},    //
-      {"plugin", plugin},      //
-      {"synth", synth},        //
-      {"mesh", mesh},          //
-      {"opcodes", opcodes},    //
-      {"voices", voices},      //
-      {"threads", threads},    //
-      {"dropouts", dropouts},  //
-      {"size", size},          //
-      {"graph", graph},        //
-  };
-  std::string json_path;
-  if (wanted.size() >= 2 && wanted[0] == "--json") {
-    json_path = wanted[1];
-    wanted.erase(wanted.begin(), wanted.begin() + 2);
-  }
-  for (const std::string& name : wanted) {
-    if (std::ranges::count(groups, name, &Group::name) > 0) continue;
-    std::string message = "There is no group '" + name + "'. There are:";
-    for (const Group& group : groups) message += " " + group.name;
-    throw std::runtime_error(message);
-  }
-  Report report;
-  for (const Group& group : groups) {
-    if (!wanted.empty() && std::ranges::count(wanted, group.name) == 0) continue;
-    report.group(group.name);
-    group.run(report);
-  }
-  if (!json_path.empty()) must(write_file(json_path, report.json()));
-  return report.has_missed() ? 1 : 0;
-}
-
-}  // namespace
-}  // namespace orchard::bench
-
 int main(int argc, char** argv) {
+  using namespace orchard::bench;
   try {
-    return orchard::bench::run({argv + 1, argv + argc});
+    Benchmarks all;
+    for (const auto add : {add_fast, add_hosting, add_plugin, add_synth, add_mesh, add_opcodes,
+                           add_voices, add_threads, add_dropouts, add_size, add_graph}) {
+      add(all);
+    }
+    if (argc == 1) {
+      for (const auto& [name, run] : all) fmt::print("{}\n", name);
+      return 0;
+    }
+    if (argc > 2 || !all.contains(argv[1]))
+      throw std::runtime_error("Name one benchmark. With no name, this program lists them.");
+    all.at(argv[1])();
+    return 0;
+  } catch (const WrongOutput& error) {
+    (void)std::fprintf(stderr, "%s\n", error.what());
+    return 3;
   } catch (const std::exception& error) {
-    std::cerr << error.what() << '\n';
+    (void)std::fprintf(stderr, "%s\n", error.what());
     return 2;
   }
 }

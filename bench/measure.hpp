@@ -1,15 +1,23 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "orchard/error.hpp"
-#include "report.hpp"
 
 namespace orchard::bench {
 
+// Every benchmark uses these, unless it says otherwise.
+inline constexpr int sample_rate = 48000;
+inline constexpr int period_frames = 32;
+inline constexpr int block_frames = 256;
+inline constexpr int block_periods = block_frames / period_frames;
+inline constexpr int blocks_in_second = sample_rate / block_frames;
+
+/// Returns the value of `result`, or throws its error.
 template <typename T>
 T must(Result<T> result) {
   if (!result) throw std::runtime_error(to_string(result.error()));
@@ -19,23 +27,30 @@ T must(Result<T> result) {
 /// The seconds that `work` takes.
 double seconds_of(const std::function<void()>& work);
 
-/// One side of a comparison: it does its work once, and returns the seconds that count.
-using Trial = std::function<double()>;
+/// One side of a comparison. It does its work once, and returns the seconds that count.
+using TimedRun = std::function<double()>;
 
-/// Runs the trials in turn, `rounds` times, so that all meet the same machine. Gives each one's
-/// median. Google Benchmark is not used because it cannot pair its runs like this.
-std::vector<double> median_seconds(const std::vector<Trial>& trials, int rounds);
+/// Runs the sides in rotating order, `rounds` times each, so that all meet the same load on the
+/// machine, and returns each side's median. Google Benchmark cannot interleave its runs like this.
+std::vector<double> median_seconds(const std::vector<TimedRun>& sides, int rounds);
 
-void hosting(Report& report);
-void synth(Report& report);
-void graph(Report& report);
-void voices(Report& report);
-void plugin(Report& report);
-void opcodes(Report& report);
-void mesh(Report& report);
-void threads(Report& report);
-void dropouts(Report& report);
-void size(Report& report);
-void fast(Report& report);
+/// Prints a figure at once, so that a later crash cannot lose it. Call it only once the outputs
+/// have been checked. figures.py lists every figure, with its target.
+void report(const std::string& figure, double value);
+
+/// The benchmarks by name. Each runs in a process of its own.
+using Benchmarks = std::map<std::string, std::function<void()>>;
+
+void add_fast(Benchmarks& all);
+void add_hosting(Benchmarks& all);
+void add_plugin(Benchmarks& all);
+void add_synth(Benchmarks& all);
+void add_mesh(Benchmarks& all);
+void add_opcodes(Benchmarks& all);
+void add_voices(Benchmarks& all);
+void add_threads(Benchmarks& all);
+void add_dropouts(Benchmarks& all);
+void add_size(Benchmarks& all);
+void add_graph(Benchmarks& all);
 
 }  // namespace orchard::bench

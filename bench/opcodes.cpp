@@ -1,24 +1,22 @@
 // What opcodes cost as nodes and as objects.
-#include <fmt/core.h>
+#include <optional>
 
-#include <cmath>
-
-#include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
-#include "stock.hpp"
+#include "players.hpp"
 #include "workloads.hpp"
 
 namespace orchard::bench {
 namespace {
 
-constexpr int voice_count = 100;
-constexpr int block_frames = 256;
-constexpr int period_frames = 32;
+constexpr int opcode_voices = 100;
 
-double graph_against_instrument(const Voice& voice, int blocks, int rounds) {
+void measure_opcode_nodes(const OpcodeVoice& voice, int blocks, int rounds) {
   const auto engine =
-      engine_for("bench.orchard", patch_of(voice, voice_count), {.has_input = false});
-  const StockCsound stock(document_of(voice, voice_count));
+      engine_for("bench.orchard", patch_of(voice, opcode_voices), {.has_input = false});
+  const StockCsound stock(document_of(voice, opcode_voices));
+  const auto compare = [&](int length) {
+    expect_same(output_of(stock), {output_of(*engine, Input::none, 1)}, length, -100);
+  };
   const AudioBuffer output(1, block_frames);
   const auto ours = [&] {
     return seconds_of([&] {
@@ -26,49 +24,45 @@ double graph_against_instrument(const Voice& voice, int blocks, int rounds) {
     });
   };
   const auto theirs = [&] {
-    const FlushDenormals float_mode;
-    return seconds_of([&] { stock.perform(blocks * block_frames / period_frames); });
+    const FlushDenormals flush;
+    return seconds_of([&] { stock.perform(blocks * block_periods); });
   };
+  compare(rounds * blocks);
   const auto times = median_seconds({ours, theirs}, rounds);
-  const double expected = csoundGetSpout(stock.get())[2 * (period_frames - 1)];
-  if (expected == 0 || std::abs(output[0][block_frames - 1] - expected) > 1e-5)
-    throw std::runtime_error("the graph and the instrument do not sound the same");
-  return times[0] / times[1];
+  compare(blocks);
+  report("time", times[0] / times[1]);
 }
 
-void creation_against_instance(Report& report) {
+void measure_opcode_objects() {
   const OpcodeFactory factory = must(OpcodeFactory::create());
+  std::vector<VoiceObjects> made;
   const auto ours = [&] {
-    std::vector<VoiceObjects> made(voice_count);
-    return seconds_of([&] {
-             for (auto& voice : made) voice = objects_of(Voice::heavy(), factory);
-           }) /
-           voice_count;
+    made = std::vector<VoiceObjects>(opcode_voices);
+    const double seconds = seconds_of([&] {
+      for (int i = 0; i < opcode_voices; ++i)
+        made[i] = objects_of(OpcodeVoice::heavy(), i, factory);
+    });
+    return seconds / opcode_voices;
   };
-  const std::string text =
-      document("instr 1\nout moogladder(vco2(0.5, linseg:k(220, 1, 440)), 2000, 0.9)\nendin", "");
+  // With no score, Csound is charged only for starting and compiling.
+  const std::string text = document_of(OpcodeVoice::heavy(), 0);
   const auto theirs = [&] {
     std::optional<StockCsound> stock;
     return seconds_of([&] { stock.emplace(text); });
   };
   const auto times = median_seconds({ours, theirs}, 21);
-  report.table("Time, against starting a Csound");
-  report.at_most(
-      fmt::format("Making a voice's three opcodes as objects ({:.1f} µs)", times[0] * 1e6),
-      times[0] / times[1], 0.01);
+  const StockCsound reference(document_of(OpcodeVoice::heavy(), opcode_voices));
+  expect_same(output_of(reference), {output_of(made)}, 32);
+  report("making_us", times[0] * 1e6);
+  report("time", times[0] / times[1]);
 }
 
 }  // namespace
 
-void opcodes(Report& report) {
-  report.table("Time of 100 three-opcode voices as nodes, against the same instrument");
-  report.at_most("`linseg`, `vco2` and `moogladder`",
-                 graph_against_instrument(Voice::heavy(), 2, 41), 1.15);
-  report.headline("Opcode graph", "the same instrument");
-  report.at_most("`linseg`, `oscili` and `tone`", graph_against_instrument(Voice::light(), 20, 401),
-                 1.15);
-  report.headline("Opcode graph, very light opcodes", "the same instrument");
-  creation_against_instance(report);
+void add_opcodes(Benchmarks& all) {
+  all["opcodes/heavy"] = [] { measure_opcode_nodes(OpcodeVoice::heavy(), 2, 41); };
+  all["opcodes/light"] = [] { measure_opcode_nodes(OpcodeVoice::light(), 20, 401); };
+  all["opcodes/objects"] = measure_opcode_objects;
 }
 
 }  // namespace orchard::bench

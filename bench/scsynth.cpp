@@ -22,44 +22,44 @@ std::string big_endian(std::uint64_t number) {
   return bytes;
 }
 
-std::string real(double number) {
+std::string float_bytes(double number) {
   return big_endian<4>(std::bit_cast<std::uint32_t>(static_cast<float>(number)));
 }
 
-std::string counted(const std::string& text) { return big_endian<1>(text.size()) + text; }
-std::string sized(const std::string& bytes) { return big_endian<4>(bytes.size()) + bytes; }
+std::string pascal_string(const std::string& text) { return big_endian<1>(text.size()) + text; }
+std::string with_size(const std::string& bytes) { return big_endian<4>(bytes.size()) + bytes; }
 
-std::string padded(std::string bytes) {
+std::string osc_padded(std::string bytes) {
   bytes.resize((bytes.size() + 3) / 4 * 4);
   return bytes;
 }
 
-std::string word(const std::string& text) { return padded(text + '\0'); }
+std::string osc_string(const std::string& text) { return osc_padded(text + '\0'); }
 
-std::string message(const std::string& address, const std::string& types,
-                    const std::string& arguments) {
-  return sized(word(address) + word("," + types) + arguments);
+std::string osc_message(const std::string& address, const std::string& types,
+                        const std::string& arguments) {
+  return with_size(osc_string(address) + osc_string("," + types) + arguments);
 }
 
-std::string bundle(double seconds, const std::string& messages) {
-  return sized(word("#bundle") + big_endian<8>(static_cast<std::uint64_t>(seconds * 0x1p32)) +
-               messages);
+std::string osc_bundle(double seconds, const std::string& messages) {
+  return with_size(osc_string("#bundle") +
+                   big_endian<8>(static_cast<std::uint64_t>(seconds * 0x1p32)) + messages);
 }
 
-/// Version 2 of the format, with one parameter. A signal is the bytes that name it as an input.
-class Definition {
+/// Builds a synth definition with one parameter, in version 2 of SuperCollider's file format.
+class SynthDef {
  public:
   enum Rate { once, control, audio };
-  using Signal = std::string;
+  using Signal = std::string;  ///< the bytes by which a unit generator names one of its inputs
 
   Signal constant(double value) {
-    constants_ += real(value);
+    constants_ += float_bytes(value);
     return big_endian<4>(0xFFFFFFFF) + big_endian<4>(constants_.size() / 4 - 1);
   }
 
   Signal add(const std::string& kind, Rate rate, const std::vector<Signal>& inputs, int outputs = 1,
              int operation = 0) {
-    units_ += counted(kind) + big_endian<1>(rate) + big_endian<4>(inputs.size()) +
+    units_ += pascal_string(kind) + big_endian<1>(rate) + big_endian<4>(inputs.size()) +
               big_endian<4>(outputs) + big_endian<2>(operation);
     for (const Signal& input : inputs) units_ += input;
     units_.append(outputs, static_cast<char>(rate));
@@ -71,8 +71,8 @@ class Definition {
   }
 
   [[nodiscard]] std::string bytes(const std::string& name) const {
-    return "SCgf" + big_endian<4>(2) + big_endian<2>(1) + counted(name) +
-           big_endian<4>(constants_.size() / 4) + constants_ + big_endian<4>(1) + real(440) +
+    return "SCgf" + big_endian<4>(2) + big_endian<2>(1) + pascal_string(name) +
+           big_endian<4>(constants_.size() / 4) + constants_ + big_endian<4>(1) + float_bytes(440) +
            big_endian<4>(0) + big_endian<4>(count_) + units_ + big_endian<2>(0);
   }
 
@@ -82,25 +82,27 @@ class Definition {
   unsigned count_ = 0;
 };
 
-/// It is given the same cheap forms as Csound.
-std::string supersaw(const std::vector<Saw>& saws) {
-  using enum Definition::Rate;
-  Definition note;
+/// As in Csound, the pitches and pan gains are constants, and one control-rate envelope follows
+/// the mix.
+std::string supersaw_synthdef(const std::vector<Saw>& saws) {
+  using enum SynthDef::Rate;
+  SynthDef note;
   const auto hertz = note.add("Control", once, {});
-  // The gate and scaling, the count of segments and which one releases, and then the three.
+  // The first row has the gate, the scaling, the number of segments and the one that releases.
+  // The second has the attack, decay and release segments.
   constexpr std::array adsr{1., 1.,    0., 1., 0.,  0.,  3., 2., -99.,  //
                             1., 0.005, 1., 0., 0.7, 0.1, 1., 0., 0.,   0.2, 1., 0.};
-  std::vector<Definition::Signal> shape;
+  std::vector<SynthDef::Signal> shape;
   shape.reserve(adsr.size());
   for (const double number : adsr) shape.push_back(note.constant(number));
   const auto envelope = note.add("EnvGen", control, shape);
-  Definition::Signal left;
-  Definition::Signal right;
+  SynthDef::Signal left;
+  SynthDef::Signal right;
   for (const Saw& saw : saws) {
     const auto wave =
         note.add("Saw", audio, {note.times(once, hertz, note.constant(saw.pitch_ratio))});
     for (const auto& [sum, gain] : {std::pair(&left, saw.left_gain), {&right, saw.right_gain}}) {
-      // Its Saw has half the height of the others.
+      // SuperCollider's Saw has half the height of the others.
       const auto scale = note.constant(2 * gain);
       *sum = sum->empty() ? note.times(audio, wave, scale)
                           : note.add("MulAdd", audio, {wave, scale, *sum});
@@ -114,29 +116,31 @@ std::string supersaw(const std::vector<Saw>& saws) {
 
 }  // namespace
 
-Scsynth::Scsynth(const std::vector<Saw>& saws, const std::vector<double>& hertz, int period_frames)
+Scsynth::Scsynth(const std::vector<Saw>& saws, const std::vector<double>& hertz)
     : folder_(must(PrivateFolder::create())),
-      period_frames_(period_frames),
-      definition_(bundle(0, message("/d_recv", "b", padded(sized(supersaw(saws)))))) {
+      definition_(osc_bundle(
+          0, osc_message("/d_recv", "b", osc_padded(with_size(supersaw_synthdef(saws)))))) {
   for (unsigned i = 0; i < hertz.size(); ++i) {
-    // At the head of the root group, with parameter 0 set. Its saws have no phase to set, so the
-    // notes start a period apart, lest the octaves add up in phase.
-    notes_ += bundle(i * period_frames / 48000.,
-                     message("/s_new", "siiiif",
-                             word("supersaw") + big_endian<4>(1000 + i) + big_endian<4>(0) +
-                                 big_endian<4>(0) + big_endian<4>(0) + real(hertz[i])));
+    // Each note goes at the head of the root group, with its pitch as parameter 0. Saw has no
+    // phase to set, so the notes start a period apart to keep octaves from adding up in phase.
+    notes_ +=
+        osc_bundle(i * period_frames / 48000.,
+                   osc_message("/s_new", "siiiif",
+                               osc_string("supersaw") + big_endian<4>(1000 + i) + big_endian<4>(0) +
+                                   big_endian<4>(0) + big_endian<4>(0) + float_bytes(hertz[i])));
   }
 }
 
-double Scsynth::render(const std::string& opening, double seconds,
+double Scsynth::render(const std::string& bundles, double seconds,
                        const std::string& output) const {
   const auto score = folder_->path() / "score.osc";
-  must(write_file(score,
-                  opening + bundle(seconds, message("/c_set", "if", big_endian<4>(0) + real(0)))));
-  // The two paths belong in the middle of its arguments.
+  must(write_file(
+      score, bundles + osc_bundle(seconds,
+                                  osc_message("/c_set", "if", big_endian<4>(0) + float_bytes(0)))));
+  // run_filter puts the two paths last, so a shell function moves them to where scsynth wants them.
   const std::string command = fmt::format(
       R"(render() {{ scsynth -i 0 -o 2 -z {} -D 0 -V -1 -N "$1" _ "$2" 48000 raw float >log; }}; render)",
-      period_frames_);
+      period_frames);
   return seconds_of([&] { must(run_filter(command, folder_->path(), score, output)); });
 }
 
@@ -145,17 +149,15 @@ double Scsynth::cost(double seconds) const {
          render(definition_, seconds, "/dev/null");
 }
 
-double Scsynth::power(double seconds) const {
+Samples Scsynth::second_half(int seconds) const {
   const auto path = folder_->path() / "sound.raw";
   render(definition_ + notes_, seconds, path.string());
+  std::vector<float> half(static_cast<std::size_t>(seconds) * sample_rate);
+  const auto bytes = static_cast<std::streamsize>(half.size() * sizeof(float));
   std::ifstream file(path, std::ios::binary);
-  const auto half = static_cast<int>(seconds * 48000 / 2);
-  double sum = 0;
-  std::array<float, 2> frame{};
-  for (int i = 0; i < 2 * half && file.read(reinterpret_cast<char*>(&frame), sizeof frame); ++i) {
-    if (i >= half) sum += frame[0] * frame[0];
-  }
-  return sum / half;
+  file.seekg(bytes).read(reinterpret_cast<char*>(half.data()), bytes);
+  expect(file.good(), "scsynth wrote too little sound");
+  return {half.begin(), half.end()};
 }
 
 }  // namespace orchard::bench

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "compare.hpp"
 #include "files/private_folder.hpp"
 
 namespace orchard::bench {
@@ -17,20 +18,20 @@ struct Saw {
 /// A held chord in SuperCollider's server, which renders offline and so opens no socket.
 class Scsynth {
  public:
-  Scsynth(const std::vector<Saw>& saws, const std::vector<double>& hertz, int period_frames);
+  Scsynth(const std::vector<Saw>& saws, const std::vector<double>& hertz);
 
-  /// The time that it takes for `seconds` of the chord, less that for as much silence. That leaves
-  /// out starting, stopping and writing.
+  /// The time that scsynth takes for `seconds` of the chord, less its time for as much silence.
+  /// The subtraction leaves out starting, stopping and writing.
   [[nodiscard]] double cost(double seconds) const;
 
-  /// The mean square of the left channel, over the second half of `seconds`.
-  [[nodiscard]] double power(double seconds) const;
+  /// The second half of `seconds` of the chord.
+  [[nodiscard]] Samples second_half(int seconds) const;
 
  private:
-  double render(const std::string& opening, double seconds, const std::string& output) const;
+  /// Plays the OSC `bundles` into the file `output`, and returns the time that this takes.
+  double render(const std::string& bundles, double seconds, const std::string& output) const;
 
   std::unique_ptr<PrivateFolder> folder_;
-  int period_frames_;
   std::string definition_;
   std::string notes_;
 };

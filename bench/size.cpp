@@ -1,143 +1,189 @@
-// The memory that each thing takes, and what each costs when there are ten times as many.
+// The memory that each document, voice or node takes, and what each costs when there are ten times
+// as many.
 #include <fmt/core.h>
 #include <malloc.h>
 #include <unistd.h>
 
 #include <fstream>
+#include <optional>
 
-#include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
+#include "files/atomic_file.hpp"
+#include "files/private_folder.hpp"
 #include "game.hpp"
 #include "workloads.hpp"
 
 namespace orchard::bench {
 namespace {
 
-constexpr int block_frames = 256;
-
-/// Computes a block of something, which lasts as long as the function does.
-using Running = std::function<void()>;
-
-struct Subject {
-  std::string name;
-  int usual;
-  std::function<Running(int count)> start;
-  std::optional<double> most_growth = {};  ///< of the time to process each
+/// Some number of things that are playing. The functions own them.
+struct Population {
+  std::function<void()> process_block;
+  std::function<void()> check_output;  ///< must be called before `process_block` is
 };
 
-struct Memory {
-  double allocated;
-  double resident;
-};
+using StartPopulation = std::function<Population(int count)>;
 
-Memory memory_now() {
-  malloc_trim(0);
-  double pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;
-  const auto heap = mallinfo2();
-  return {static_cast<double>(heap.uordblks + heap.hblkhd),
-          pages * static_cast<double>(sysconf(_SC_PAGESIZE))};
+constexpr int size_checked_blocks = 32;
+
+/// Compares `output` with `gain` times a document in stock Csound, from period `first_period` on.
+void expect_as_csound(const Output& output, const std::string& text, int first_period,
+                      double gain = 1) {
+  const StockCsound stock(text);
+  stock.perform(first_period);
+  expect_same(scaled(output_of(stock), gain), {output}, size_checked_blocks);
 }
 
-Memory memory_of(const Subject& subject, int count) {
-  const Memory before = memory_now();
-  const Running running = subject.start(count);
-  for (int block = 0; block < 100; ++block) running();
-  const Memory after = memory_now();
-  return {after.allocated - before.allocated, after.resident - before.resident};
+std::string tone_document() {
+  return document("instr 1\naout tone oscili(0.01, 220), 2000\nouts aout, aout\nendin", "i1 0 z");
 }
 
-/// What is there for the first tenth, such as the engine itself, is left out.
-Memory memory_for_each(const Subject& subject, int count) {
-  const int few = count / 10;
-  const Memory base = memory_of(subject, few);
-  const Memory all = memory_of(subject, count);
-  return {(all.allocated - base.allocated) / (count - few),
-          (all.resident - base.resident) / (count - few)};
+/// Plays one block too, since a document's spare instance is made only once it has started.
+Population start_patch(const std::string& patch,
+                       const std::function<void(const PatchPlayer&)>& check) {
+  const auto player = std::make_shared<PatchPlayer>(patch);
+  player->process(1);
+  player->engine().pump();
+  return {[player] { player->process(1); }, [player, check] { check(*player); }};
 }
 
-Running run_patch(const std::string& patch) {
-  const std::shared_ptr engine =
-      engine_for("bench.orchard", patch, {.block_multiple = block_frames});
-  const auto input = std::make_shared<AudioBuffer>(noise(2, block_frames));
-  const auto output = std::make_shared<AudioBuffer>(2, block_frames);
-  // A document's spare is made once it has started.
-  engine->process(input->view(), output->channels(), block_frames);
-  engine->pump();
-  return [=] {
-    engine->process(input->view(), output->channels(), block_frames);
-    if ((*output)[0][9] == 0) throw std::runtime_error("a patch is silent");
-  };
+Population start_documents(int count, const std::string& path) {
+  return start_patch(chains(count, 1, fmt::format(R"({{"type": "csd", "file": "{}"}})", path)),
+                     [count](const PatchPlayer& player) {
+                       expect_as_csound(output_of(player.engine()), tone_document(), block_periods,
+                                        count);
+                     });
 }
 
-Running run_stock(const std::string& text, int instances) {
+Population start_opcode_nodes(int count) {
+  return start_patch(patch_of(OpcodeVoice::light(), count), [count](const PatchPlayer& player) {
+    expect_as_csound(output_of(player.engine(), Input::none, 1),
+                     document_of(OpcodeVoice::light(), count), block_periods);
+  });
+}
+
+Population start_filters(int count) {
+  const int branches = count / 10;
+  const std::string filter = R"({"type": "filter"})";
+  return start_patch(chains(branches, 10, filter), [branches, filter](const PatchPlayer& player) {
+    const PatchPlayer chain(chains(1, 10, filter));
+    chain.process(1);
+    // Adding a thousand equal floats rounds the same way each time, so the limit is wider.
+    expect_same(scaled(chain.output("one chain"), branches), {player.output("the graph")},
+                size_checked_blocks, -80);
+  });
+}
+
+/// Stock Csound is what the others are compared with, so it is only checked for sound.
+Population start_stock(const std::string& text, int instances) {
   const auto all = std::make_shared<std::vector<std::optional<StockCsound>>>(instances);
-  // Notes are made in the first period.
+  // Csound makes its notes in the first period.
   for (auto& csound : *all) csound.emplace(text).perform(1);
-  return [=] {
-    const FlushDenormals float_mode;
-    for (const auto& csound : *all) csound->perform(block_frames / 32);
-  };
+  return {[all] {
+            const FlushDenormals flush;
+            for (const auto& csound : *all) csound->perform(block_periods);
+          },
+          [all] {
+            for (const auto& csound : *all)
+              expect_sound("Csound", record(output_of(*csound), size_checked_blocks), 1);
+          }};
 }
 
-Running run_pool(int count) {
+Population start_pool(int count) {
   const auto game = std::make_shared<Game>("3600", count, 0);
   for (int i = 0; i < count; ++i) game->spawn();
   for (int block = 0; block < 2; ++block) game->process();
-  game->expect_voices(count);
-  return [=] {
-    game->move();
-    game->process();
-  };
+  return {[game] {
+            game->move();
+            game->process();
+          },
+          [game, count] {
+            game->expect_voices(count);
+            expect_sound("the pool", record(game->output(), size_checked_blocks));
+          }};
 }
 
-Running run_objects(int count) {
-  const auto factory = std::make_shared<OpcodeFactory>(must(OpcodeFactory::create()));
+Population start_opcode_objects(int count) {
+  const OpcodeFactory factory = must(OpcodeFactory::create());
   const auto voices = std::make_shared<std::vector<VoiceObjects>>(count);
-  for (VoiceObjects& voice : *voices) voice = objects_of(Voice::light(), *factory);
-  return [factory, voices] {
-    const FlushDenormals float_mode;
-    for (int done = 0; done < block_frames; done += 32) {
-      for (const VoiceObjects& voice : *voices) {
-        for (const auto& opcode : voice) {
-          if (!opcode->perform()) throw std::runtime_error("an opcode does not perform");
-        }
-      }
-    }
-  };
+  for (int i = 0; i < count; ++i) (*voices)[i] = objects_of(OpcodeVoice::light(), i, factory);
+  return {[voices] {
+            const FlushDenormals flush;
+            for (int period = 0; period < block_periods; ++period) {
+              for (const VoiceObjects& voice : *voices) perform(voice);
+            }
+          },
+          [voices, count] {
+            expect_as_csound(output_of(*voices), document_of(OpcodeVoice::light(), count), 0);
+          }};
 }
 
-struct Growth {
-  double processing;
-  double loading;
+struct MemoryUse {
+  double allocated_bytes;
+  double resident_bytes;
 };
 
-Growth growth_of(const Subject& subject) {
-  Running small;
-  Running large;
-  const auto loading = [&](Running& running, int count) -> Trial {
+double heap_bytes() {
+  const auto heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+}
+
+MemoryUse memory_now() {
+  malloc_trim(0);
+  double total_pages = 0;
+  double resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> total_pages >> resident_pages;
+  return {heap_bytes(), resident_pages * static_cast<double>(sysconf(_SC_PAGESIZE))};
+}
+
+MemoryUse memory_of(const StartPopulation& start, int count) {
+  const MemoryUse before = memory_now();
+  const Population population = start(count);
+  for (int block = 0; block < 100; ++block) population.process_block();
+  const MemoryUse after = memory_now();
+  return {after.allocated_bytes - before.allocated_bytes,
+          after.resident_bytes - before.resident_bytes};
+}
+
+/// Reports the time for each thing among ten times `usual`, against that among `usual`.
+void measure_time_growth(const StartPopulation& start, int usual) {
+  Population small;
+  Population large;
+  const auto loading = [&](Population& population, int count) -> TimedRun {
     return [&, count] {
-      running = {};
-      return seconds_of([&] { running = subject.start(count); });
+      population = {};
+      return seconds_of([&] { population = start(count); });
     };
   };
-  const auto loads =
-      median_seconds({loading(small, subject.usual), loading(large, 10 * subject.usual)}, 3);
-  const auto processing = [](const Running& running, int blocks) -> Trial {
+  const auto loads = median_seconds({loading(small, usual), loading(large, 10 * usual)}, 3);
+  small.check_output();
+  large.check_output();
+  const auto processing = [](const Population& population, int blocks) -> TimedRun {
     return [&, blocks] {
       return seconds_of([&] {
-        for (int i = 0; i < blocks; ++i) running();
+        for (int i = 0; i < blocks; ++i) population.process_block();
       });
     };
   };
   const auto times = median_seconds({processing(small, 40), processing(large, 4)}, 21);
-  return {times[1] / times[0], loads[1] / loads[0] / 10};
+  report("processing", times[1] / times[0]);
+  report("loading", loads[1] / loads[0] / 10);
 }
 
-double heap_growth() {
+void measure_size(const StartPopulation& start, int usual) {
+  measure_time_growth(start, usual);
+  // Taking the difference between two sizes leaves out fixed costs, such as the engine itself.
+  const MemoryUse few = memory_of(start, usual);
+  const MemoryUse many = memory_of(start, 10 * usual);
+  const int added = 9 * usual;
+  report("resident_kb", (many.resident_bytes - few.resident_bytes) / added / 1000);
+  report("allocated_kb", (many.allocated_bytes - few.allocated_bytes) / added / 1000);
+}
+
+void measure_heap_growth() {
   const OpcodeFactory factory = must(OpcodeFactory::create());
-  // Between them, these take memory in each of the ways that Csound has.
-  const auto cycle = [&](int count) {
+  const auto heap_after_making = [&](int count) {
+    // Between them, these opcodes take memory in each of the ways that Csound has.
     const std::array<std::array<const char*, 3>, 5> kinds{{{"linseg", "a", "iii"},
                                                            {"comb", "a", "aki"},
                                                            {"adsr", "k", "iiii"},
@@ -148,64 +194,35 @@ double heap_growth() {
       const auto opcode = must(factory.make(name, out, in));
       for (int input = 0; in[input] != '\0'; ++input) must(opcode->set(input, 0.002));
       must(opcode->init(1));
-      if (!opcode->perform()) throw std::runtime_error("an opcode does not perform");
+      if (!opcode->perform()) throw WrongOutput("an opcode does not perform");
     }
-    const auto heap = mallinfo2();
-    return static_cast<double>(heap.uordblks + heap.hblkhd);
+    return heap_bytes();
   };
-  const double before = cycle(1000);
-  return cycle(1000000) / before;
+  const double before = heap_after_making(1000);
+  report("growth", heap_after_making(1000000) / before);
 }
 
 }  // namespace
 
-void size(Report& report) {
-  const auto folder = must(PrivateFolder::create());
-  const auto path = folder->path() / "tone.csd";
-  const std::string tone =
-      document("instr 1\naout tone oscili(0.01, 220), 2000\nouts aout, aout\nendin", "i1 0 z");
-  must(write_file(path, tone));
-  const std::string node = fmt::format(R"({{"type": "csd", "file": "{}"}})", path.string());
-  const std::vector<Subject> subjects{
-      {"Documents, each with its spare", 10, [&](int n) { return run_patch(chains(n, 1, node)); }},
-      {"Documents in stock Csound", 10, [&](int n) { return run_stock(tone, n); }},
-      {"Voices of a binaural pool", 30, run_pool},
-      {"Three-opcode voices as nodes", 100,
-       [](int n) { return run_patch(patch_of(Voice::light(), n)); }},
-      {"Three-opcode voices as objects", 100, run_objects},
-      {"Three-opcode notes in stock Csound", 100,
-       [](int n) { return run_stock(document_of(Voice::light(), n), 1); }},
-      {"`filter` nodes", 1000,
-       [](int n) { return run_patch(chains(n / 10, 10, R"({"type": "filter"})")); }, 1.5}};
-
-  std::vector<Memory> memories;
-  std::vector<Growth> growths;
-  for (const Subject& subject : subjects) {
-    growths.push_back(growth_of(subject));
-    memories.push_back(memory_for_each(subject, 10 * subject.usual));
-  }
-  for (const auto& [title, kind] : {std::pair("Resident memory for each", &Memory::resident),
-                                    {"Memory allocated for each", &Memory::allocated}}) {
-    report.table(title);
-    for (std::size_t i = 0; i < subjects.size(); ++i)
-      report.amount(subjects[i].name, memories[i].*kind / 1000, "kB");
-  }
-  for (const auto& [verb, kind] :
-       {std::pair("process", &Growth::processing), {"load", &Growth::loading}}) {
-    report.table(fmt::format("Time to {} each, at ten times the usual size", verb));
-    for (std::size_t i = 0; i < subjects.size(); ++i) {
-      const Subject& subject = subjects[i];
-      const std::string row =
-          fmt::format("{}: {} against {}", subject.name, 10 * subject.usual, subject.usual);
-      if (subject.most_growth && kind == &Growth::processing) {
-        report.at_most(row, growths[i].*kind, *subject.most_growth);
-      } else {
-        report.note(row, growths[i].*kind);
-      }
-    }
-  }
-  report.table("Heap in use after opcodes are made and destroyed");
-  report.at_most("A million, against a thousand", heap_growth(), 1.001);
+void add_size(Benchmarks& all) {
+  all["size/documents"] = [] {
+    const auto folder = must(PrivateFolder::create());
+    const std::string path = (folder->path() / "tone.csd").string();
+    must(write_file(path, tone_document()));
+    measure_size([&](int count) { return start_documents(count, path); }, 10);
+  };
+  all["size/instances"] = [] {
+    measure_size([](int count) { return start_stock(tone_document(), count); }, 10);
+  };
+  all["size/pool"] = [] { measure_size(start_pool, 30); };
+  all["size/nodes"] = [] { measure_size(start_opcode_nodes, 100); };
+  all["size/objects"] = [] { measure_size(start_opcode_objects, 100); };
+  all["size/notes"] = [] {
+    measure_size([](int count) { return start_stock(document_of(OpcodeVoice::light(), count), 1); },
+                 100);
+  };
+  all["size/filters"] = [] { measure_size(start_filters, 1000); };
+  all["size/heap"] = measure_heap_growth;
 }
 
 }  // namespace orchard::bench

@@ -7,30 +7,28 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/audio_buffer.hpp"
 #include "core/float_mode.hpp"
 #include "nodes/device_node.hpp"
 #include "nodes/devices.hpp"
+#include "players.hpp"
 #include "scsynth.hpp"
-#include "stock.hpp"
 
 namespace orchard::bench {
 namespace {
 
-constexpr int notes = 64;
-constexpr int voices = 7;
+constexpr int chord_notes = 64;
+constexpr int unison_voices = 7;
 constexpr int lowest_key = 32;
 constexpr double detune_cents = 20;
-constexpr double gain = 0.02;
-constexpr int period_frames = 32;
-constexpr int periods = 300;
+constexpr double synth_gain = 0.02;
+constexpr int synth_periods = 300;  // in a timed run
 
-std::vector<Saw> saws() {
+std::vector<Saw> unison_saws() {
   std::vector<Saw> all;
-  for (int i = 0; i < voices; ++i) {
-    const double place = 2. * i / (voices - 1) - 1;
+  for (int i = 0; i < unison_voices; ++i) {
+    const double place = 2. * i / (unison_voices - 1) - 1;
     const double angle = (1 + 0.5 * place) * std::numbers::pi / 4;
-    const double height = gain * std::sqrt(2. / voices);
+    const double height = synth_gain * std::sqrt(2. / unison_voices);
     all.push_back({std::exp2(place * detune_cents / 1200), height * std::cos(angle),
                    height * std::sin(angle)});
   }
@@ -38,18 +36,18 @@ std::vector<Saw> saws() {
 }
 
 std::vector<double> chord_hertz() {
-  std::vector<double> all(notes);
-  for (int i = 0; i < notes; ++i) all[i] = 440 * std::exp2((lowest_key + i - 69) / 12.);
+  std::vector<double> all(chord_notes);
+  for (int i = 0; i < chord_notes; ++i) all[i] = 440 * std::exp2((lowest_key + i - 69) / 12.);
   return all;
 }
 
-/// Csound is given cheap forms: a control-rate envelope, applied after the mix, and
-/// pitches and pan gains that are constants.
-std::string supersaw() {
+/// Csound is given the cheapest way to make the sound: the pitches and pan gains are constants,
+/// and one control-rate envelope follows the mix.
+std::string supersaw_document() {
   std::string orchestra = "instr 1\nkenv madsr 0.005, 0.1, 0.7, 0.2\n";
   std::string left;
   std::string right;
-  for (int i = 0; const Saw& saw : saws()) {
+  for (int i = 0; const Saw& saw : unison_saws()) {
     orchestra +=
         fmt::format("a{} vco2 1, cpsmidinn(p4) * {}, 0, 0.5, rnd(1)\n", i, saw.pitch_ratio);
     left += fmt::format("{}{}, a{}", i > 0 ? ", " : "", saw.left_gain, i);
@@ -58,11 +56,11 @@ std::string supersaw() {
   }
   orchestra += fmt::format("outs mac({}) * kenv, mac({}) * kenv\nendin", left, right);
   std::string score;
-  for (int i = 0; i < notes; ++i) score += fmt::format("i1 0 3600 {}\n", lowest_key + i);
+  for (int i = 0; i < chord_notes; ++i) score += fmt::format("i1 0 3600 {}\n", lowest_key + i);
   return document(orchestra, score);
 }
 
-class NoOptions final : public DeviceSetup {
+class DefaultOptions final : public DeviceSetup {
  public:
   Result<int> integer(std::string_view /*name*/, int fallback, int /*min*/, int /*max*/) override {
     return fallback;
@@ -75,29 +73,29 @@ class NoOptions final : public DeviceSetup {
   Result<std::filesystem::path> file() override { return std::filesystem::path(); }
 };
 
-class Native {
+class NativeSynth {
  public:
-  Native() {
-    NoOptions setup;
+  NativeSynth() {
+    DefaultOptions setup;
     node_ = must(DeviceNode::create(must(builtin_devices().at("synth")(setup)), period_frames));
-    perform(std::array{Event::set(0, port("unison"), voices),
+    perform(std::array{Event::set(0, port("unison"), unison_voices),
                        Event::set(0, port("detune"), detune_cents),
-                       Event::set(0, port("gain"), gain)});
+                       Event::set(0, port("gain"), synth_gain)});
     std::vector<std::uint8_t> chord;
-    for (int i = 0; i < notes; ++i) {
+    for (int i = 0; i < chord_notes; ++i) {
       chord.insert(chord.end(), {0x90, static_cast<std::uint8_t>(lowest_key + i), 127});
     }
     perform(std::array{Event::midi(now_, port("midi"), chord)});
   }
 
-  /// One period.
+  /// Computes one control period.
   void perform(std::span<const Event> events = {}) {
     const FlushDenormals flush;
     node_->process({now_, period_frames, {}, audio_.channels(), events, sent_});
     now_ += period_frames;
   }
 
-  /// One period, with a new value for a control.
+  /// Computes one control period, with a new value for `control`.
   void modulate(PortId control) {
     perform(std::array{Event::set(now_, control, detune_cents + static_cast<double>(now_ % 7))});
   }
@@ -108,7 +106,7 @@ class Native {
     return id;
   }
 
-  [[nodiscard]] float sample() const { return audio_[0][0]; }
+  [[nodiscard]] Samples last_period() const { return interleaved(audio_, period_frames); }
 
  private:
   std::unique_ptr<DeviceNode> node_;
@@ -117,79 +115,86 @@ class Native {
   Frame now_ = 0;
 };
 
-/// All sides must make a sound of the same power.
-void check_work(const StockCsound& csound, const Scsynth& scsynth, Native& native) {
-  constexpr int count = 10 * periods;
-  // Past the envelope's decay.
-  csound.perform(periods);
-  for (int i = 0; i < periods; ++i) native.perform();
-  double theirs = 0;
-  double ours = 0;
-  for (int i = 0; i < count; ++i) {
-    csound.perform(1);
-    native.perform();
-    theirs += std::pow(csoundGetSpout(csound.get())[0], 2) / count;
-    ours += std::pow(native.sample(), 2) / count;
-  }
-  for (const auto& [name, power] : {std::pair("Csound", theirs), {"scsynth", scsynth.power(4)}}) {
-    if (!(ours < 1.5 * power && power < 1.5 * ours))
-      throw std::runtime_error(
-          fmt::format("the synth's power is {}, and {}'s {}", ours, name, power));
+/// The sides' saws start at different phases, so their samples cannot match. Instead, each channel
+/// must have Csound's power, within a factor of 1.5, in a low, a middle and a high band.
+void expect_same_spectrum(const std::string& name, const Samples& samples, const Samples& csound) {
+  expect_sound(name, samples);
+  for (int channel = 0; channel < 2; ++channel) {
+    for (const double hertz : {250, 1000, 4000}) {
+      const double ratio = band_power(samples, channel, hertz, 1.5 * hertz) /
+                           band_power(csound, channel, hertz, 1.5 * hertz);
+      expect(ratio > 1 / 1.5 && ratio < 1.5,
+             fmt::format("{} has {:.3g} times Csound's power near {} Hz", name, ratio, hertz));
+    }
   }
 }
 
-/// With Highway held to one instruction set, or to none if that is 0.
-Trial each_period(const std::function<void()>& work, std::int64_t target = 0) {
-  return [=] {
+/// The synth on one instruction set, with its detune steady or changing in every period.
+struct SynthVariant {
+  std::string name;
+  std::int64_t target;  ///< Highway's bit for the instruction set, or 0 for the machine's best
+  std::function<void()> play_period;
+  const NativeSynth* synth;
+
+  [[nodiscard]] double timed_run() const {
     hwy::SetSupportedTargetsForTest(target);
     const double seconds = seconds_of([&] {
-      for (int i = 0; i < periods; ++i) work();
+      for (int i = 0; i < synth_periods; ++i) play_period();
     });
     hwy::SetSupportedTargetsForTest(0);
     return seconds;
-  };
+  }
+
+  [[nodiscard]] Samples record_blocks(int blocks) const {
+    hwy::SetSupportedTargetsForTest(target);
+    Samples samples;
+    for (int i = 0; i < blocks * block_periods; ++i) {
+      play_period();
+      for (const double sample : synth->last_period()) samples.push_back(sample);
+    }
+    hwy::SetSupportedTargetsForTest(0);
+    return samples;
+  }
+};
+
+void measure_synth() {
+  const StockCsound csound(supersaw_document());
+  const Scsynth scsynth(unison_saws(), chord_hertz());
+  NativeSynth steady;
+  NativeSynth moving;
+  const PortId detune = moving.port("detune");
+  std::vector<SynthVariant> variants;
+  for (const auto& [name, target] :
+       {std::pair<std::string, std::int64_t>("best", 0), {"avx2", HWY_AVX2}, {"sse4", HWY_SSE4}}) {
+    if (target != 0 && (hwy::SupportedTargets() & target) == 0) continue;
+    variants.push_back({name, target, [&] { steady.perform(); }, &steady});
+    variants.push_back({name + "_detuning", target, [&] { moving.modulate(detune); }, &moving});
+  }
+
+  // scsynth plays ten times as long as the others, so that scatter in its start-up does not show.
+  constexpr double scsynth_seconds = 10. * synth_periods * period_frames / sample_rate;
+  std::vector<TimedRun> sides{[&] { return seconds_of([&] { csound.perform(synth_periods); }); },
+                              [&] { return scsynth.cost(scsynth_seconds) / 10; }};
+  sides.reserve(2 + variants.size());
+  for (const SynthVariant& variant : variants)
+    sides.emplace_back([&variant] { return variant.timed_run(); });
+  const auto times = median_seconds(sides, 21);
+
+  const Samples reference = record(output_of(csound), 4 * blocks_in_second);
+  expect_same_spectrum("scsynth", scsynth.second_half(8), reference);
+  for (const SynthVariant& variant : variants) {
+    expect_same_spectrum("the synth (" + variant.name + ")",
+                         variant.record_blocks(4 * blocks_in_second), reference);
+  }
+
+  report("csound_us", times[0] * 1e6 / synth_periods);
+  report("scsynth_us", times[1] * 1e6 / synth_periods);
+  for (std::size_t i = 0; i < variants.size(); ++i)
+    report(variants[i].name, std::min(times[0], times[1]) / times[2 + i]);
 }
 
 }  // namespace
 
-void synth(Report& report) {
-  // Long enough that the scatter in a program's start does not show.
-  constexpr int scsynth_stretch = 10;
-  const StockCsound csound(supersaw());
-  const Scsynth scsynth(saws(), chord_hertz(), period_frames);
-  Native steady;
-  Native moving;
-  const PortId detune = moving.port("detune");
-  std::vector<Trial> trials{
-      each_period([&] { csound.perform(1); }), [&] {
-        return scsynth.cost(scsynth_stretch * periods * period_frames / 48000.) / scsynth_stretch;
-      }};
-  std::vector<std::int64_t> targets{0};
-  for (const std::int64_t narrower : {HWY_AVX2, HWY_SSE4}) {
-    if ((hwy::SupportedTargets() & narrower) != 0) targets.push_back(narrower);
-  }
-  for (const std::int64_t target : targets) {
-    trials.push_back(each_period([&] { steady.perform(); }, target));
-    trials.push_back(each_period([&] { moving.modulate(detune); }, target));
-  }
-  check_work(csound, scsynth, steady);
-  const auto times = median_seconds(trials, 21);
-
-  report.table("Speed of 64 notes of 7 saws");
-  report.note(fmt::format("Against Csound's `vco2` ({:.0f} µs a period)", times[0] * 1e6 / periods),
-              times[0] / times[2]);
-  report.note(fmt::format("Against scsynth's `Saw` ({:.0f} µs a period)", times[1] * 1e6 / periods),
-              times[1] / times[2]);
-  const double faster = std::min(times[0], times[1]);
-  report.at_least("Against the faster of them", faster / times[2], 6);
-  report.headline("64 notes of 7 saws", times[0] < times[1] ? "Csound, which beats scsynth"
-                                                            : "scsynth, which beats Csound");
-  report.note("The same, with our detune changing every period", faster / times[3]);
-  for (std::size_t i = 1; i < targets.size(); ++i) {
-    const std::string name = hwy::TargetName(targets[i]);
-    report.note("Held to " + name, faster / times[2 + 2 * i]);
-    report.note("Held to " + name + ", with the detune changing", faster / times[3 + 2 * i]);
-  }
-}
+void add_synth(Benchmarks& all) { all["synth"] = measure_synth; }
 
 }  // namespace orchard::bench

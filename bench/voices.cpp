@@ -1,8 +1,10 @@
-// Moving binaural voices through the C API, against Csound's hrtfmove2.
+// Moving binaural voices through the C API. Orchard mixes them on one Ambisonic bus and decodes
+// that once, while Csound's hrtfmove2 runs a pair of HRTF filters for each.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
+#include <optional>
 #include <thread>
 
 #include "game.hpp"
@@ -10,75 +12,90 @@
 namespace orchard::bench {
 namespace {
 
-constexpr int voice_count = 256;
-constexpr int block_frames = Game::block_frames;
-constexpr int blocks = 30;
-constexpr double block_seconds = Game::block_seconds;
+constexpr int moving_voices = 256;
 
-std::string hrtfmove2() {
+std::string hrtfmove2_document() {
   std::string score;
-  for (int i = 0; i < voice_count; ++i) score += fmt::format("i1 0 3600 {}\n", 7 * i);
+  for (int i = 0; i < moving_voices; ++i) score += fmt::format("i1 0 3600 {}\n", 7 * i);
   return document(fmt::format(R"(instr 1
 {0}aleft, aright hrtfmove2 asound, p4 + 57 * timeinsts(), 10, "{1}left.dat", "{1}right.dat", 4, 9, sr
 outs aleft, aright
 endin)",
-                              Game::source, "/usr/share/csound/hrtf/hrtf-48000-"),
+                              Game::tone, "/usr/share/csound/hrtf/hrtf-48000-"),
                   score);
 }
 
-/// Returns the seconds that it took to make each voice.
-double compare(Report& report) {
-  const StockCsound csound(hrtfmove2());
-  const auto began = std::chrono::steady_clock::now();
-  Game game("3600", voice_count, 0);
-  for (int i = 0; i < voice_count; ++i) game.spawn();
-  game.process();
-  const std::chrono::duration<double> making = std::chrono::steady_clock::now() - began;
-  const auto times = median_seconds(
-      {[&] { return seconds_of([&] { csound.perform(blocks * block_frames / 32); }); },
-       [&] {
-         return seconds_of([&] {
-           for (int i = 0; i < blocks; ++i) {
-             game.move();
-             game.process();
-           }
-         });
-       }},
-      21);
-  game.expect_voices(voice_count);
-  if (csoundGetSpout(csound.get())[0] == 0) throw std::runtime_error("hrtfmove2 is silent");
-  report.table(fmt::format("Speed, against `hrtfmove2` ({:.0f}% of a core)",
-                           100 * times[0] / (blocks * block_seconds)));
-  report.at_least("256 moving binaural voices", times[0] / times[1], 5);
-  report.headline("256 binaural voices", "`hrtfmove2`");
-  return making.count() / voice_count;
+/// The two sides use different heads, paths and distance models, so their samples cannot match.
+/// Instead, the ears must differ, and each ear must hear each run of 16 neighbouring tones within
+/// 15 dB of the loudest run.
+void expect_all_tones(const Output& output) {
+  const Samples samples = record(output, blocks_in_second / 2);
+  expect_sound(output.name, samples);
+  bool ears_differ = false;
+  for (std::size_t i = 0; i < samples.size(); i += 2) ears_differ |= samples[i] != samples[i + 1];
+  expect(ears_differ, output.name + " gives both ears the same sound");
+  for (int ear = 0; ear < 2; ++ear) {
+    std::vector<double> powers;
+    for (int first = 0; first < moving_voices; first += 16)
+      powers.push_back(band_power(samples, ear, 200 + 7 * (first + 7.5), 7 * 16));
+    const auto [least, most] = std::ranges::minmax(powers);
+    const double spread_db = 10 * std::log10(most / least);
+    expect(spread_db < 15,
+           fmt::format("some of {}'s tones are {:.0f} dB under the rest", output.name, spread_db));
+  }
 }
 
-/// In real time, with the engine's own thread making new voices meanwhile.
-void spawn_steadily(Report& report, double making) {
+void measure_moving_voices() {
+  constexpr int blocks = 30;
+  const StockCsound csound(hrtfmove2_document());
+  std::optional<Game> game;
+  const double making = seconds_of([&] {
+    game.emplace("3600", moving_voices, 0);
+    for (int i = 0; i < moving_voices; ++i) game->spawn();
+    game->process();
+  });
+  const auto theirs = [&] { csound.perform(blocks * block_periods); };
+  const auto ours = [&] {
+    for (int i = 0; i < blocks; ++i) {
+      game->move();
+      game->process();
+    }
+  };
+  const auto times =
+      median_seconds({[&] { return seconds_of(theirs); }, [&] { return seconds_of(ours); }}, 21);
+  game->expect_voices(moving_voices);
+  expect_all_tones(game->output());
+  expect_all_tones(output_of(csound));
+  report("csound_percent", 100 * times[0] / (blocks * Game::block_seconds));
+  report("speed", times[0] / times[1]);
+  report("making_ms", making * 1e3 / moving_voices);
+}
+
+/// Spawns 100 voices a second in real time, while the engine's own thread makes new ones.
+void measure_spawning() {
   Game game("0.5", 64, ORCHARD_OWN_THREAD);
   std::vector<double> times;
   const auto start = std::chrono::steady_clock::now();
-  for (int block = 0, spawned = 0; block * block_seconds < 6; ++block) {
-    std::this_thread::sleep_until(start + std::chrono::duration<double>(block * block_seconds));
-    for (; spawned < 100 * block * block_seconds; ++spawned) game.spawn();
+  for (int block = 0, spawned = 0; block < 6 * blocks_in_second; ++block) {
+    const double now = block * Game::block_seconds;
+    std::this_thread::sleep_until(start + std::chrono::duration<double>(now));
+    for (; spawned < 100 * now; ++spawned) game.spawn();
     const double took = seconds_of([&] { game.process(); });
-    if (block * block_seconds > 1) times.push_back(took);
+    if (now <= 1) continue;  // the number of voices is still growing
+    times.push_back(took);
+    expect_sound("Orchard", game.last_block());
   }
   game.expect_voices(48);
   std::ranges::sort(times);
-  report.table("With 100 spawns a second");
-  report.amount("The median block, as a share of its length",
-                100 * times[times.size() / 2] / block_seconds, "%");
-  report.amount("The worst block", 100 * times.back() / block_seconds, "%");
-  report.amount("Making one voice, on the control thread", making * 1e3, "ms");
+  report("median_percent", 100 * times[times.size() / 2] / Game::block_seconds);
+  report("worst_percent", 100 * times.back() / Game::block_seconds);
 }
 
 }  // namespace
 
-void voices(Report& report) {
-  const double making = compare(report);
-  spawn_steadily(report, making);
+void add_voices(Benchmarks& all) {
+  all["voices/moving"] = measure_moving_voices;
+  all["voices/spawning"] = measure_spawning;
 }
 
 }  // namespace orchard::bench

@@ -4,8 +4,6 @@
 
 #include <utility>
 
-#include "stock.hpp"
-
 namespace orchard::bench {
 namespace {
 
@@ -28,7 +26,25 @@ std::string chains(int branches, int length, const std::string& node) {
   return fmt::format(R"({{"orchard": 1, "nodes": {{{}}}, "connections": [{}]}})", nodes, wires);
 }
 
-std::string patch_of(const Voice& voice, int count) {
+PatchPlayer::PatchPlayer(const std::string& patch, int threads, bool has_input)
+    : engine_(
+          engine_for("bench.orchard", patch, {.block_multiple = block_frames, .threads = threads})),
+      input_(repeating_noise(has_input ? 2 : 0, block_frames)) {}
+
+void PatchPlayer::process(int blocks) const {
+  for (int block = 0; block < blocks; ++block)
+    engine_->process(input_.view(), output_.channels(), block_frames);
+}
+
+TimedRun PatchPlayer::timed_run(int blocks) const {
+  return [this, blocks] { return seconds_of([&] { process(blocks); }); };
+}
+
+Output PatchPlayer::output(const std::string& name) const {
+  return {name, output_of(*engine_, Input::test_signal).next_block};
+}
+
+std::string patch_of(const OpcodeVoice& voice, int count) {
   std::string settings;
   for (std::size_t i = 0; i < voice.settings.size(); ++i)
     settings += fmt::format(R"("in{}": {},)", i + 1, voice.settings[i]);
@@ -50,7 +66,7 @@ std::string patch_of(const Voice& voice, int count) {
       nodes, wires);
 }
 
-std::string document_of(const Voice& voice, int count) {
+std::string document_of(const OpcodeVoice& voice, int count) {
   std::string settings;
   for (const double setting : voice.settings) settings += fmt::format(", {}", setting);
   std::string score;
@@ -61,20 +77,40 @@ std::string document_of(const Voice& voice, int count) {
                   score);
 }
 
-VoiceObjects objects_of(const Voice& voice, const OpcodeFactory& factory) {
+VoiceObjects objects_of(const OpcodeVoice& voice, int index, const OpcodeFactory& factory) {
   auto glide = must(factory.make("linseg", "k", "iii"));
   auto oscillator = must(factory.make(voice.oscillator, "a", "kk"));
   auto filter =
       must(factory.make(voice.filter, "a", "a" + std::string(voice.settings.size(), 'k')));
-  must(glide->set(0, 220));
+  must(glide->set(0, pitch_of(index)));
   must(glide->set(1, 1000));
-  must(glide->set(2, 440));
+  must(glide->set(2, 2 * pitch_of(index)));
   must(oscillator->set(0, 0.01));
   for (int i = 0; i < std::ssize(voice.settings); ++i) must(filter->set(i + 1, voice.settings[i]));
   must(oscillator->connect(1, *glide, 0));
   must(filter->connect(0, *oscillator, 0));
   for (Opcode* opcode : {glide.get(), oscillator.get(), filter.get()}) must(opcode->init());
   return {std::move(glide), std::move(oscillator), std::move(filter)};
+}
+
+void perform(const VoiceObjects& voice) {
+  for (const auto& opcode : voice) {
+    if (!opcode->perform()) throw WrongOutput("an opcode does not perform");
+  }
+}
+
+Output output_of(const std::vector<VoiceObjects>& voices) {
+  return {"the opcode objects", [&voices] {
+            Samples block(2 * std::size_t{block_frames});
+            for (int done = 0; done < block_frames; done += period_frames) {
+              for (const VoiceObjects& voice : voices) {
+                perform(voice);
+                const auto period = voice.back()->values(0);
+                for (int i = 0; i < period_frames; ++i) block[2 * (done + i)] += period[i];
+              }
+            }
+            return block;
+          }};
 }
 
 }  // namespace orchard::bench
