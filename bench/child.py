@@ -11,6 +11,8 @@ from pathlib import Path
 from figures import Benchmark, Values
 
 WRONG_OUTPUT_STATUS = 3  # as in main.cpp
+# A peer may have left part of a line of its own in front.
+FIGURE_LINE = re.compile(r"figure (\w+) (\d[\d.e+-]*)$", re.MULTILINE)
 
 
 @dataclass
@@ -42,7 +44,8 @@ def run_with_limit(command: list[str], limit_seconds: float) -> tuple[int | None
 def describe_end(status: int | None, printed: str, limit_seconds: float) -> str:
     if status is None:
         return f"it did not end within {limit_seconds:g} s"
-    last_words = [line for line in printed.splitlines() if not line.startswith("figure ")][-1:]
+    last_words = [line for line in printed.splitlines()
+                  if not (FIGURE_LINE.search(line) or "checked: " in line)][-1:]
     end = f"it ended with status {status}" if status >= 0 else f"it died of signal {-status}"
     return ": ".join([end, *last_words])
 
@@ -60,7 +63,7 @@ def run_benchmark(program: Path, benchmark: Benchmark) -> Outcome:
         if status == WRONG_OUTPUT_STATUS:
             return Outcome({}, f"Wrong output in {benchmark.name}: {end}", outcome.notes)
         outcome.values = {f"{benchmark.name}.{name}": float(value)
-                          for name, value in re.findall(r"^figure (\S+) (\S+)\n", printed, re.M)}
+                          for name, value in FIGURE_LINE.findall(printed)}
         lost = [name for name in required if name not in outcome.values]
         if not lost:
             complaint = f"{benchmark.name} gave all its figures, but then {end}"

@@ -72,7 +72,7 @@ void expect_same(const Output& reference, const std::vector<Output>& others, int
         fmt::format("{} differs from {} by {:.0f} dB over {} blocks, where the limit is {} dB",
                     others[side].name, reference.name, error_db, blocks, limit_db);
     expect(error_db < limit_db, finding);
-    fmt::print("{}\n", finding);
+    fmt::print("checked: {}\n", finding);
   }
 }
 

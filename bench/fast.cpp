@@ -19,7 +19,8 @@ struct FastCall {
 
 /// The document that is timed spends nothing on mixing, so only one output of one copy is heard,
 /// and a spectrum is not heard at all. With `mixes_all`, every output of every copy is heard, and
-/// each spectrum is resynthesised.
+/// each spectrum is resynthesised twice: as it is, and transposed. Resynthesis alone would undo a
+/// wrong window, and give the input back.
 std::string fast_document(const FastCall& work, bool mixes_all) {
   std::string text = fmt::format(R"(ksmps = {}
 gi1 ftgen 1, 0, -96000, 21, 6, 0.01
@@ -36,7 +37,8 @@ instr 1
   for (int copy = 0; copy < work.copies; ++copy) {
     if (work.outputs == "f") {
       text += fmt::format("f{} {}\n", copy, work.call);
-      text += mixes_all ? fmt::format("a0 pvsynth f{}\n", copy) : "a0 = ain\n";
+      text += mixes_all ? fmt::format("a0 = pvsynth(f{0}) + pvsynth(pvscale(f{0}, 1.25))\n", copy)
+                        : "a0 = ain\n";
     } else {
       text += fmt::format("{} {}\n", results, work.call);
     }

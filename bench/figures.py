@@ -33,7 +33,8 @@ class Figure:
 
     def text(self, value: float) -> str:
         """About three digits, or as many more as it takes for a miss not to look like a hit."""
-        decimals = 0 if value >= 100 else 1 if value >= 10 else 2 if value >= 0.1 else 3
+        is_count = value >= 10 and value == int(value)
+        decimals = 0 if value >= 100 or is_count else 1 if value >= 10 else 2 if value >= 0.1 else 3
         while self.misses(round(value, decimals)) != self.misses(value):
             decimals += 1
         return f"{value:,.{decimals}f}"
@@ -118,10 +119,11 @@ BENCHMARKS = [
     Benchmark("opcodes/light", [cost("time", 1.15)]),
     Benchmark("opcodes/objects", [cost("time", 0.01, NOISY), *unjudged("making_us")]),
     Benchmark("voices/moving", [speed("speed", 5), *unjudged("csound_percent", "making_ms")]),
-    Benchmark("voices/spawning", unjudged("median_percent", "worst_percent")),
+    Benchmark("voices/spawning", [speed("sounding", 48, NOISY),
+                                  *unjudged("median_percent", "worst_percent")]),
     Benchmark("threads/ladders", [speed("speed", 1.7, NOISY)]),
     Benchmark("threads/csound", [speed("speed", None, NOISY), *unjudged("own_gain")],
-              "csound -j 2", 60),
+              "csound -j 2"),
     Benchmark("threads/gains", [cost("time", 1.05)]),
     Benchmark("dropouts", [cost("tail", 3, TAIL), cost("tail_against_compiling", None, TAIL),
                            *unjudged("changes", *BLOCK_TIMES)], limit_seconds=240),

@@ -49,10 +49,14 @@ class Game : Pinned {
     seconds_ += static_cast<float>(block_seconds);
   }
 
-  void expect_voices(double least) const {
+  [[nodiscard]] double voice_count() const {
     double count = 0;
     ok(orchard_get(engine_, count_, &count));
-    expect(count >= least, fmt::format("only {} voices are sounding", count));
+    return count;
+  }
+
+  void expect_voices(int count) const {
+    expect(voice_count() == count, fmt::format("{} voices sound, not {}", voice_count(), count));
   }
 
   [[nodiscard]] Samples last_block() const { return {out_.begin(), out_.end()}; }

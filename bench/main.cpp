@@ -10,6 +10,8 @@
 
 int main(int argc, char** argv) {
   using namespace orchard::bench;
+  // Each line goes out at once, so a crash loses no figure, and an error is the last line printed.
+  (void)std::setvbuf(stdout, nullptr, _IOLBF, BUFSIZ);
   try {
     Benchmarks all;
     for (const auto add : {add_fast, add_hosting, add_plugin, add_synth, add_mesh, add_opcodes,

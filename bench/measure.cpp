@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <cstdio>
 
 namespace orchard::bench {
 
@@ -35,7 +34,6 @@ void report(const std::string& figure, double value) {
   if (!std::isfinite(value) || value <= 0)
     throw std::runtime_error(fmt::format("the figure '{}' came out as {}", figure, value));
   fmt::print("figure {} {}\n", figure, value);
-  (void)std::fflush(stdout);
 }
 
 }  // namespace orchard::bench

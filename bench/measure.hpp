@@ -34,8 +34,8 @@ using TimedRun = std::function<double()>;
 /// machine, and returns each side's median. Google Benchmark cannot interleave its runs like this.
 std::vector<double> median_seconds(const std::vector<TimedRun>& sides, int rounds);
 
-/// Prints a figure at once, so that a later crash cannot lose it. Call it only once the outputs
-/// have been checked. figures.py lists every figure, with its target.
+/// Prints a figure for run.py. Call it only once the outputs have been checked. figures.py lists
+/// every figure, with its target.
 void report(const std::string& figure, double value);
 
 /// The benchmarks by name. Each runs in a process of its own.

@@ -101,11 +101,11 @@ def test_a_wrong_output_fails_with_no_second_try_and_gives_no_figure(bench):
 
 
 def test_a_crash_loses_only_its_own_figures(bench):
-    status, printed = bench.run({"mesh": "echo figure steady 18; kill -TERM $$",
+    status, printed = bench.run({"mesh": "echo figure steady 18.4; kill -TERM $$",
                                  "threads/gains": "echo figure time 1"})
     assert status == 1
     assert "Lost mesh.drifting, mesh.csound_us: it died of signal 15" in printed
-    assert re.search(r"mesh\.steady +18\.0\n", printed)
+    assert re.search(r"mesh\.steady +18\.4\n", printed)
     assert re.search(r"threads/gains\.time +1\.00\n", printed)
 
 
