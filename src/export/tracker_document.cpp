@@ -2,23 +2,21 @@
 
 #include <set>
 
-#include "cli/commands.hpp"
-#include "cli/output.hpp"
-#include "cli/terminal.hpp"
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
 #include "engine/built_node.hpp"
+#include "export/text_export.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "language/document.hpp"
-#include "language/syntax.hpp"
+#include "language/queries.hpp"
 #include "nodes/sequencing/clock.hpp"
 #include "orchard/engine.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
@@ -36,7 +34,8 @@ Result<const NodeSpec*> find_tracker(const Patch& patch) {
 }
 
 /// The node that all the tracker's score lines go to.
-Result<const NodeSpec*> find_band(const Patch& patch, const NodeSpec& tracker, const Song& song) {
+Result<const NodeSpec*> find_played_node(const Patch& patch, const NodeSpec& tracker,
+                                         const Song& song) {
   std::set<std::string_view> names;
   for (const nodes::Track& track : song.tracks) {
     if (track.instr.empty()) continue;
@@ -50,31 +49,23 @@ Result<const NodeSpec*> find_band(const Patch& patch, const NodeSpec& tracker, c
                           names.size()));
 }
 
-/// Less its comments and its end.
+/// The document's own score up to its `e` statement, without comments.
 Result<std::string> own_score(const csound::Document& document) {
-  std::string plain;
-  for (std::string_view rest = document.score.text(); !rest.empty();) {
-    const std::size_t quoted = csound::quoted_length(rest, true);
-    const std::size_t length = std::max<std::size_t>(quoted, 1);
-    if (quoted == 0 || rest[0] == '"') plain += rest.substr(0, length);
-    rest.remove_prefix(length);
-  }
   std::string score;
-  for (const std::string_view row : split(plain, '\n')) {
-    const std::string_view line = trim(row);
+  for (const std::string& line :
+       csound::score_lines(document.score.text(), csound::Dialect::score)) {
     if (line.starts_with('e')) break;
-    if (line.empty()) continue;
     if (contains("tsbvrmnxa", line.substr(0, 1))) {
       return fail(fmt::format("its score's '{}' statement would move the tracker's notes", line[0]),
                   document.name);
     }
-    score += std::string(line) + '\n';
+    score += line + '\n';
   }
   return score;
 }
 
-/// Orchard starts a note in the next control period, and Csound in the nearest, so each is written
-/// on the one where Orchard has it.
+/// The song's notes as score lines. Orchard starts a note in the next control period and Csound in
+/// the nearest, so each note is written at the start of the period in which Orchard plays it.
 std::string notes_of(const Song& song, const Info& info, double& end) {
   std::string score;
   auto section = song.sections.begin();
@@ -97,7 +88,8 @@ std::string notes_of(const Song& song, const Info& info, double& end) {
   return score;
 }
 
-/// Stock Csound gives a channel neither its default nor the patch's value.
+/// Code that sets each channel, since stock Csound gives it neither its default nor the patch's
+/// value.
 std::string channel_values(const Info& info, const Values& values) {
   std::string code;
   for (const Port& port : info.ports) {
@@ -128,53 +120,54 @@ std::string flags_of(const csound::Document& document, const fs::path& path, con
   return text;
 }
 
-void warn_of_the_rest(const Options& options, const Patch& patch, const NodeSpec& tracker,
-                      const NodeSpec& band, const Song& song) {
-  Terminal terminal(false);
+/// A warning for each node and track that the exported document leaves out.
+std::vector<Error> omissions(const std::string& file, const Patch& patch, const NodeSpec& tracker,
+                             const NodeSpec& played, const Song& song) {
+  std::vector<Error> warnings;
   for (const auto& node : patch.nodes()) {
-    if (node.get() != &tracker && node.get() != &band)
-      terminal.warn({"the node '" + node->name + "' is left out", options.input});
+    if (node.get() != &tracker && node.get() != &played)
+      warnings.push_back({"the node '" + node->name + "' is left out", file});
   }
   for (const nodes::Track& track : song.tracks) {
     if (track.instr.empty())
-      terminal.warn(
-          {"the track '" + track.name + "' has no instr, and is left out", options.input});
+      warnings.push_back({"the track '" + track.name + "' has no instr, and is left out", file});
   }
+  return warnings;
 }
 
-Result<void> write_csd(const Options& options) {
-  if (!is_patch(options.input))
+Result<TextExport> write_csd(const TextExportRequest& request) {
+  if (!is_patch(request.input))
     return fail("only a patch with a tracker can be exported as a .csd");
-  Settings settings{.offline = true, .allow_system = options.allow_system};
+  Settings settings{.offline = true, .allow_system = request.allow_system};
   auto engine = Engine::create(settings);
   ORCHARD_TRY(engine);
-  ORCHARD_TRY((*engine)->load(options.input));
-  auto file = read_patch_file(options.input);
+  ORCHARD_TRY((*engine)->load(request.input));
+  auto file = read_patch_file(request.input);
   ORCHARD_TRY(file);
   auto tracker = find_tracker(file->patch);
   ORCHARD_TRY(tracker);
   auto song = parse_tracker((*tracker)->extras);
   ORCHARD_TRY(song);
-  auto band = find_band(file->patch, **tracker, *song);
-  ORCHARD_TRY(band);
+  auto played = find_played_node(file->patch, **tracker, *song);
+  ORCHARD_TRY(played);
 
-  const std::string type(trim((*band)->type));
-  const fs::path path = type == "csd" ? file_of(**band, file->patch)
+  const std::string type(trim((*played)->type));
+  const fs::path path = type == "csd" ? file_of(**played, file->patch)
                                       : Registry(settings).library_file(type).value_or("");
   if (path.empty() || is_patch(path))
-    return fail("the tracker plays '" + (*band)->name + "', which is not a Csound document");
+    return fail("the tracker plays '" + (*played)->name + "', which is not a Csound document");
   std::vector<fs::path> files;
-  auto document = csound::read_document(path, options.allow_system, files);
+  auto document = csound::read_document(path, request.allow_system, files);
   ORCHARD_TRY(document);
   auto score = own_score(**document);
   ORCHARD_TRY(score);
-  const fs::path folder = options.export_folder;
-  const fs::path target = folder / (fs::path(options.input).stem().string() + ".csd");
-  ORCHARD_TRY(spare_the_inputs(options, **engine, target.string(), "export"));
-  // By itself it has its own rate and period, as it will in Csound.
+  const fs::path& folder = request.folder;
+  const fs::path target = folder / (request.input.stem().string() + ".csd");
+  ORCHARD_TRY(check_spares_inputs(**engine, target));
+  // Loaded alone, the document has its own rate and period, as it will in Csound.
   engine = Engine::create(settings);
   ORCHARD_TRY(engine);
-  ORCHARD_TRY((*engine)->load(path, (*band)->set));
+  ORCHARD_TRY((*engine)->load(path, (*played)->set));
   const Info info = (*engine)->info();
 
   double end = song->seconds_at(song->beats);
@@ -183,7 +176,9 @@ Result<void> write_csd(const Options& options) {
   *score += notes_of(*song, info, end);
   end = std::ceil((end + (*document)->panel.tail_seconds.value_or(tail_seconds)) * 1000) / 1000;
   const std::string& code = (*document)->orchestra.text();
-  const std::string values = channel_values(info, (*band)->set);
+  const std::string values = channel_values(info, (*played)->set);
+  // chnexport fails on a channel that exists already, so the values must then follow the code.
+  const bool exports_channels = std::ranges::count(csound::names_in(code), "chnexport") > 0;
 
   std::error_code error;
   fs::create_directories(folder, error);
@@ -193,19 +188,18 @@ Result<void> write_csd(const Options& options) {
       fmt::format("<CsoundSynthesizer>\n<CsOptions>\n{}</CsOptions>\n<CsInstruments>\n{}{}\n{}"
                   "event_i \"e\", 0, {} ; the end, even if the score has none\n</CsInstruments>\n"
                   "<CsScore>\n{}f 0 {}\n</CsScore>\n</CsoundSynthesizer>\n",
-                  flags_of(**document, path, folder), contains(code, "chnexport") ? "" : values,
-                  code, contains(code, "chnexport") ? values : "", end, *score, end)));
-  warn_of_the_rest(options, file->patch, **tracker, **band, *song);
-  fmt::print("{}\n", target.string());
-  return {};
+                  flags_of(**document, path, folder), exports_channels ? "" : values, code,
+                  exports_channels ? values : "", end, *score, end)));
+  return TextExport{target,
+                    omissions(request.input.string(), file->patch, **tracker, **played, *song)};
 }
 
 }  // namespace
 
-Result<void> export_csd(const Options& options) {
-  auto written = write_csd(options);
-  if (!written && written.error().file.empty()) written.error().file = options.input;
+Result<TextExport> export_tracker_document(const TextExportRequest& request) {
+  auto written = write_csd(request);
+  if (!written && written.error().file.empty()) written.error().file = request.input.string();
   return written;
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard

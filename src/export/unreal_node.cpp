@@ -4,26 +4,23 @@
 #include <cstdint>
 #include <limits>
 
-#include "cli/commands.hpp"
-#include "cli/output.hpp"
 #include "core/errors.hpp"
 #include "core/hash.hpp"
+#include "core/strings.hpp"
+#include "export/text_export.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "orchard/engine.hpp"
 
-namespace orchard::cli {
+namespace orchard {
 namespace {
 
 namespace fs = std::filesystem;
 
-bool is_alphanumeric(char letter) {
-  return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') ||
-         (letter >= '0' && letter <= '9');
-}
+bool is_alphanumeric(char letter) { return is_letter(letter) || is_digit(letter); }
 
 /// A C++ literal in plain ASCII. Octal escapes, unlike hexadecimal ones, end by themselves.
-std::string literal(std::string_view text) {
+std::string cpp_literal(std::string_view text) {
   std::string quoted = "\"";
   for (const char letter : text) {
     if (is_alphanumeric(letter) || std::string_view(" _.-").find(letter) != std::string::npos) {
@@ -36,19 +33,20 @@ std::string literal(std::string_view text) {
 }
 
 /// The hash keeps apart files whose names differ only in what an identifier cannot hold.
-std::string identifier(const fs::path& file) {
+std::string cpp_identifier(const fs::path& file) {
   std::string letters = file.stem().string();
   std::erase_if(letters, [](char letter) { return !is_alphanumeric(letter); });
   const auto hash = lasting_hash<std::uint32_t>(file.filename().string());
   return fmt::format("Orchard_{:.40}_{:08x}", letters.empty() ? "sound" : letters, hash);
 }
 
-/// The lines that declare a port's pins: none if every node has a pin for it, or none can.
+/// The lines that declare a port's pins. There are none for play, stop and finished, which every
+/// node has already, or for a type of port that no pin can carry.
 std::string pin_lines(const Port& port, const std::string& name) {
   const auto line = [&](const char* type, bool is_input) {
     const double most = std::numeric_limits<float>::max();
-    return fmt::format("      {{{}, PinType::{}, {}, {:.9g}}},\n", literal(name), type, is_input,
-                       is_input ? std::clamp(port.default_value, -most, most) : 0);
+    return fmt::format("      {{{}, PinType::{}, {}, {:.9g}}},\n", cpp_literal(name), type,
+                       is_input, is_input ? std::clamp(port.default_value, -most, most) : 0);
   };
   if (port.type == PortType::control) {
     return (port.is_input() ? line("number", true) : "") +
@@ -86,25 +84,24 @@ METASOUND_REGISTER_NODE(F{0})
 
 }}  // namespace Metasound
 )",
-      identifier(file), literal(file.stem().string()), literal(file.filename().string()),
-      info.input_channels, info.output_channels, pins, fast);
+      cpp_identifier(file), cpp_literal(file.stem().string()),
+      cpp_literal(file.filename().string()), info.input_channels, info.output_channels, pins, fast);
 }
 
 }  // namespace
 
-Result<void> export_node(const Options& options) {
-  auto engine = Engine::create({.offline = true, .allow_system = options.allow_system});
+Result<TextExport> export_unreal_node(const TextExportRequest& request) {
+  auto engine = Engine::create({.offline = true, .allow_system = request.allow_system});
   ORCHARD_TRY(engine);
-  ORCHARD_TRY((*engine)->load(options.input));
+  ORCHARD_TRY((*engine)->load(request.input));
 
   std::error_code error;
-  fs::create_directories(options.export_folder, error);
-  if (error) return fail("cannot make the folder: " + error.message(), options.export_folder);
-  const fs::path source = fs::path(options.export_folder) / (identifier(options.input) + ".cpp");
-  ORCHARD_TRY(spare_the_inputs(options, **engine, source.string(), "export"));
-  ORCHARD_TRY(write_file(source, unreal_source(options.input, (*engine)->info(), options.fast)));
-  fmt::print("{}\n", source.string());
-  return {};
+  fs::create_directories(request.folder, error);
+  if (error) return fail("cannot make the folder: " + error.message(), request.folder.string());
+  const fs::path source = request.folder / (cpp_identifier(request.input) + ".cpp");
+  ORCHARD_TRY(check_spares_inputs(**engine, source));
+  ORCHARD_TRY(write_file(source, unreal_source(request.input, (*engine)->info(), request.fast)));
+  return TextExport{source};
 }
 
-}  // namespace orchard::cli
+}  // namespace orchard
