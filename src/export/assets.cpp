@@ -9,7 +9,8 @@
 #include "files/paths.hpp"
 #include "files/text.hpp"
 #include "language/document.hpp"
-#include "language/syntax.hpp"
+#include "language/lexer.hpp"
+#include "language/opcode_traits.hpp"
 #include "platform/system.hpp"
 
 namespace orchard::plugin {
@@ -17,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path whole(const fs::path& path) {
+fs::path normal_absolute(const fs::path& path) {
   std::error_code ignored;
   return fs::absolute(path, ignored).lexically_normal();
 }
@@ -36,21 +37,38 @@ std::vector<fs::path> files_in(const fs::path& folder) {
   return files;
 }
 
-/// The strings in Csound code or JSON, outside comments, as they are written.
-std::set<std::string> strings_in(std::string_view code) {
-  std::set<std::string> strings;
-  while (!code.empty()) {
-    // A {{ }} string may be score lines, with strings of their own.
-    const std::size_t length = csound::quoted_length(code, true);
-    if (length > 2 && code[0] == '"') strings.emplace(code.substr(1, length - 2));
-    code.remove_prefix(std::max<std::size_t>(length, 1));
+/// What a text says about the files that it may open.
+struct FileMentions {
+  std::set<std::string> strings;  ///< as they are written, so that they can be found and replaced
+  bool lists_folders = false;
+
+  // NOLINTNEXTLINE(misc-no-recursion): the inside of a {{ }} string is read without such strings
+  void add(std::string_view text, csound::Dialect dialect) {
+    using csound::TokenKind;
+    for (csound::Lexer lexer(text, dialect); const csound::Token token = lexer.next();) {
+      if (token.kind == TokenKind::name && dialect != csound::Dialect::score)
+        lists_folders |= csound::opcode_traits(token.text).has(csound::OpcodeTrait::lists_folder);
+      if (token.kind != TokenKind::string && token.kind != TokenKind::include_path) continue;
+      if (token.text.starts_with("{{")) {
+        // It may hold code or score lines, with strings of their own.
+        add(token.text.substr(2), csound::foreign_dialect);
+      } else if (token.text.size() > 2) {
+        strings.emplace(token.text.substr(1, token.text.size() - 2));
+      }
+    }
   }
-  return strings;
+};
+
+/// The strings in a whole file of any kind: a patch, a .csd with its tags, or an included file.
+std::set<std::string> strings_in_file(std::string_view text) {
+  FileMentions mentions;
+  mentions.add(text, csound::foreign_dialect);
+  return std::move(mentions.strings);
 }
 
 /// Whether a name could have come from a format such as `take%d.wav`, by what stands around its
 /// fields.
-bool fits(std::string_view name, std::string_view format) {
+bool matches_format(std::string_view name, std::string_view format) {
   const std::size_t first = format.find('%');
   const std::size_t last = format.find_first_of("dsifg", format.rfind('%'));
   if (last == std::string_view::npos) return false;
@@ -59,14 +77,14 @@ bool fits(std::string_view name, std::string_view format) {
          name.ends_with(ending);
 }
 
-class Gatherer {
+class AssetCollector {
  public:
-  /// `place` is where the file stands among the others, as an absolute path.
+  /// Carries the file `source`. In the plugin, it stands relative to the others as `place` does.
   void add(const fs::path& place, const fs::path& source) {
-    placed_.emplace(whole(place), Asset{source});
+    placed_.emplace(normal_absolute(place), Asset{source});
   }
 
-  /// A file, or all that is in a folder.
+  /// Carries a file, or every file under a folder.
   void add_all(const fs::path& path) {
     if (is_file(path)) add(path, path);
     for (const fs::path& file : files_in<fs::recursive_directory_iterator>(path)) add(file, file);
@@ -77,14 +95,16 @@ class Gatherer {
     auto read = csound::read_document(path, allow_system, files);
     ORCHARD_TRY(read);
     const csound::Document& document = **read;
-    const fs::path home = whole(path).parent_path();
-    std::vector<fs::path> own{home};
-    std::set<std::string> names = strings_in(document.orchestra.text());
-    names.merge(strings_in(document.score.text()));
+    const fs::path home = normal_absolute(path).parent_path();
+    std::vector<fs::path> search_folders{home};
+    FileMentions mentions;
+    mentions.add(document.orchestra.text(), csound::Dialect::orchestra);
+    mentions.add(document.score.text(), csound::Dialect::score);
+    std::set<std::string>& names = mentions.strings;
     for (const std::string& flag : document.options.flags) {
       const std::string_view value = std::string_view(flag).substr(flag.find('=') + 1);
       if (flag.starts_with("--env:")) {
-        for (const std::string_view folder : split(value, ';')) own.emplace_back(folder);
+        for (const std::string_view folder : split(value, ';')) search_folders.emplace_back(folder);
       } else {
         names.emplace(value);
       }
@@ -93,9 +113,8 @@ class Gatherer {
       names.insert(std::get<std::string>(text));
 
     for (const fs::path& library : document.options.plugins) add_all(library);
-    const std::string& code = document.orchestra.text();
-    const bool lists_folders = contains(code, "directory") || contains(code, "ftsamplebank");
-    for (const std::string& name : names) add_named(name, own, lists_folders);
+    for (const std::string& name : names) add_named(name, search_folders, mentions.lists_folders);
+    // Given a number N in place of a name, some opcodes open a file such as soundin.N.
     for (const fs::path& file : files_in<fs::directory_iterator>(home)) {
       if (is_one_of(file.stem().string(), {"soundin", "pvoc", "lp", "adsyn", "convolve"}) &&
           parse_number(file.extension().string())) {
@@ -106,8 +125,10 @@ class Gatherer {
     return {};
   }
 
-  /// `own` are the folders that will be searched inside the plugin too.
-  void add_named(std::string name, const std::vector<fs::path>& own, bool lists_folders) {
+  /// Carries any file that a string could name. `search_folders` are searched inside the plugin
+  /// too.
+  void add_named(std::string name, const std::vector<fs::path>& search_folders,
+                 bool lists_folders) {
     name = with_slashes(std::move(name));
     if (name.empty() || name.size() > 1024) return;
     if (fs::path(name).is_absolute() && is_file(name)) return add(name, name);
@@ -115,34 +136,36 @@ class Gatherer {
     if (name.starts_with("%s/")) name.erase(0, 2);
     name.erase(0, name.find_first_not_of('/'));
     const fs::path path = fs::path(name).lexically_normal();
-    for (const fs::path& folder : own) {
+    for (const fs::path& folder : search_folders) {
       if (is_file(folder / path)) return add(folder / path, folder / path);
       const bool is_inside = !path.empty() && *path.begin() != ".." && *path.begin() != ".";
       if (is_inside && (lists_folders || name.ends_with('/'))) add_all(folder / path);
       if (!contains(path.filename().string(), "%")) continue;
       for (const fs::path& file : files_in<fs::directory_iterator>(folder / path.parent_path())) {
-        if (fits(file.filename().string(), path.filename().string())) add(file, file);
+        if (matches_format(file.filename().string(), path.filename().string())) add(file, file);
       }
     }
-    // Csound would find these here and now, but not later, so they go beside the document.
+    // The plugin's host will not have these variables, so files found by them go beside the
+    // document.
     for (const char* variable : {"PWD", "SSDIR", "SADIR", "SFDIR", "MFDIR"}) {
       const std::string folders = environment_variable(variable).value_or("");
       for (const std::string_view folder : split(folders, ':')) {
         if (!folder.empty() && path.has_extension() && is_file(folder / path))
-          return add(own.front() / path, folder / path);
+          return add(search_folders.front() / path, folder / path);
       }
     }
   }
 
   /// Rewrites the absolute paths in a text file, for those files that are carried.
   void make_relative(const fs::path& file, const fs::path& home) {
-    const auto asset = placed_.find(whole(file));
+    const auto asset = placed_.find(normal_absolute(file));
     if (asset == placed_.end() || asset->second.text) return;
     std::string text = read_text(file).value_or("");
-    for (const std::string& name : strings_in(text)) {
-      if (!fs::path(name).is_absolute() || !placed_.contains(whole(name))) continue;
+    for (const std::string& name : strings_in_file(text)) {
+      if (!fs::path(name).is_absolute() || !placed_.contains(normal_absolute(name))) continue;
       const std::string from = '"' + name + '"';
-      const std::string to = '"' + whole(name).lexically_relative(home).generic_string() + '"';
+      const std::string to =
+          '"' + normal_absolute(name).lexically_relative(home).generic_string() + '"';
       for (auto at = text.find(from); at != std::string::npos;
            at = text.find(from, at + to.size())) {
         text.replace(at, from.size(), to);
@@ -151,16 +174,16 @@ class Gatherer {
     }
   }
 
-  /// Cuts the paths down to what they do not all share.
+  /// Makes every path relative to the deepest folder that holds all the files.
   Assets finish(const fs::path& input, const std::set<fs::path>& libraries,
                 Description& description) {
-    fs::path root = whole(input).parent_path();
+    fs::path root = normal_absolute(input).parent_path();
     for (const auto& [place, asset] : placed_) {
       while (root.has_relative_path() && *place.lexically_relative(root).begin() == "..")
         root = root.parent_path();
     }
     const auto inside = [&](const fs::path& path) {
-      return whole(path).lexically_relative(root).generic_string();
+      return normal_absolute(path).lexically_relative(root).generic_string();
     };
     Assets assets;
     for (auto& [place, asset] : placed_) assets.emplace(inside(place), std::move(asset));
@@ -175,15 +198,15 @@ class Gatherer {
 
 }  // namespace
 
-Result<Assets> gather_assets(const fs::path& input, const std::vector<fs::path>& read,
-                             const std::vector<fs::path>& extra, Description& description) {
-  Gatherer gatherer;
+Result<Assets> collect_assets(const fs::path& input, const std::vector<fs::path>& read,
+                              const std::vector<fs::path>& extra, Description& description) {
+  AssetCollector collector;
   std::set<fs::path> files{input};
   std::ranges::copy_if(read, std::inserter(files, files.end()), is_file);
-  for (const fs::path& file : files) gatherer.add(file, file);
+  for (const fs::path& file : files) collector.add(file, file);
   for (const fs::path& path : extra) {
     if (!is_there(path)) return fail("there is no such file or folder", path.string());
-    gatherer.add_all(path);
+    collector.add_all(path);
   }
 
   const Registry registry({});
@@ -193,27 +216,27 @@ Result<Assets> gather_assets(const fs::path& input, const std::vector<fs::path>&
       libraries.insert(file.parent_path());
     // An include may have any name, and is then no document of its own.
     if (is_document(file) || (file == input && !is_patch(file))) {
-      if (auto added = gatherer.add_document(file, description.allow_system);
+      if (auto added = collector.add_document(file, description.allow_system);
           !added && file == input)
         return fail(added.error());
     }
     if (!is_patch(file)) continue;
-    const fs::path home = whole(file).parent_path();
-    for (const std::string& name : strings_in(read_text(file).value_or(""))) {
-      if (contains(name, ".")) gatherer.add_named(name, {home}, false);
+    const fs::path home = normal_absolute(file).parent_path();
+    for (const std::string& name : strings_in_file(read_text(file).value_or(""))) {
+      if (contains(name, ".")) collector.add_named(name, {home}, false);
     }
-    gatherer.make_relative(file, home);
+    collector.make_relative(file, home);
   }
 
-  const fs::path home = whole(input).parent_path();
+  const fs::path home = normal_absolute(input).parent_path();
   for (auto& [address, value] : description.values) {
     auto* name = std::get_if<std::string>(&value);
     if (name == nullptr) continue;
-    gatherer.add_named(*name, {home}, false);
+    collector.add_named(*name, {home}, false);
     if (fs::path(*name).is_absolute() && is_file(*name))
-      *name = whole(*name).lexically_relative(home).generic_string();
+      *name = normal_absolute(*name).lexically_relative(home).generic_string();
   }
-  return gatherer.finish(input, libraries, description);
+  return collector.finish(input, libraries, description);
 }
 
 }  // namespace orchard::plugin

@@ -12,9 +12,9 @@ namespace orchard::plugin {
 /// `read` are the files that loading `input` read, and `extra` are files and folders that the maker
 /// adds. Csound opens samples only as it plays, so the rest are found from the strings in the code.
 /// They keep their places relative to each other, and an absolute path is rewritten. [control]
-Result<Assets> gather_assets(const std::filesystem::path& input,
-                             const std::vector<std::filesystem::path>& read,
-                             const std::vector<std::filesystem::path>& extra,
-                             Description& description);
+Result<Assets> collect_assets(const std::filesystem::path& input,
+                              const std::vector<std::filesystem::path>& read,
+                              const std::vector<std::filesystem::path>& extra,
+                              Description& description);
 
 }  // namespace orchard::plugin

@@ -19,9 +19,10 @@ namespace {
 namespace fs = std::filesystem;
 using csound::Panel;
 
-constexpr std::string_view lone_prefix = "main.";
+// A document that is loaded without a patch becomes a node called main.
+constexpr std::string_view document_prefix = "main.";
 
-Description named(const fs::path& input, const Panel& panel) {
+Description basic_description(const fs::path& input, const Panel& panel) {
   Description description;
   description.name = input.stem().string();
   description.id = panel.id;
@@ -44,7 +45,7 @@ class Describer {
     result_.outputs = info.output_channels;
     result_.latency_frames = info.latency_frames;
     result_.values = values;
-    if (is_lone_) result_.restarts = {"main.play"};
+    if (is_document_) result_.restarts = {"main.play"};
     for (const Port& port : info.ports) add(port);
     result_.midi_inputs = midi_ports(info, "midi");
     result_.midi_outputs = midi_ports(info, "midi-out");
@@ -64,8 +65,8 @@ class Describer {
   }
 
  private:
-  /// The port that is exposed under this name and the map's, or else every node's that has a use
-  /// for it.
+  /// The addresses for a host's MIDI. If the patch exposes a port of this name, they are that port
+  /// and the MIDI map's. Otherwise they are the ports of every node that uses MIDI.
   [[nodiscard]] std::vector<std::string> midi_ports(const Info& info,
                                                     const std::string& name) const {
     std::vector<std::string> addresses;
@@ -82,7 +83,7 @@ class Describer {
     return addresses;
   }
 
-  /// True if the port is one that the host fills.
+  /// Records the port if the host fills it, as it does the transport's, and says whether it did.
   bool add_host_channel(const Port& port) {
     const std::string_view name = Address(port.name).port;
     if (port.type != PortType::control || !port.is_input()) return false;
@@ -90,7 +91,7 @@ class Describer {
     const auto* found = std::ranges::find(csound::transport_channels, name);
     if (found == csound::transport_channels.end()) return name == "IS_A_PLUGIN";
     result_.transport[port.name] = static_cast<int>(found - csound::transport_channels.begin());
-    // For a host with no transport.
+    // These values stay if the host has no transport.
     result_.values[port.name] = name == "HOST_BPM"             ? 120.0
                                 : name.starts_with("TIME_SIG") ? 4.0
                                                                : 0.0;
@@ -98,13 +99,13 @@ class Describer {
   }
 
   void add(const Port& port) {
-    if (add_host_channel(port) || (!is_lone_ && contains(port.name, "."))) return;
+    if (add_host_channel(port) || (!is_document_ && contains(port.name, "."))) return;
     Parameter parameter{port, port.name};
     Port& shown = parameter.port;
-    if (is_lone_) shown.name.erase(0, lone_prefix.size());
+    if (is_document_) shown.name.erase(0, document_prefix.size());
     // A patch's maker chose the name, and may have exposed one port of several nodes.
-    if (!is_lone_) shown.label.clear();
-    if (is_lone_ && (port.is_hidden || port.type == PortType::trigger)) return;
+    if (!is_document_) shown.label.clear();
+    if (is_document_ && (port.is_hidden || port.type == PortType::trigger)) return;
 
     const bool is_menu = port.type == PortType::text && port.choices.size() > 1;
     if (is_menu || (port.type == PortType::trigger && port.is_input())) {
@@ -114,7 +115,7 @@ class Describer {
     } else if (port.type != PortType::control || !find_range(shown)) {
       return;
     }
-    // A value that was set is now its default, under whichever of its names.
+    // A value given for this port, under any of its names, has become the parameter's default.
     std::erase_if(result_.values, [&](const auto& given) {
       if (engine_.find_port(given.first).value_or(-1) != *engine_.find_port(port.name))
         return false;
@@ -130,38 +131,38 @@ class Describer {
 
   [[nodiscard]] const Panel::Control* control_of(const Port& port) const {
     for (const Panel::Control& control : panel_.controls) {
-      if ((is_lone_ ? csound::port_name(control.port.name) : control.port.name) == port.name)
+      if ((is_document_ ? csound::port_name(control.port.name) : control.port.name) == port.name)
         return &control;
     }
     return nullptr;
   }
 
-  /// False if a port with no range of its own is better left out.
+  /// Gives the port a range if it has none. Returns false if it is better left out of the plugin.
   bool find_range(Port& port) {
     const Panel::Control* listed = control_of(port);
     const bool is_listed = listed != nullptr && listed->is_offered;
-    if (is_listed && !is_lone_) port.range = listed->port.range;
+    if (is_listed && !is_document_) port.range = listed->port.range;
     if (port.range) return true;
     // A channel that the document both writes and reads is a bus of its own.
     const bool is_private = port.direction == Direction::both || panel_.has_widgets ||
                             (panel_.has_tags && port.is_input());
-    if (is_lone_ && is_private && !is_listed) return false;
+    if (is_document_ && is_private && !is_listed) return false;
     port.range =
         Range{std::min(0.0, 2 * port.default_value), std::max(1.0, 2 * port.default_value)};
     warnings_.push_back(
         {fmt::format("'{}' has no range, so the plugin offers {} to {}", port.name, port.range->min,
                      port.range->max),
          input_.string(), 0,
-         is_lone_ ? "declare one with chn_k" : R"(give one in "plugin": {"ranges")"});
+         is_document_ ? "declare one with chn_k" : R"(give one in "plugin": {"ranges")"});
     return true;
   }
 
   const Engine& engine_;
   const fs::path& input_;
   const Panel& panel_;
-  const bool is_lone_ = !is_patch(input_);
+  const bool is_document_ = !is_patch(input_);
   std::vector<Error>& warnings_;
-  Description result_ = named(input_, panel_);
+  Description result_ = basic_description(input_, panel_);
 };
 
 }  // namespace
@@ -201,13 +202,13 @@ Result<std::optional<Description>> describe_tagged(const fs::path& path) {
   if (!(channels >= 1 && channels <= 256)) {
     return fail("nchnls must be a plain number from 1 to 256", path.string());
   }
-  Description description = named(path, panel);
+  Description description = basic_description(path, panel);
   description.inputs = description.outputs = static_cast<int>(channels);
   description.entry = fs::absolute(path).string();
   for (const Panel::Control& control : panel.controls) {
     if (!control.is_tagged) continue;
     description.parameters.push_back(
-        {control.port, std::string(lone_prefix) + csound::port_name(control.port.name)});
+        {control.port, std::string(document_prefix) + csound::port_name(control.port.name)});
   }
   return description;
 }

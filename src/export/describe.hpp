@@ -13,13 +13,13 @@ namespace orchard::plugin {
 /// A document's tags and widgets, or a patch's "plugin" object.
 Result<csound::Panel> read_panel(const std::filesystem::path& input, bool allow_system);
 
-/// Of `input`, as `engine` has loaded it with `values`. The paths are left to the caller.
+/// Describes `input` as `engine` has loaded it with `values`. The caller fills in the paths.
 /// `warnings` gains what the maker should know.
 Result<Description> describe(const Engine& engine, const std::filesystem::path& input,
                              const csound::Panel& panel, const Values& values,
                              std::vector<Error>& warnings);
 
-/// As csLADSPA would see a document, from its text alone. Gives nothing if it has no tags.
+/// Describes a document as csLADSPA does, from its text alone. Gives nothing if it has no tags.
 Result<std::optional<Description>> describe_tagged(const std::filesystem::path& path);
 
 }  // namespace orchard::plugin

@@ -24,7 +24,7 @@ constexpr const char* vst3_platform = "x86_64-linux";
 
 /// Plays the first periods, where a missing sample or table shows. Cabbage carries on when a note
 /// fails, and its documents may count on that.
-Result<void> try_out(Engine& engine, bool notes_may_fail, std::vector<Error>& warnings) {
+Result<void> play_first_periods(Engine& engine, bool notes_may_fail, std::vector<Error>& warnings) {
   for (Message& message : engine.pump()) {
     if (message.level == Level::warning) warnings.push_back(std::move(message.what));
   }
@@ -39,27 +39,29 @@ Result<void> try_out(Engine& engine, bool notes_may_fail, std::vector<Error>& wa
   return {};
 }
 
-void place(const Order& order, const Description& description, Exported& exported) {
+void set_paths_and_identifier(const ExportRequest& request, const Description& description,
+                              Exported& exported) {
   const std::string& name = description.name;
-  exported.path = order.folder / (name + (order.format == "ladspa" ? ".so" : "." + order.format));
+  exported.path =
+      request.folder / (name + (request.format == "ladspa" ? ".so" : "." + request.format));
   exported.binary = exported.path;
-  if (order.format == "ladspa") exported.identifier = std::to_string(description.ladspa_id());
-  if (order.format == "clap") exported.identifier = description.clap_id();
-  if (order.format == "lv2") {
+  if (request.format == "ladspa") exported.identifier = std::to_string(description.ladspa_id());
+  if (request.format == "clap") exported.identifier = description.clap_id();
+  if (request.format == "lv2") {
     exported.binary /= lv2_binary_name;
     exported.identifier = description.lv2_uri();
   }
-  if (order.format == "vst3") {
+  if (request.format == "vst3") {
     exported.binary /= fs::path("Contents") / vst3_platform / (name + ".so");
     for (const std::uint8_t byte : description.vst3_id())
       exported.identifier += fmt::format("{:02X}", byte);
   }
 }
 
-Result<void> check_place(const Exported& exported) {
+/// An export may replace only an earlier export, or empty folders.
+Result<void> check_replaceable(const Exported& exported) {
   if (!is_there(exported.path)) return {};
   std::error_code ignored;
-  // Empty folders have nothing to lose.
   fs::recursive_directory_iterator inside(exported.path, ignored);
   const auto is_folder = [](const fs::directory_entry& entry) { return entry.is_directory(); };
   if (!ignored && std::all_of(fs::begin(inside), fs::end(inside), is_folder)) return {};
@@ -68,14 +70,14 @@ Result<void> check_place(const Exported& exported) {
               "move it away, or rename the input");
 }
 
-Result<void> write(const Order& order, const Description& description, const Assets& assets,
-                   const Exported& exported) {
-  auto generic = generic_binary(order.format);
+Result<void> write_plugin(const ExportRequest& request, const Description& description,
+                          const Assets& assets, const Exported& exported) {
+  auto generic = generic_binary(request.format);
   ORCHARD_TRY(generic);
-  ORCHARD_TRY(check_place(exported));
+  ORCHARD_TRY(check_replaceable(exported));
   std::error_code error;
-  fs::create_directories(order.folder, error);
-  if (error) return fail("cannot make the folder: " + error.message(), order.folder.string());
+  fs::create_directories(request.folder, error);
+  if (error) return fail("cannot make the folder: " + error.message(), request.folder.string());
 
   const auto write_binary = [&](const fs::path& path) -> Result<void> {
     auto file = AtomicFile::create(path);
@@ -89,7 +91,7 @@ Result<void> write(const Order& order, const Description& description, const Ass
     fs::create_directories(binary.parent_path(), error);
     if (error) return fail("cannot write it: " + error.message(), bundle.string());
     ORCHARD_TRY(write_binary(binary));
-    if (order.format != "lv2") return {};
+    if (request.format != "lv2") return {};
     ORCHARD_TRY(write_file(bundle / lv2_data_name, lv2_data(description)));
     return write_file(bundle / "manifest.ttl", lv2_manifest(description));
   });
@@ -104,35 +106,36 @@ Result<fs::path> generic_binary(const std::string& format) {
   return fail("this part of Orchard is missing", path.string(), 0, "build or install it again");
 }
 
-Result<Exported> export_plugin(const Order& order) {
+Result<Exported> export_plugin(const ExportRequest& request) {
   Exported exported;
   auto engine =
-      Engine::create({.offline = true, .allow_system = order.allow_system, .fast = order.fast});
+      Engine::create({.offline = true, .allow_system = request.allow_system, .fast = request.fast});
   ORCHARD_TRY(engine);
-  ORCHARD_TRY((*engine)->load(order.input, order.values));
-  auto panel = read_panel(order.input, order.allow_system);
+  ORCHARD_TRY((*engine)->load(request.input, request.values));
+  auto panel = read_panel(request.input, request.allow_system);
   ORCHARD_TRY(panel);
-  auto description = describe(**engine, order.input, *panel, order.values, exported.warnings);
+  auto description = describe(**engine, request.input, *panel, request.values, exported.warnings);
   ORCHARD_TRY(description);
-  ORCHARD_TRY(try_out(**engine, panel->has_widgets, exported.warnings));
-  description->allow_system = order.allow_system;
-  description->fast = order.fast;
+  ORCHARD_TRY(play_first_periods(**engine, panel->has_widgets, exported.warnings));
+  description->allow_system = request.allow_system;
+  description->fast = request.fast;
 
-  const std::string input = order.input.string();
+  const std::string input = request.input.string();
   if (description->outputs == 0) return fail("it has no output channels", input);
-  if (order.format == "vst3" &&
+  if (request.format == "vst3" &&
       std::max(description->inputs, description->outputs) > max_vst3_channels) {
     return fail("a VST3 bus has at most 64 channels", input);
   }
-  if (order.format == "ladspa" &&
+  if (request.format == "ladspa" &&
       description->midi_inputs.size() + description->midi_outputs.size() > 0) {
     exported.warnings.push_back({"it uses MIDI, which LADSPA does not have", input});
   }
-  auto assets = gather_assets(order.input, (*engine)->files(), order.extra_files, *description);
+  auto assets =
+      collect_assets(request.input, (*engine)->files(), request.extra_files, *description);
   ORCHARD_TRY(assets);
   for (const auto& [name, asset] : *assets) exported.carried.push_back(asset.source);
-  place(order, *description, exported);
-  ORCHARD_TRY(write(order, *description, *assets, exported));
+  set_paths_and_identifier(request, *description, exported);
+  ORCHARD_TRY(write_plugin(request, *description, *assets, exported));
   return exported;
 }
 

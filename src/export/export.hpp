@@ -9,15 +9,17 @@
 
 namespace orchard::plugin {
 
-struct Order {
+struct ExportRequest {
   std::filesystem::path input;
   std::string format;  ///< ladspa, lv2, vst3 or clap
   std::filesystem::path folder;
-  Values values = {};  ///< defaults, in the place of the input's own
+  Values values = {};  ///< defaults that replace the input's own
   std::vector<std::filesystem::path> extra_files = {};
   bool allow_system = false;
   bool fast = false;
 };
+
+using Order = ExportRequest;
 
 struct Exported {
   std::filesystem::path path;  ///< of the file or the bundle
@@ -27,8 +29,9 @@ struct Exported {
   std::vector<Error> warnings;
 };
 
-/// Tries the input, and then writes its plugin. On failure an older one stays as it was. [control]
-Result<Exported> export_plugin(const Order& order);
+/// Loads and briefly plays the input, and then writes its plugin. On failure an older plugin stays
+/// as it was. [control]
+Result<Exported> export_plugin(const ExportRequest& request);
 
 /// The prebuilt binary that a format's plugins start from. [control]
 Result<std::filesystem::path> generic_binary(const std::string& format);

@@ -24,7 +24,7 @@ constexpr const char* prefixes = R"(@prefix atom: <http://lv2plug.in/ns/ext/atom
 
 )";
 
-/// JSON's escapes are all Turtle's too.
+/// Every escape that JSON uses is valid in Turtle too.
 std::string literal(const std::string& text) { return json_string(text); }
 
 std::string plain_symbol(std::string name) {
@@ -58,7 +58,7 @@ std::string unit_of(const std::string& unit) {
                      literal(unit), literal(format));
 }
 
-std::string facts_of(const Parameter& parameter) {
+std::string port_properties(const Parameter& parameter) {
   const Port& port = parameter.port;
   std::string text =
       fmt::format("lv2:minimum {} ; lv2:maximum {}", parameter.min(), parameter.max());
@@ -114,14 +114,14 @@ std::string lv2_data(const Description& description) {
   }
   for (const Parameter& parameter : description.parameters) {
     add("lv2:ControlPort", !parameter.is_meter(), symbol_of(parameter, description),
-        parameter.title(), facts_of(parameter));
+        parameter.title(), port_properties(parameter));
   }
   add("lv2:ControlPort", false, "orchard_latency", "Latency",
       "lv2:minimum 0 ; lv2:maximum 4194304 ; lv2:designation lv2:latency ; units:unit units:frame "
       ";\n"
       "    lv2:portProperty lv2:reportsLatency, lv2:integer, props:notOnGUI");
 
-  // Optional, so that hosts that know only audio and controls can run it.
+  // Event ports are optional, so that hosts that know only audio and controls can run the plugin.
   const std::string events =
       "atom:bufferType atom:Sequence ; lv2:portProperty lv2:connectionOptional ;\n    "
       "atom:supports ";

@@ -4,8 +4,8 @@
 
 #include "plugin/runtime/description.hpp"
 
-// An LV2 bundle's two descriptions. Its ports are the audio inputs, the audio outputs, the
-// parameters, the latency, and then those of events that it has. Both are [control].
+// The two Turtle files of an LV2 bundle. The ports are in this order: audio inputs, audio outputs,
+// parameters, latency, and then any event ports. All is [control].
 namespace orchard::plugin {
 
 inline constexpr const char* lv2_binary_name = "plugin.so";

@@ -14,9 +14,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-class Reader {
+class DocumentReader {
  public:
-  Reader(const fs::path& path, bool allow_system, std::vector<fs::path>& files)
+  DocumentReader(const fs::path& path, bool allow_system, std::vector<fs::path>& files)
       : path_(path), allow_system_(allow_system), files_(files) {
     std::error_code ignored;
     folder_ = fs::absolute(path, ignored).parent_path();
@@ -70,9 +70,9 @@ class Reader {
       return fail("there is no <CsInstruments> section", document_->name, 0,
                   "give a Csound .csd file, or an .orc file with its .sco beside it");
     }
-    ORCHARD_TRY(gather_plugins());
+    ORCHARD_TRY(link_plugin_folders());
     ORCHARD_TRY(expand(document_->orchestra, orchestra->body, place(*orchestra)));
-    follow_cabbage();
+    add_cabbage_defaults();
     if (score == nullptr) return expand(document_->score, {}, {document_->name, 0});
     auto events = score_text(*score);
     ORCHARD_TRY(events);
@@ -88,7 +88,8 @@ class Reader {
     if (document_->unpacked) search.folders.push_back(document_->unpacked->path());
     const auto& more = document_->options.include_folders;
     search.folders.insert(search.folders.end(), more.begin(), more.end());
-    auto expanded = Source::expand(text, start, &source == &document_->score, search);
+    const Dialect dialect = &source == &document_->score ? Dialect::score : Dialect::orchestra;
+    auto expanded = Source::expand(text, start, dialect, search);
     ORCHARD_TRY(expanded);
     source = std::move(*expanded);
     return {};
@@ -99,12 +100,12 @@ class Reader {
     if (section.kind == SectionKind::widgets)
       return panel.add_widgets(section.body, place(section));
     panel.is_instrument = panel.is_instrument || section.kind == SectionKind::instrument_tags;
-    // A file may say the same for csLADSPA and for csVST.
+    // A file may have both csLADSPA and csVST tags, and only the first section of them is read.
     return panel.has_tags ? Result<void>() : panel.add_tags(section.body, place(section));
   }
 
-  /// What Cabbage gives a document without being asked.
-  void follow_cabbage() {
+  /// Cabbage gives every document a CSD_PATH channel, and a ksmps of 32 if it sets none.
+  void add_cabbage_defaults() {
     if (!document_->panel.has_widgets) return;
     document_->panel.texts.emplace("CSD_PATH", folder_.string());
     const Source& code = document_->orchestra;
@@ -127,7 +128,7 @@ class Reader {
     return {};
   }
 
-  /// A path in the private folder, with its own folder made.
+  /// Gives a path in the document's private folder, and creates the folders that lead to it.
   Result<fs::path> private_path(const fs::path& name) {
     if (!document_->unpacked) {
       auto made = PrivateFolder::create();
@@ -161,8 +162,9 @@ class Reader {
     return write_file(*path, *bytes);
   }
 
-  // Before it has compiled, Csound loads libraries only by the folder.
-  Result<void> gather_plugins() {
+  /// Before it has compiled, Csound can load only whole folders of libraries. So a single library
+  /// is linked into a folder of its own.
+  Result<void> link_plugin_folders() {
     for (const fs::path& plugin : document_->options.plugins) {
       std::error_code error;
       if (!is_there(plugin)) {
@@ -207,7 +209,7 @@ class Reader {
 
 Result<std::shared_ptr<const Document>> read_document(const fs::path& path, bool allow_system,
                                                       std::vector<fs::path>& files) {
-  return Reader(path, allow_system, files).read();
+  return DocumentReader(path, allow_system, files).read();
 }
 
 }  // namespace orchard::csound

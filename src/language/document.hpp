@@ -20,7 +20,7 @@ struct Document {
   Source score;
   Panel panel;
 
-  /// Where relative paths resolve, in order; absolute.
+  /// The absolute folders in which relative paths are looked for, in order.
   std::vector<std::string> folders;
 
   /// Holds embedded files, if there are any.

@@ -187,10 +187,11 @@ Token Lexer::read(std::string_view rest) const noexcept {
   if (is_preprocessed && first == '\\' && rest.size() > 1) {
     if (const std::size_t length = continuation_length(rest))
       return take(TokenKind::continuation, length);
-    // With no line after it, this is a backslash and a comment. In a macro's arguments Csound
-    // drops the backslash, so that what follows keeps its meaning.
-    if (rest[1] != ';' && !(is_in_macro() && text_.substr(macro_end_).starts_with(')')))
-      return take(TokenKind::symbol, 1 + character_length(rest.substr(1)));
+    // A backslash hides the next character from the preprocessor, except in a macro's arguments,
+    // where Csound drops it. Before a `;` it is a continuation that lacks only its next line.
+    const bool is_in_arguments = is_in_macro() && byte_at(text_, macro_end_) == ')';
+    if (!is_in_arguments && rest[1] != ';' && static_cast<unsigned char>(rest[1]) < 0x80)
+      return take(TokenKind::symbol, 2);
   }
   return take(TokenKind::symbol, 0);
 }

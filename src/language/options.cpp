@@ -8,20 +8,20 @@
 #include "core/strings.hpp"
 #include "files/paths.hpp"
 #include "files/typing.hpp"
-#include "language/syntax.hpp"
 #include "language/trust.hpp"
 
 namespace orchard::csound {
 namespace {
 
-struct Word {
+struct OptionWord {
   std::string text;
   int line;
 };
 
-/// Splits like a shell, less Csound's four kinds of comment.
-std::vector<Word> split_words(std::string_view text, int line) {
-  std::vector<Word> found;
+/// Splits options as a shell does, and drops `;`, `#`, `//` and `/* */` comments. This is not
+/// Csound code, so the lexer does not apply: the `//` inside a word, as in a URL, is no comment.
+std::vector<OptionWord> split_words(std::string_view text, int line) {
+  std::vector<OptionWord> found;
   bool in_word = false;
   bool quoted = false;
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -49,11 +49,11 @@ std::vector<Word> split_words(std::string_view text, int line) {
 }
 
 /// Web pages turn the two dashes of a long option into one long dash.
-std::string straighten_options(std::string_view text) {
+std::string replace_option_lookalikes(std::string_view text) {
   std::string plain(text);
   for (const std::string_view dash : {"\u2013", "\u2014"}) {
     for (auto at = plain.find(dash); at != std::string::npos; at = plain.find(dash, at + 1)) {
-      // The shorter one also stands for a single dash.
+      // An en dash may also stand for a single dash, so the name that follows decides.
       const bool is_long =
           dash == "\u2014" ||
           starts_with_any(std::string_view(plain).substr(at + dash.size()),
@@ -62,10 +62,11 @@ std::string straighten_options(std::string_view text) {
       if (is_long && (at == 0 || is_space(plain[at - 1]))) plain.replace(at, dash.size(), " --");
     }
   }
-  return straighten(plain, true);
+  return replace_lookalikes(plain, foreign_dialect);
 }
 
-/// Short flags that take a value, with their long names where we care about them.
+/// If this short flag takes a value, gives its long name, which is empty for a flag that is
+/// ignored.
 std::optional<std::string_view> valued_flag(char letter) {
   constexpr std::array<std::pair<char, std::string_view>, 8> named{{{'r', "sample-rate"},
                                                                     {'k', "control-rate"},
@@ -82,9 +83,10 @@ std::optional<std::string_view> valued_flag(char letter) {
   return {};
 }
 
-class Filter {
+/// Keeps the options that affect the sound, refuses those that need trust, and drops the rest.
+class OptionFilter {
  public:
-  Filter(const std::filesystem::path& folder, bool allow_system)
+  OptionFilter(const std::filesystem::path& folder, bool allow_system)
       : folder_(folder), allow_system_(allow_system) {}
 
   /// `name` is the long form without its dashes, or a `+name` setting.
@@ -154,8 +156,8 @@ class Filter {
 
 Result<Options> parse_options(std::string_view text, const Place& start,
                               const std::filesystem::path& folder, bool allow_system) {
-  Filter filter(folder, allow_system);
-  const std::vector<Word> found = split_words(straighten_options(text), start.line);
+  OptionFilter filter(folder, allow_system);
+  const std::vector<OptionWord> found = split_words(replace_option_lookalikes(text), start.line);
   for (auto word = found.begin(); word != found.end(); ++word) {
     const std::string flag = word->text;
     const Place place{start.file, word->line};

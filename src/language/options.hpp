@@ -9,9 +9,12 @@
 
 namespace orchard::csound {
 
+inline constexpr const char* zero_dbfs_hint =
+    "0dbfs starts with a zero, not the letter O, and is in lower case";
+
 /// What is left of `<CsOptions>` once devices, files and displays are taken out.
 struct Options {
-  std::vector<std::string> flags;  ///< each whole, for `csoundSetOption`
+  std::vector<std::string> flags;  ///< each with its value, ready for `csoundSetOption`
   std::vector<std::filesystem::path> include_folders;
   std::vector<std::filesystem::path> plugins;  ///< libraries, or folders of them
   std::vector<Error> warnings;

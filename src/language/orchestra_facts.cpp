@@ -1,10 +1,10 @@
 #include "language/orchestra_facts.hpp"
 
-#include <charconv>
 #include <map>
 
 #include "core/strings.hpp"
-#include "language/trust.hpp"
+#include "language/opcode_traits.hpp"
+#include "language/queries.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -13,26 +13,9 @@ std::optional<double> number(const Statement& statement, std::size_t input) {
   return input < statement.inputs.size() ? parse_number(statement.inputs[input]) : 0;
 }
 
-/// A string as the compiled code holds it, with its quotes and escapes, as opcodes will see it.
+/// Compiled code holds a string with its quotes and escapes. This gives what opcodes will see.
 std::string unquote(std::string_view quoted) {
-  constexpr std::string_view letters = "abfnrtv\"\\";
-  constexpr std::string_view meanings = "\a\b\f\n\r\t\v\"\\";
-  std::string text;
-  for (auto rest = quoted.substr(1, quoted.size() - 2); !rest.empty(); rest.remove_prefix(1)) {
-    text += rest[0];
-    if (rest[0] != '\\' || rest.size() < 2) continue;
-    unsigned code = 0;
-    const std::string_view digits = rest.substr(1, 3);
-    if (const auto letter = letters.find(rest[1]); letter != std::string_view::npos) {
-      text.back() = meanings[letter];
-      rest.remove_prefix(1);
-    } else if (const char* end = std::from_chars(&rest[1], &digits.back() + 1, code, 8).ptr;
-               end != &rest[1]) {
-      text.back() = static_cast<char>(code);
-      rest.remove_prefix(end - &rest[1]);
-    }
-  }
-  return text;
+  return decode_escapes(quoted.substr(1, quoted.size() - 2));
 }
 
 /// Values of the variables that are assigned once, to a constant, such as `Sname = "gain"`.
@@ -68,46 +51,30 @@ std::set<const Body*> header_bodies(const std::vector<Body>& orchestra) {
   return reached;
 }
 
-bool sends_midi(std::string_view opcode) {
-  return starts_with_any(opcode, {"midiout", "midion", "noteon", "outic", "outkc"}) ||
-         is_one_of(opcode,
-                   {"noteoff", "moscil", "nrpn", "mdelay", "mclock", "mrtmsg", "outiat", "outkat",
-                    "outipb", "outkpb", "outipc", "outkpc", "outipat", "outkpat"});
-}
-
-bool takes_midi(const Statement& statement) {
-  const std::string& opcode = statement.opcode;
-  if (is_one_of(opcode, {"massign", "pgmassign"})) return statement.inputs.at(1) != "0";
-  return !sends_midi(opcode) &&
-         (starts_with_any(opcode, {"midi", "cpsmidib", "ampmidi", "slider", "s16b14", "s32b14"}) ||
-          is_one_of(opcode, {"notnum", "veloc", "cpsmidi", "cpstmid", "pchmidi", "pchmidib",
-                             "octmidi", "octmidib", "ctrl7", "ctrl14", "ctrl21", "pchbend",
-                             "aftouch", "polyaft", "chanctrl"}));
-}
-
-class Surveyor {
+class FactCollector {
  public:
   void add(const Statement& statement, bool in_header) {
-    const std::string& opcode = statement.opcode;
+    using enum OpcodeTrait;
+    const OpcodeTraits traits = opcode_traits(statement.opcode);
     if (in_header) note_exported_reads(statement);
     result_.reads_duration |= std::ranges::count(statement.inputs, "p3") > 0 ||
                               std::ranges::count(statement.outputs, "p3") > 0 ||
-                              is_one_of(opcode, {"adsr", "xadsr", "p", "pindex", "passign"});
+                              traits.has(reads_duration);
     if (statement.calls_user_opcode) return;
-    result_.reads_midi |= takes_midi(statement);
-    result_.writes_midi |= sends_midi(opcode);
-    if (starts_with_any(opcode, {"chn", "cabbage"})) add_channel(statement, in_header);
-    if (opcode == "vco2") add_vco2(statement);
-    if (!result_.system_call && reaches_system(opcode)) result_.system_call = statement;
+    result_.reads_midi |=
+        traits.has(reads_midi) || (traits.has(assigns_midi) && statement.inputs.at(1) != "0");
+    result_.writes_midi |= traits.has(writes_midi);
+    add_channel(statement, traits, in_header);
+    if (statement.opcode == "vco2") add_vco2(statement);
+    if (!result_.system_call && traits.has(reaches_system)) result_.system_call = statement;
 
-    const bool compiles = is_compiler(opcode);
-    const bool sends_score =
-        is_one_of(opcode, {"event", "event_i", "scoreline", "scoreline_i", "readscore"});
+    // Code that is compiled later may read the input, and compiling it changes the locale.
+    const bool compiles = traits.has(compiles_code);
     result_.compiles_code |= compiles;
-    result_.reads_input |= compiles || is_one_of(opcode, {"in", "ins", "inq", "inh", "ino", "inx",
-                                                          "in32", "inch", "inrg", "inz"});
-    result_.may_end_itself |= opcode == "exitnow" || (sends_score && ends_score(statement));
-    result_.changes_locale |= compiles || starts_with_any(opcode, {"dumpk", "readk", "readscore"});
+    result_.reads_input |= compiles || traits.has(reads_audio_input);
+    result_.changes_locale |= compiles || traits.has(changes_locale);
+    result_.may_end_itself |=
+        traits.has(ends_performance) || (traits.has(sends_score) && ends_score(statement));
   }
 
   OrchestraFacts finish() {
@@ -118,9 +85,7 @@ class Surveyor {
  private:
   static bool ends_score(const Statement& statement) {
     const std::string& text = statement.inputs.at(0);
-    return text.starts_with('"') &&
-           std::ranges::any_of(split(std::string_view(text).substr(1), '\n'),
-                               [](std::string_view line) { return trim(line).starts_with('e'); });
+    return text.starts_with('"') && has_end_statement(unquote(text), Dialect::score);
   }
 
   void add_vco2(const Statement& statement) {
@@ -130,7 +95,7 @@ class Surveyor {
     }
   }
 
-  /// Null if the name is computed.
+  /// Finds or adds the channel that an argument names. Gives null if the name is computed.
   Channel* channel(const std::string& argument, char rate) {
     if (argument.size() < 3 || !argument.starts_with('"')) return nullptr;
     const std::string name = unquote(argument);
@@ -144,24 +109,24 @@ class Surveyor {
     return &*found;
   }
 
-  void add_channel(const Statement& statement, bool in_header) {
+  void add_channel(const Statement& statement, const OpcodeTraits& traits, bool in_header) {
     const std::string& opcode = statement.opcode;
     const char rate = opcode.ends_with("ks") ? 'S'
                       : opcode == "chnmix"   ? 'a'
                                              : statement.variant[0];
-    const bool gets_value = is_one_of(opcode, {"cabbageGetValue", "cabbageChanged"}) ||
-                            (opcode == "cabbageGet" && statement.inputs.size() == 1);
-    if (opcode.starts_with("chnget") || gets_value) {
+    // With a second input, cabbageGet reads one of a widget's identifiers instead of its channel.
+    if (traits.has(OpcodeTrait::reads_channel) ||
+        (opcode == "cabbageGet" && statement.inputs.size() == 1)) {
       Channel* read = channel(statement.inputs.at(0), rate);
       if (read != nullptr) {
         read->is_read = true;
         read->is_read_in_header |= in_header;
       }
       result_.header_reads_computed_names |= in_header && read == nullptr;
-    } else if (is_one_of(opcode, {"chnset", "chnsetks", "chnmix", "cabbageSetValue"})) {
+    } else if (traits.has(OpcodeTrait::writes_channel)) {
       const std::string& name = statement.inputs.at(opcode == "cabbageSetValue" ? 0 : 1);
       if (Channel* written = channel(name, rate)) written->is_written = true;
-    } else if (is_one_of(opcode, {"chn_k", "chn_a", "chn_S", "chnexport"})) {
+    } else if (traits.has(OpcodeTrait::declares_channel)) {
       const bool exports = opcode == "chnexport";
       Channel* declared = channel(statement.inputs.at(0), exports ? rate : opcode.back());
       result_.exports_computed_names |= exports && declared == nullptr;
@@ -170,7 +135,7 @@ class Surveyor {
       if (!exports) return;
       declared->is_exported = true;
       exported_[statement.outputs.at(0)] = declared->name;
-      // It would fail on finding that we had already made the channel.
+      // chnexport fails if its channel exists, and a port's channel exists before any note starts.
       if (!in_header) unusable_.insert(declared->name);
     }
   }
@@ -198,14 +163,14 @@ class Surveyor {
   }
 
   OrchestraFacts result_;
-  std::set<std::string> unusable_;
+  std::set<std::string> unusable_;               // channels that cannot be ports
   std::map<std::string, std::string> exported_;  // variable to channel
 };
 
 }  // namespace
 
 bool is_compiler(std::string_view opcode) {
-  return is_one_of(opcode, {"compilestr", "compileorc", "compilecsd", "evalstr"});
+  return opcode_traits(opcode).has(OpcodeTrait::compiles_code);
 }
 
 std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel) {
@@ -224,7 +189,7 @@ std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& p
     if (!control.is_offered) continue;
     channel.range = port.range;
     if (port.curve != Curve::linear || port.skew != 1) channel.curve = port.curve;
-    // Code that reads it by a computed name is not seen to.
+    // The panel decides the direction, since the code may read the channel by a computed name.
     channel.is_read = port.is_input();
     channel.declared_mode = port.is_input() ? 0 : 2;
     std::rotate(next, found, found + 1);
@@ -233,12 +198,12 @@ std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& p
   return channels;
 }
 
-OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel) {
+OrchestraFacts find_orchestra_facts(const std::vector<Body>& orchestra, const Panel& panel) {
   Constants globals;
   for (const Body& body : orchestra) find_constants(body, true, globals);
   const auto in_header = header_bodies(orchestra);
 
-  Surveyor surveyor;
+  FactCollector collector;
   for (const Body& body : orchestra) {
     Constants locals;
     find_constants(body, false, locals);
@@ -249,10 +214,10 @@ OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel) {
           input = found->second;
         }
       }
-      surveyor.add(statement, in_header.contains(&body));
+      collector.add(statement, in_header.contains(&body));
     }
   }
-  OrchestraFacts result = surveyor.finish();
+  OrchestraFacts result = collector.finish();
   result.channels = with_controls(std::move(result.channels), panel);
   return result;
 }

@@ -44,8 +44,8 @@ struct Channel {
 /// What an orchestra needs from its host, known before any of it has run.
 struct OrchestraFacts {
   std::vector<Channel> channels;
-  std::optional<Statement> system_call;  ///< the first one that the trust rule covers
-  std::set<int> vco2_modes;
+  std::optional<Statement> system_call;  ///< the first statement that needs --allow-system
+  std::set<int> vco2_modes;              ///< the waveforms for which vco2 will need tables
   bool header_reads_computed_names = false;
   bool exports_computed_names = false;
   bool reads_input = false;
@@ -54,17 +54,21 @@ struct OrchestraFacts {
   bool changes_locale = false;
   bool reads_midi = false;
   bool writes_midi = false;
-  bool reads_duration = false;  ///< of any note
+  bool reads_duration = false;  ///< Some instrument reads or sets its p3.
 };
 
 /// Whether the opcode compiles code while it plays.
 bool is_compiler(std::string_view opcode);
 
-/// [control]
-OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel);
+/// Reads the facts from compiled code, and adds the panel's controls to its channels. [control]
+OrchestraFacts find_orchestra_facts(const std::vector<Body>& orchestra, const Panel& panel);
+
+inline OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel) {
+  return find_orchestra_facts(orchestra, panel);
+}
 
 /// Puts the panel's controls first, in its order, with its ranges. Where the code gives a channel
-/// another type, the code holds. [control]
+/// another type, the code's type is kept. [control]
 std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel);
 
 }  // namespace orchard::csound

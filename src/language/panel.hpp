@@ -17,10 +17,10 @@ struct Panel {
   /// A channel that a tag or a widget describes, under the channel's own name.
   struct Control {
     Port port;
-    bool is_offered = true;  ///< false if it matters only where the code reads it
-    bool is_tagged = false;
+    bool is_offered = true;  ///< If false, it becomes a port only if the code uses the channel.
+    bool is_tagged = false;  ///< It comes from a ControlPort tag, not from a widget.
     bool has_default = true;
-    std::string group = {};  ///< of buttons, only one of which is on
+    std::string group = {};  ///< a radio group: buttons of which only one is on
   };
 
   /// Reads the body of <csLADSPA>, <csVSTfx> or <csVSTi>.
@@ -30,7 +30,7 @@ struct Panel {
   Result<void> add_widgets(std::string_view body, Place place);
   void add_widget(std::string_view type, std::string_view identifiers, const Place& place);
 
-  /// Fails if it has grown past its limit.
+  /// Fails if the panel has more controls and warnings than its limit.
   [[nodiscard]] Result<void> check_size(const Place& place) const;
 
   struct Widget {

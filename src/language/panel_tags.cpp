@@ -36,14 +36,15 @@ Result<void> read_range(Port& port, std::string_view value) {
   const Range range{std::min(*one, *other), std::max(*one, *other)};
   port.range = range;
   port.curve = is_log ? Curve::exponential : Curve::linear;
-  // Where LADSPA hosts have always started such a control.
+  // This is the default that LADSPA hosts give such a control.
   port.default_value =
       is_log && range.min > 0 ? std::sqrt(range.min * range.max) : constrain(port, 0);
   return {};
 }
 
-/// The lines that follow a ControlPort.
-Result<void> describe(Panel::Control& control, const std::string& key, std::string_view value) {
+/// Reads one of the lines that follow a ControlPort and describe it.
+Result<void> read_control_line(Panel::Control& control, const std::string& key,
+                               std::string_view value) {
   Port& port = control.port;
   if (key == "range") return read_range(port, value);
   if (!port.range) return fail("Range must come straight after ControlPort");
@@ -107,7 +108,7 @@ Result<void> Panel::add_tags(std::string_view body, Place place) {
     if (!control_line || controls.back().port.range) return {};
     return fail("this ControlPort has no Range line after it", place.file, *control_line);
   };
-  const std::string text = straighten(body, true);
+  const std::string text = replace_lookalikes(body, foreign_dialect);
   --place.line;
   for (const std::string_view line : split(text, '\n')) {
     ++place.line;
@@ -118,7 +119,7 @@ Result<void> Panel::add_tags(std::string_view body, Place place) {
     const std::string_view value = trim(line.substr(equals + 1));
     Result<void> read;
     if (is_one_of(key, {"range", "default", "unit", "step", "items"})) {
-      read = control_line ? describe(controls.back(), key, value)
+      read = control_line ? read_control_line(controls.back(), key, value)
                           : fail("this line needs a ControlPort before it");
     } else if (is_one_of(key, {"name", "maker", "copyright", "controlport", "uniqueid", "latency",
                                "tail"})) {

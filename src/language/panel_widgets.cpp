@@ -7,7 +7,7 @@
 #include "core/ports.hpp"
 #include "core/strings.hpp"
 #include "language/panel.hpp"
-#include "language/syntax.hpp"
+#include "language/queries.hpp"
 #include "language/widget_text.hpp"
 
 namespace orchard::csound {
@@ -17,22 +17,6 @@ using Macros = std::map<std::string, std::string, std::less<>>;
 
 constexpr double max_copies = 1024;
 constexpr std::size_t max_line_bytes = 1U << 16U;
-
-/// Keeps the line ends, so that lines keep their numbers.
-std::string without_comments(std::string_view text) {
-  std::string plain;
-  while (!text.empty()) {
-    const std::size_t length = quoted_length(text, true);
-    const std::string_view piece = text.substr(0, std::max<std::size_t>(length, 1));
-    if (length == 0 || text[0] == '"') {
-      plain += piece;
-    } else {
-      plain.append(std::ranges::count(piece, '\n'), '\n');
-    }
-    text.remove_prefix(piece.size());
-  }
-  return plain;
-}
 
 std::string_view first_word(std::string_view text) {
   return {text.begin(), std::ranges::find_if_not(text, is_word)};
@@ -246,7 +230,8 @@ Result<void> Panel::add_widgets(std::string_view body, Place place) {
   Macros macros;
   std::string joined;
   std::size_t bytes = 0;
-  const std::string text = without_comments(straighten(body, true));
+  const std::string text =
+      without_comments(replace_lookalikes(body, foreign_dialect), foreign_dialect);
   --place.line;
   for (const std::string_view row : split(text, '\n')) {
     ++place.line;
@@ -256,7 +241,7 @@ Result<void> Panel::add_widgets(std::string_view body, Place place) {
       continue;
     }
     const std::string line = expand(std::exchange(joined, {}), macros);
-    // Each widget takes room, however short its line.
+    // Each widget takes memory, however short its line is.
     bytes += line.empty() ? 0 : line.size() + sizeof(Widget);
     if (bytes > max_panel_bytes) {
       return fail("with their macros written out, the widgets are larger than " +
@@ -278,7 +263,8 @@ Result<void> Panel::add_widgets(std::string_view body, Place place) {
     ORCHARD_TRY(check_size(place));
   }
 
-  // Eight sliders may all read "Level", with only their places to tell them apart.
+  // Several sliders may all be labelled "Level", and told apart only by where they are drawn. A
+  // host shows no such layout, so they go by their channels' names instead.
   std::map<std::string, int> uses;
   for (const Control& control : controls) ++uses[control.port.label];
   for (Control& control : controls) {

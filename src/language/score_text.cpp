@@ -6,7 +6,7 @@
 
 #include "core/strings.hpp"
 #include "files/typing.hpp"
-#include "language/syntax.hpp"
+#include "language/lexer.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -19,12 +19,11 @@ const char* line_fault(std::string_view line) noexcept {
   int fields = 0;
   bool deletes_table = false;
   for (line = trim(line.substr(1)); !line.empty(); ++fields) {
-    std::size_t length = line[0] == '"' ? quoted_length(line, true) : line.find_first_of(" \t");
-    length = std::min(length, line.size());
-    const std::string_view field = line.substr(0, length);
+    const std::string_view field = take_score_field(line);
     if (field[0] == '"') {
       // A backslash does not carry a string over the end of a line, as it does in an orchestra.
-      if (length < 2 || !field.ends_with('"') || field.ends_with("\\\"") || contains(field, "\n")) {
+      if (field.size() < 2 || !field.ends_with('"') || field.ends_with("\\\"") ||
+          contains(field, "\n")) {
         return "a string in the score line is not closed";
       }
     } else if (const auto number = parse_number(field)) {
@@ -35,7 +34,6 @@ const char* line_fault(std::string_view line) noexcept {
     } else if (field != ".") {
       return "the fields of a live score line are numbers or quoted strings";
     }
-    line = trim(line.substr(length));
   }
   const int needed = statement == 'e' ? 0 : deletes_table ? 1 : statement == 'f' ? 4 : 3;
   return fields < needed ? "the score line has too few fields" : nullptr;
@@ -43,9 +41,9 @@ const char* line_fault(std::string_view line) noexcept {
 
 /// A sorted line's fields after p1: p2 and p3, each first in beats and then in seconds, and so on.
 std::vector<std::string_view> later_fields(std::string_view line) {
-  line = trim(line.substr(1));
-  const std::size_t first = line.starts_with('"') ? quoted_length(line, true) : line.find(' ');
-  return words(line.substr(std::min(first, line.size())));
+  line.remove_prefix(1);
+  take_score_field(line);
+  return words(line);
 }
 
 double hex_field(const std::vector<std::string_view>& fields, std::size_t index) {
@@ -58,24 +56,32 @@ const char* clean_score(std::string_view lines, ScoreBuffer& clean) noexcept {
   if (lines.size() > max_event_bytes) return "the score text is too long";
   std::size_t size = 0;
   std::size_t line_start = 0;
-  for (bool more = true; more;) {
-    more = !lines.empty();
-    if (!more || lines[0] == '\n' || lines[0] == '\r') {
-      const std::string_view line(clean.data() + line_start, size - line_start);
-      if (contains(line, {"\0", 1})) return "the score text holds a zero byte";
-      if (const char* fault = line_fault(trim(line))) return fault;
-      clean[size++] = '\n';
-      line_start = size;
-      lines.remove_prefix(more ? 1 : 0);
+  Lexer lexer(lines, Dialect::live_score);
+  for (bool has_more = true; has_more;) {
+    const Token token = lexer.next();
+    has_more = static_cast<bool>(token);
+    if (has_more && token.kind != TokenKind::newline) {
+      if (token.kind != TokenKind::comment)
+        size += token.text.copy(clean.data() + size, token.text.size());
       continue;
     }
-    const std::size_t quoted = quoted_length(lines, true);
-    const std::size_t length = std::max<std::size_t>(quoted, 1);
-    if (quoted == 0 || lines[0] == '"') size += lines.copy(clean.data() + size, length);
-    lines.remove_prefix(length);
+    const std::string_view line(clean.data() + line_start, size - line_start);
+    if (contains(line, {"\0", 1})) return "the score text holds a zero byte";
+    if (const char* fault = line_fault(trim(line))) return fault;
+    clean[size++] = '\n';
+    line_start = size;
   }
   clean[size] = '\0';
   return nullptr;
+}
+
+std::string_view take_score_field(std::string_view& line) noexcept {
+  line = trim(line);
+  const std::string_view field = line.starts_with('"')
+                                     ? Lexer(line, Dialect::live_score).next().text
+                                     : line.substr(0, line.find_first_of(" \t"));
+  line.remove_prefix(field.size());
+  return field;
 }
 
 std::pair<std::string_view, std::string_view> split_channel_line(std::string_view line) noexcept {
@@ -106,8 +112,8 @@ ScoreFacts study_sorted_score(std::string_view sorted) {
 
 std::optional<std::string> make_endless(std::string_view sorted, bool is_effect,
                                         bool reads_duration) {
-  constexpr double standing_seconds = 600;
-  constexpr std::string_view for_ever = "800000000000 800000000000";  // the score's own z
+  constexpr double long_note_seconds = 600;
+  constexpr std::string_view for_ever = "800000000000 800000000000";  // the value of a score's `z`
   // Each section starts with a line of tempo, which an empty score lacks: it is endless already.
   const std::size_t section = sorted.rfind("\nw") + 1;
   if (!sorted.substr(section).starts_with('w')) return std::string(sorted);
@@ -125,10 +131,10 @@ std::optional<std::string> make_endless(std::string_view sorted, bool is_effect,
   std::string endless(sorted.substr(0, section));
   for (std::string_view line : lines) {
     const auto fields = later_fields(line);
-    const bool stands = end_of(line) > 0 && ((is_effect && end_of(line) == last_end) ||
-                                             hex_field(fields, 3) >= standing_seconds);
-    // One that outlasts any session needs no help.
-    if (stands && hex_field(fields, 3) < 1e8) {
+    const bool stays_on = end_of(line) > 0 && ((is_effect && end_of(line) == last_end) ||
+                                               hex_field(fields, 3) >= long_note_seconds);
+    // A note of 1e8 seconds or more already outlasts any performance.
+    if (stays_on && hex_field(fields, 3) < 1e8) {
       if (reads_duration) return {};
       endless.append(line.begin(), fields[2].begin()).append(for_ever);
       line = {fields[3].end(), line.end()};

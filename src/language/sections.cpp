@@ -9,7 +9,6 @@
 #include "core/strings.hpp"
 #include "files/typing.hpp"
 #include "language/source.hpp"
-#include "language/syntax.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -37,21 +36,20 @@ constexpr std::array<Tag, 15> tags{{{"CsOptions", SectionKind::options},
                                     {"csVSTi", SectionKind::instrument_tags},
                                     {"Cabbage", SectionKind::widgets}}};
 
-/// A search that has run to the end is not made again, or many open tags would take for ever.
+/// Finds closing tags. It remembers each search that reached the end of the text, so that a file
+/// with many unclosed tags does not take quadratic time.
 class ClosingFinder {
  public:
-  explicit ClosingFinder(std::string_view lowered) : lowered_(lowered) {}
+  ClosingFinder(std::string_view text, std::string_view lowered) : text_(text), lowered_(lowered) {}
 
   /// In code, a closing tag inside a string or a comment does not count, unless there is no other.
   std::size_t find(std::size_t from, const Tag& tag) {
     const std::string closing = "</" + to_lower(tag.name) + ">";
     const bool is_score = tag.kind == SectionKind::score;
     if ((is_score || tag.kind == SectionKind::orchestra) && !only_quoted_.contains(&tag)) {
-      for (std::size_t at = from; at < lowered_.size();) {
-        const std::string_view rest = lowered_.substr(at);
-        if (rest.starts_with(closing)) return at;
-        at += std::max<std::size_t>(1, quoted_length(rest, is_score));
-      }
+      const std::size_t at =
+          find_in_code(from, closing, is_score ? Dialect::score : Dialect::orchestra);
+      if (at != npos) return at;
       only_quoted_.insert(&tag);
     }
     const std::size_t found = absent_.contains(&tag) ? npos : lowered_.find(closing, from);
@@ -60,6 +58,22 @@ class ClosingFinder {
   }
 
  private:
+  [[nodiscard]] std::size_t find_in_code(std::size_t from, const std::string& closing,
+                                         Dialect dialect) const {
+    Lexer lexer(text_.substr(from), dialect);
+    for (std::size_t at = lowered_.find(closing, from); at != npos;) {
+      Token token = lexer.next();
+      while (from + token.end_offset() <= at) token = lexer.next();
+      // Csound finds its sections before it preprocesses them, and then knows no `c` comments.
+      const bool is_hidden = token.kind == TokenKind::string ||
+                             (token.is_blank() && starts_with_any(token.text, {";", "/", "\\"}));
+      if (!is_hidden) return at;
+      at = lowered_.find(closing, from + token.end_offset());
+    }
+    return npos;
+  }
+
+  std::string_view text_;
   std::string_view lowered_;
   std::set<const Tag*> only_quoted_;
   std::set<const Tag*> absent_;
@@ -85,7 +99,8 @@ std::size_t skip_space(std::string_view text, std::size_t at) {
   return at;
 }
 
-/// Text may come before the first tag on its line, if no line starts with that tag or with code.
+/// Where to start looking for tags. Tags normally start a line, but <CsoundSynthesizer> may follow
+/// other text on its line, if no line starts with that tag or with <CsInstruments>.
 std::size_t find_start(std::string_view lowered) {
   const std::size_t first = lowered.find("<csoundsynthesi");
   if (first == npos) return 0;
@@ -100,7 +115,7 @@ std::size_t find_start(std::string_view lowered) {
 }  // namespace
 
 std::string Section::attribute(std::string_view name) const {
-  const std::string plain = straighten(attributes, true);
+  const std::string plain = replace_lookalikes(attributes, foreign_dialect);
   const std::size_t at = to_lower(plain).find(name);
   if (at == npos) return {};
   std::string_view value = trim(std::string_view(plain).substr(at + name.size()));
@@ -112,11 +127,11 @@ std::string Section::attribute(std::string_view name) const {
 
 Result<std::vector<Section>> split_sections(std::string_view text) {
   const std::string lowered = to_lower(text);
-  ClosingFinder finder(lowered);
+  ClosingFinder finder(text, lowered);
   std::vector<Section> sections;
   int line = 1;
   std::size_t counted = 0;
-  bool has_ended = false;  // for Csound; a panel may still follow
+  bool has_ended = false;  // After </CsoundSynthesizer>, only a panel is read.
   // A tag counts only at the start of a line or straight after another tag.
   for (std::size_t at = skip_space(text, find_start(lowered)); at < text.size();
        at = skip_space(text, at)) {

@@ -1,13 +1,13 @@
 #include "language/source.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
 #include "files/typing.hpp"
-#include "language/syntax.hpp"
 #include "language/trust.hpp"
 
 namespace orchard::csound {
@@ -19,17 +19,15 @@ constexpr std::size_t max_path_bytes = 4096;
 // Csound copies the name of a file that it includes into 100 bytes, however long it is.
 constexpr std::size_t longest_name_for_csound = 90;
 
-/// The file named by the `#include` that starts `code`. Any character may serve as the quote.
-std::optional<std::string> included_name(std::string_view code) {
-  if (!code.starts_with("#include") || code.starts_with("#includestr")) return {};
-  code = code.substr(0, max_path_bytes);
-  const std::string_view rest = trim(code.substr(8, code.find('\n') - 8));
-  const std::size_t end = rest.empty() ? std::string_view::npos : rest.find(rest[0], 1);
-  if (end == std::string_view::npos) return {};
-  return with_slashes(std::string(rest.substr(1, end - 1)));
+/// The file that an `#include` names, given a lexer that has just read the directive.
+std::optional<std::string> included_name(Lexer lexer) {
+  const Token path = lexer.next_code();
+  if (path.kind != TokenKind::include_path) return {};
+  return with_slashes(std::string(path.text.substr(1, path.text.size() - 2)));
 }
 
-/// Csound would drop the rest of such a line, and play on.
+/// Whether the `i`, `f` or `t` statement that starts `code` has a number such as 0,5. Csound would
+/// drop the rest of the line, and play on.
 bool is_statement_with_decimal_comma(std::string_view code) {
   const auto is_plain = [](char c) { return is_word(c) || contains(" \t.,+-<>^", {&c, 1}); };
   const std::string_view line = trim({code.begin(), std::ranges::find_if_not(code, is_plain)});
@@ -41,97 +39,100 @@ bool is_statement_with_decimal_comma(std::string_view code) {
 
 }  // namespace
 
-std::string straighten(std::string_view code, bool is_score) {
+std::string replace_lookalikes(std::string_view code, Dialect dialect) {
+  if (std::ranges::all_of(code, [](unsigned char c) { return c < 0x80; })) return std::string(code);
   std::string plain;
   plain.reserve(code.size());
-  while (!code.empty()) {
-    const auto* const run = std::ranges::find_if(code, [](unsigned char c) {
-      return c >= 0x80 || c == '"' || c == ';' || c == '/' || c == '{';
-    });
-    auto length = static_cast<std::size_t>(run - code.begin());
-    if (length > 0) {
-      plain += code.substr(0, length);
-    } else if (const auto curly = find_curly_string(code)) {
+  for (Lexer lexer(code, dialect); !lexer.rest().empty();) {
+    if (const auto curly = find_curly_string(lexer.rest())) {
       plain += curly->second;
-      length = curly->first;
-    } else if (const auto odd = find_lookalike(code)) {
+      lexer.skip(curly->first);
+    } else if (const auto odd = find_lookalike(lexer.rest())) {
       plain += odd->meant;
-      length = odd->typed.size();
+      lexer.skip(odd->typed.size());
     } else {
-      length = std::max<std::size_t>(1, quoted_length(code, is_score));
-      plain += code.substr(0, length);
+      plain += lexer.next().text;
     }
-    code.remove_prefix(length);
   }
   return plain;
 }
 
+/// Copies text into a Source, with each included file in place of its `#include` line.
 class Source::Expander {
  public:
-  Expander(Source& source, bool is_score, const Search& search)
-      : source_(source), is_score_(is_score), search_(search) {}
+  Expander(Source& source, Dialect dialect, const Search& search)
+      : source_(source), dialect_(dialect), search_(search) {}
 
   // NOLINTNEXTLINE(misc-no-recursion): a file that is open is never entered again
   Result<void> add(std::string_view raw, Place place) {
     bytes_ += raw.size();
     if (bytes_ > max_bytes()) {
-      return fail(std::string(is_score_ ? "the score" : "the orchestra") +
+      return fail(std::string(is_score() ? "the score" : "the orchestra") +
                       " and its includes are larger than " + in_mebibytes(max_bytes()),
                   place.file, place.line);
     }
-    const std::string text = straighten(raw, is_score_);
+    const std::string text = replace_lookalikes(raw, dialect_);
     source_.runs_.push_back({line_, place});
-    bool starts_line = true;
-    for (std::string_view code = text; !code.empty();) {
-      if (is_score_ && starts_line) ORCHARD_TRY(check_statement(code, place));
-      if (const auto name = included_name(code)) {
+    const int first_line = place.line;
+    ScoreLine score_line;
+    for (Lexer lexer(text, dialect_); const Token token = lexer.next();) {
+      place.line = first_line + token.start.line - 1;
+      if (is_score()) ORCHARD_TRY(check_commas(token, text, score_line, place));
+      if (const auto name = token.is("#include") ? included_name(lexer) : std::nullopt) {
         const auto taken = include(*name, place);
         if (!taken) return fail(taken.error());
         if (*taken) {
-          code.remove_prefix(std::min(code.find('\n'), code.size()));
+          // Csound ignores what follows the path on its line.
+          lexer.skip(lexer.rest().find('\n'));
           source_.runs_.push_back({line_, place});
           continue;
         }
       }
-      const std::string_view piece = code.substr(0, piece_length(code));
-      place.line += piece[0] == '"' ? append(mend_string(piece, place)) : append(piece);
-      starts_line = piece.ends_with('\n');
-      code.remove_prefix(piece.size());
+      if (token.text[0] == '"') {
+        append(mend_string(token.text, place));
+      } else {
+        append(token.text);
+      }
     }
     return {};
   }
 
  private:
+  /// How far `check_commas` has come in the current line.
+  struct ScoreLine {
+    std::optional<std::size_t> statement_offset;
+    bool is_checked = false;
+  };
+
+  [[nodiscard]] bool is_score() const { return dialect_ != Dialect::orchestra; }
+
   [[nodiscard]] std::size_t max_bytes() const {
-    return is_score_ ? max_score_bytes : max_orchestra_bytes;
+    return is_score() ? max_score_bytes : max_orchestra_bytes;
   }
 
-  /// A string, a comment, or code up to the end of its line or the next thing that may matter.
-  [[nodiscard]] std::size_t piece_length(std::string_view code) const {
-    if (const std::size_t quoted = quoted_length(code, is_score_)) return quoted;
-    if (code[0] == '\n') return 1;
-    const auto matters = [](char c) {
-      return c == '\n' || c == '#' || c == '"' || c == ';' || c == '/' || c == '{';
-    };
-    return std::find_if(code.begin() + 1, code.end(), matters) - code.begin();
-  }
-
-  Result<void> check_statement(std::string_view code, const Place& place) {
-    // Notes of any kind may follow the end of a score.
-    const auto* const first =
-        std::ranges::find_if(code, [](char c) { return c != ' ' && c != '\t'; });
-    has_ended_ = has_ended_ || (first != code.end() && *first == 'e');
-    if (has_ended_ || !is_statement_with_decimal_comma(code)) return {};
+  /// Takes each token of a score, and examines a statement when it comes to its first comma.
+  Result<void> check_commas(const Token& token, std::string_view text, ScoreLine& line,
+                            const Place& place) {
+    if (token.kind == TokenKind::newline) line = {};
+    // Csound reads nothing after an `e` statement, so any text may follow one.
+    if (token.kind == TokenKind::newline || token.is_blank() || has_ended_) return {};
+    if (!line.statement_offset) {
+      line.statement_offset = token.start.offset;
+      has_ended_ = token.text[0] == 'e';
+    }
+    if (!token.is(",") || std::exchange(line.is_checked, true) ||
+        !is_statement_with_decimal_comma(text.substr(*line.statement_offset))) {
+      return {};
+    }
     return fail("a number in the score has a comma", place.file, place.line, decimal_comma_hint);
   }
 
-  int append(std::string_view piece) {
-    const int lines = static_cast<int>(std::ranges::count(piece, '\n'));
+  void append(std::string_view piece) {
     source_.text_ += piece;
-    line_ += lines;
-    return lines;
+    line_ += static_cast<int>(std::ranges::count(piece, '\n'));
   }
 
+  /// A doubled backslash becomes one slash.
   static std::string with_slashes(std::string_view string) {
     std::string path;
     for (const char letter : string) {
@@ -140,12 +141,13 @@ class Source::Expander {
     return path;
   }
 
+  /// Rewrites a string that Csound would misread.
   [[nodiscard]] std::string mend_string(std::string_view piece, const Place& place) const {
     std::string text =
         names_file_with_backslashes(piece, place) ? with_slashes(piece) : std::string(piece);
     // Even in a string, Csound takes the "m " of "drum 2.wav" for a score's mark, and drops all up
     // to the next letter. An escaped space keeps it from that.
-    for (std::size_t at = 1; is_score_ && at + 1 < text.size(); ++at) {
+    for (std::size_t at = 1; is_score() && at + 1 < text.size(); ++at) {
       const bool follows_mark = text[at] == ' ' && (text[at - 1] == 'm' || text[at - 1] == 'n');
       if (follows_mark && !is_letter(text[at + 1])) text.insert(at++, 1, '\\');
     }
@@ -209,19 +211,19 @@ class Source::Expander {
   }
 
   Source& source_;
-  bool is_score_;
+  Dialect dialect_;
   const Search& search_;
-  std::vector<fs::path> open_;
+  std::vector<fs::path> open_;  // the files that are being included, outermost first
   std::size_t includes_ = 0;
   std::size_t bytes_ = 0;
   int line_ = 1;
   bool has_ended_ = false;
 };
 
-Result<Source> Source::expand(std::string_view text, const Place& start, bool is_score,
+Result<Source> Source::expand(std::string_view text, const Place& start, Dialect dialect,
                               const Search& search) {
   Source source;
-  ORCHARD_TRY(Expander(source, is_score, search).add(text, start));
+  ORCHARD_TRY(Expander(source, dialect, search).add(text, start));
   source.text_ += '\n';
   return source;
 }
@@ -246,16 +248,16 @@ std::string_view Source::line_at(const Place& place) const {
 }
 
 std::optional<double> Source::setting(std::string_view name) const {
-  for (std::string_view code = text_; !code.empty();) {
-    const auto word =
-        static_cast<std::size_t>(std::ranges::find_if_not(code, is_word) - code.begin());
-    if (code.substr(0, word) == name) {
-      const std::string_view rest = trim(code.substr(word, code.find_first_of(";/\n") - word));
-      if (rest.starts_with('=') && !rest.starts_with("==")) {
-        return parse_number(trim(rest.substr(1))).value_or(std::nan(""));
-      }
+  for (Lexer lexer(text_, Dialect::orchestra); const Token token = lexer.next();) {
+    if (!token.is(name)) continue;
+    Lexer ahead = lexer;
+    if (!ahead.next_code().is("=") || ahead.rest().starts_with('=')) continue;
+    std::string value;
+    for (Token part = ahead.next_code(); part && part.kind != TokenKind::newline;
+         part = ahead.next()) {
+      value += part.is_blank() ? " " : part.text;
     }
-    code.remove_prefix(std::max<std::size_t>({1, word, quoted_length(code, false)}));
+    return parse_number(trim(value)).value_or(std::nan(""));
   }
   return {};
 }

@@ -19,6 +19,7 @@ bool reaches_system(std::string_view opcode);
 /// program, and write embedded files wherever they say.
 bool is_plain_csd(const char* path);
 
+/// The error for a feature that needs --allow-system.
 Error refusal(const std::string& feature, const Place& place);
 
 }  // namespace orchard::csound

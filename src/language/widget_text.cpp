@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/strings.hpp"
-#include "language/syntax.hpp"
+#include "language/lexer.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 std::size_t find_unquoted(std::string_view text, char mark) noexcept {
   std::size_t at = 0;
   while (at < text.size() && text[at] != mark) {
-    at += text[at] == '"' ? quoted_length(text.substr(at), true) : 1;
+    at += text[at] == '"' ? Lexer(text.substr(at), foreign_dialect).next().text.size() : 1;
   }
   return at;
 }

@@ -12,10 +12,10 @@ struct Identifier {
   std::string_view arguments;
 };
 
-/// Takes the next one off the front of `line`.
+/// Takes the next identifier off the front of `line`.
 std::optional<Identifier> next_identifier(std::string_view& line) noexcept;
 
-/// Takes the next one off the front of `arguments`, less its quotes.
+/// Takes the next argument off the front of `arguments`, and removes its quotes.
 std::optional<std::string_view> next_argument(std::string_view& arguments) noexcept;
 
 std::optional<std::string_view> argument_at(std::string_view arguments, int index) noexcept;

@@ -11,7 +11,9 @@ bool opens_braces(std::string_view text) {
   return text.starts_with('{') && !text.starts_with("{{");
 }
 
-/// Where the brace is that ends the code. A pair of them ends only a string.
+/// The offset of the brace that ends the code, or npos. A pair of braces ends only a `{{ }}`
+/// string. This is the protocol's framing and takes no lexer: a datagram may start in the middle of
+/// a string, and clients put the brace straight after their code, even if that ends in a comment.
 std::size_t closing_brace(std::string_view text) {
   const std::size_t last = text.rfind('}');
   if (last == std::string_view::npos) return last;

@@ -7,7 +7,7 @@
 
 #include "orchard/error.hpp"
 
-// Csound's UDP protocol as bytes. All is [control].
+// Parses the datagrams of Csound's UDP protocol. All is [control].
 namespace orchard {
 
 /// One datagram. It points into the bytes that were read.
@@ -15,8 +15,8 @@ struct CsoundMessage {
   enum class Kind { close, lines, score, channel, question, code };
 
   Kind kind;
-  /// Lines and scores come without their sign. A channel's line and a question start at their `@`
-  /// or `%`, and a question ends with the channel's name.
+  /// Lines and scores come without their leading `&` or `$`. A channel's new value and a question
+  /// about one start at their `@` or `%`, and a question ends with the channel's name.
   std::string_view text = {};
   int answer_port = 0;
 };

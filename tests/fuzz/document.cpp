@@ -1,11 +1,13 @@
 // All that is done with a document's text before Csound sees it.
 #include <cmath>
+#include <utility>
 
 #include "core/strings.hpp"
 #include "files/text.hpp"
 #include "fuzz/targets.hpp"
 #include "language/options.hpp"
 #include "language/panel.hpp"
+#include "language/queries.hpp"
 #include "language/sections.hpp"
 
 namespace orchard::fuzz {
@@ -14,6 +16,29 @@ namespace {
 using namespace csound;
 
 int line_ends(std::string_view text) { return static_cast<int>(std::ranges::count(text, '\n')); }
+
+void check_tokens(std::string_view text, Dialect dialect) {
+  std::size_t offset = 0;
+  std::size_t line_offset = 0;
+  int line = 1;
+  for (Lexer lexer(text, dialect); const Token token = lexer.next();) {
+    require(!token.text.empty() && token.text.data() == text.data() + offset,
+            "each token starts where the last one ended");
+    require(token.start.offset == offset && token.start.line == line &&
+                std::cmp_equal(token.start.column, offset - line_offset + 1),
+            "a token knows its position");
+    for (const std::size_t end = offset + token.text.size(); offset < end; ++offset) {
+      if (text[offset] != '\n' && (text[offset] != '\r' || text.substr(offset, 2) == "\r\n"))
+        continue;
+      ++line;
+      line_offset = offset + 1;
+    }
+    if (token.kind == TokenKind::string)
+      require(string_value(token, dialect).size() < token.text.size(),
+              "a string's value is shorter than its token");
+  }
+  require(offset == text.size(), "the tokens cover the text");
+}
 
 void check_options(const Section& section) {
   const auto options = parse_options(section.body, {"a.csd", section.line}, "/a", false);
@@ -28,12 +53,16 @@ void check_options(const Section& section) {
 }
 
 void check_code(const Section& section) {
-  const bool is_score = section.kind == SectionKind::score;
-  const std::string plain = straighten(section.body, is_score);
-  require(line_ends(plain) == line_ends(section.body), "straightening keeps the lines");
+  const Dialect dialect = section.kind == SectionKind::score ? Dialect::score : Dialect::orchestra;
+  const std::string plain = replace_lookalikes(section.body, dialect);
+  require(line_ends(plain) == line_ends(section.body), "replacing lookalikes keeps the lines");
+  require(line_ends(without_comments(plain, dialect)) == line_ends(plain),
+          "removing comments keeps the lines");
+  for (const Definition& definition : definitions_in(plain))
+    require(definition.line <= line_ends(plain) + 1, "a definition is on a line of the code");
   // It must read no file of this machine's.
   if (contains(plain, "#include")) return;
-  const auto source = Source::expand(section.body, {"a.csd", section.line}, is_score, {});
+  const auto source = Source::expand(section.body, {"a.csd", section.line}, dialect, {});
   if (!source) return;
   const int lines = line_ends(source->text());
   require(source->place(lines).line == section.line + line_ends(section.body),
@@ -61,6 +90,8 @@ void check_panel(const Section& section) {
 }
 
 bool run(std::string_view bytes) {
+  for (const Dialect dialect : {Dialect::orchestra, Dialect::score, Dialect::live_score})
+    check_tokens(bytes, dialect);
   const auto text = decode_text(bytes);
   if (!text) return false;
   require(text->find_first_of(std::string_view("\r\0", 2)) == std::string::npos,
@@ -110,6 +141,9 @@ Target document_target() {
        "ksmps\u00A0= 32 ; </CsInstruments>\nS1 = {{\n}}\na1 diskin \u201Ca\\b.wav\u201D\n"
        "</CsInstruments><CsScore>i1 0 1 \"a\"\ne\n</CsScore>\n"
        "<CsFileB filename=\"a.txt\">\nMC4y\n</CsFileB>\n</CsoundSynthesizer>\n<bsbPanel>",
+       "<CsInstruments>\n#define A(x#y) #\"$x\\#\" ; z#\ninstr 1, \\ ; a\n+B /* \" */\n$A.(1'(2))\n"
+       "S1 = \"a\\\n\\101\"\nendin\n</CsInstruments><CsScore>{ 2 cnt\ni1 $cnt .5e1 c "
+       "\"\n}\n</CsScore>",
        "<CsOptions>--opcode-lib=a.so -o\"|a\" --port=1 -L a -U b -+rtmidi=c</CsOptions>",
        "<csLADSPA>\nName=A\nUniqueID=7\nControlPort=Gain|gain\nRange=1|3 &log\nDefault=2\n"
        "Step=1\nItems=a|b|c\nUnit=Hz\nTail=2\nLatency=1\n</csLADSPA>\n<CsLicence>\xE9</CsLicence>",

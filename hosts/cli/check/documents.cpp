@@ -8,12 +8,16 @@
 #include "engine/registry.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
+#include "language/opcode_traits.hpp"
+#include "language/queries.hpp"
 #include "patch/patch_file.hpp"
 
 namespace orchard::cli {
 namespace {
 
 using csound::Body;
+using csound::opcode_traits;
+using csound::OpcodeTrait;
 using csound::Statement;
 
 constexpr int midi_channels = 16;
@@ -26,24 +30,13 @@ std::string key_field(const csound::Options& options) {
   return {};
 }
 
-bool reads_note(const Statement& statement) {
-  return is_one_of(statement.opcode, {"notnum", "veloc", "cpstmid"}) ||
-         starts_with_any(statement.opcode,
-                         {"cpsmidi", "pchmidi", "octmidi", "ampmidi", "midinoteon"});
-}
-
-/// These only convert a number, whatever their names suggest.
-bool converts(const Statement& statement) {
-  return statement.opcode.ends_with("midinn") ||
-         is_one_of(statement.opcode, {"ampmidid", "ampmidicurve"});
-}
-
 /// The instruments and user-defined opcodes that read a MIDI note, themselves or by a call.
 std::set<const Body*> note_readers(const std::vector<Body>& orchestra, const std::string& field) {
   std::set<const Body*> readers;
   const auto reads = [&](const Statement& statement) {
     if (std::ranges::count(statement.inputs, field) > 0) return true;
-    if (!statement.calls_user_opcode) return reads_note(statement) && !converts(statement);
+    if (!statement.calls_user_opcode)
+      return opcode_traits(statement.opcode).has(OpcodeTrait::reads_midi_note);
     return std::ranges::any_of(readers,
                                [&](const Body* body) { return body->name == statement.opcode; });
   };
@@ -56,31 +49,33 @@ std::set<const Body*> note_readers(const std::vector<Body>& orchestra, const std
   return readers;
 }
 
-/// An instrument's number, from its `instr` line. Named ones come after all others, and
-/// user-defined opcodes have none.
-std::optional<double> number_of(const Body& body, const std::vector<std::string_view>& lines) {
+/// An instrument's numbers, from its `instr` line. Csound numbers named instruments after all
+/// others, so a name counts as the highest number. A user-defined opcode has none.
+std::vector<double> numbers_of(const Body& body,
+                               const std::vector<csound::Definition>& definitions) {
+  constexpr double named = std::numeric_limits<double>::max();
   const auto first = std::ranges::find_if(body.statements, [](auto& at) { return at.line > 0; });
   if (first == body.statements.end()) return {};
-  for (auto line = std::min<std::size_t>(first->line, lines.size()); line > 0; --line) {
-    const auto parts = words(lines[line - 1]);
-    if (parts.size() < 2) continue;
-    if (parts[0] == "opcode") return {};
-    if (parts[0] != "instr") continue;
-    return parse_number(parts[1].substr(0, parts[1].find_first_of(",;/")))
-        .value_or(std::numeric_limits<double>::max());
-  }
-  return {};
+  const auto after =
+      std::ranges::upper_bound(definitions, first->line, {}, &csound::Definition::line);
+  if (after == definitions.begin() || !std::prev(after)->is_instrument) return {};
+  std::vector<double> numbers;
+  for (const std::string& name : std::prev(after)->names)
+    numbers.push_back(parse_number(name).value_or(named));
+  if (numbers.empty()) numbers.push_back(named);
+  return numbers;
 }
 
 /// Csound gives channel n to instrument n, or else to the lowest, unless `massign` says otherwise.
-/// That instrument may be the score's alone, so a channel counts only if it leads to a reader.
+/// That instrument may be meant only for the score, so a channel counts only if its instrument
+/// reads the MIDI note.
 std::optional<int> find_note_channel(const csound::Document& document,
                                      const std::vector<Body>& orchestra) {
   std::set<int> muted;
   bool reads_raw_midi = false;
   for (const Body& body : orchestra) {
     for (const Statement& statement : body.statements) {
-      reads_raw_midi |= statement.opcode == "midiin";
+      reads_raw_midi |= opcode_traits(statement.opcode).has(OpcodeTrait::reads_raw_midi);
       if (statement.opcode != "massign") continue;
       const auto channel = static_cast<int>(
           std::clamp<double>(parse_number(statement.inputs.at(0)).value_or(0), 0, midi_channels));
@@ -91,11 +86,12 @@ std::optional<int> find_note_channel(const csound::Document& document,
   const auto is_muted = [&](int channel) { return muted.contains(0) || muted.contains(channel); };
 
   const auto readers = note_readers(orchestra, key_field(document.options));
-  const auto lines = split(document.orchestra.text(), '\n');
+  const auto definitions = csound::definitions_in(document.orchestra.text());
   std::map<double, bool> reads;  // by instrument number
   for (std::size_t index = 1; index < orchestra.size(); ++index) {
     const Body& body = orchestra[index];
-    if (const auto number = number_of(body, lines)) reads.emplace(*number, readers.contains(&body));
+    for (const double number : numbers_of(body, definitions))
+      reads.emplace(number, readers.contains(&body));
   }
   for (int channel = 1; channel <= midi_channels && !reads.empty(); ++channel) {
     const bool is_read = reads.contains(channel) ? reads.at(channel) : reads.begin()->second;
@@ -126,14 +122,15 @@ std::optional<int> Documents::note_channel(std::filesystem::path file, std::stri
     }
     address = std::string(target.port);
   }
-  return study(file).note_channel;
+  return facts_of(file).note_channel;
 }
 
 int Documents::period_frames(const std::filesystem::path& file) {
-  return has_extension(file, ".csd") || has_extension(file, ".orc") ? study(file).period_frames : 0;
+  return has_extension(file, ".csd") || has_extension(file, ".orc") ? facts_of(file).period_frames
+                                                                    : 0;
 }
 
-const Documents::Facts& Documents::study(const std::filesystem::path& file) {
+const Documents::Facts& Documents::facts_of(const std::filesystem::path& file) {
   const auto [entry, is_new] = known_.try_emplace(std::filesystem::absolute(file), Facts{});
   if (!is_new) return entry->second;
   std::vector<std::filesystem::path> files;

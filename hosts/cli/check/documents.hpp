@@ -9,8 +9,8 @@
 
 namespace orchard::cli {
 
-/// What the check must know of documents, and their ports do not show. It compiles each one once,
-/// and runs none.
+/// Facts about Csound documents that `orchard check` needs and that their ports do not show. Each
+/// document is compiled once, and none is run.
 class Documents {
  public:
   explicit Documents(Settings settings) : settings_(std::move(settings)) {}
@@ -27,7 +27,7 @@ class Documents {
     std::optional<int> note_channel = {};
   };
 
-  const Facts& study(const std::filesystem::path& file);
+  const Facts& facts_of(const std::filesystem::path& file);
 
   Settings settings_;
   std::map<std::filesystem::path, Facts> known_;

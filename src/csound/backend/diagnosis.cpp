@@ -1,13 +1,14 @@
 #include "csound/backend/diagnosis.hpp"
 
 #include <charconv>
+#include <utility>
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/backend/hooks.hpp"
 #include "csound/opcodes/cabbage.hpp"
 #include "files/typing.hpp"
-#include "language/syntax.hpp"
+#include "language/queries.hpp"
 #include "language/trust.hpp"
 
 namespace orchard::csound {
@@ -27,15 +28,31 @@ std::string_view between(std::string_view text, std::string_view open, std::stri
   return text.substr(0, text.find(close));
 }
 
-/// With a space for each string and comment.
+/// The line with a space in place of each string and comment.
 std::string without_quoted(std::string_view line) {
   std::string code;
-  while (!line.empty()) {
-    const std::size_t quoted = quoted_length(line, false);
-    code += quoted > 0 ? ' ' : line[0];
-    line.remove_prefix(std::max<std::size_t>(quoted, 1));
-  }
+  for (Lexer lexer(line, Dialect::orchestra); const Token token = lexer.next();)
+    code += token.kind == TokenKind::string || token.is_blank() ? " " : token.text;
   return code;
+}
+
+/// The names, numbers and macros in a line, by which it is matched with a line of Csound's log.
+std::vector<std::string> keys_in(std::string_view line) {
+  std::vector<std::string> keys;
+  for (Lexer lexer(line, Dialect::orchestra); const Token token = lexer.next();) {
+    if (token.kind == TokenKind::name || token.kind == TokenKind::number)
+      keys.emplace_back(token.text);
+    if (token.kind == TokenKind::macro) keys.emplace_back(token.text.substr(1));
+  }
+  return keys;
+}
+
+/// The orchestra's lines without their comments, since a block comment hides lines that look like
+/// code. Lines inside a `{{ }}` string stay: they may be code that was compiled while playing.
+std::vector<std::string> code_lines(const Source& source) {
+  const std::string code = without_comments(source.text(), Dialect::orchestra);
+  const auto lines = split(code, '\n');
+  return {lines.begin(), lines.end()};
 }
 
 /// The first number after "line " or "Line: ", or 0.
@@ -55,7 +72,7 @@ int line_number(std::string_view log) {
 /// The line nearest to `line` that `fits`, or `line` itself.
 template <std::predicate<std::string_view> Fits>
 int nearest_line(const Source& source, int line, Fits fits) {
-  const auto lines = split(source.text(), '\n');
+  const auto lines = code_lines(source);
   for (int distance = 0; line > 0 && distance <= max_drift_lines; ++distance) {
     for (const int near : {line - distance, line + distance}) {
       if (near >= 1 && near <= std::ssize(lines) && fits(lines[near - 1])) return near;
@@ -66,14 +83,14 @@ int nearest_line(const Source& source, int line, Fits fits) {
 
 int nearest_line(const Source& source, int line, const std::vector<std::string>& keys) {
   return nearest_line(source, line, [&](std::string_view code) {
-    const auto names = names_in(code);
+    const auto names = keys_in(code);
     const auto present = [&](const std::string& key) { return std::ranges::count(names, key) > 0; };
     return std::ranges::all_of(keys, present);
   });
 }
 
-/// Csound numbers the files that it included by itself, and counts their lines apart.
-std::optional<Place> foreign_place(std::string_view log, int line) {
+/// The place of an error in a file that Csound included by itself, whose lines it counts apart.
+std::optional<Place> included_file_place(std::string_view log, int line) {
   const std::string_view file = between(log, " from file ", " (");
   if (file.empty() || file == "**unknown**") return {};
   return Place{std::string(file), line};
@@ -83,7 +100,8 @@ Error at(const Place& place, std::string_view cause, std::string hint = {}) {
   return {std::string(trim(cause)), place.file, place.line, std::move(hint)};
 }
 
-/// Csound follows the message with the statement, its fields apart by tabs.
+/// The names in the failed statement, which Csound prints after its message with tabs between
+/// fields.
 std::vector<std::string> statement_names(std::string_view log) {
   std::vector<std::string> names;
   for (const std::string_view line : split(log, '\n')) {
@@ -113,7 +131,7 @@ Error diagnose_run(std::string_view log, std::size_t start, const Document& docu
     const std::string_view reason = first_line(log.substr(table));
     if (contains(reason, ": ")) cause += " (" + std::string(reason) + ")";
   }
-  const Place place = foreign_place(report, line)
+  const Place place = included_file_place(report, line)
                           .value_or(locate(document.orchestra, line, statement_names(report)));
   return at(place, cause, contains(cause, refusal_cause) ? refusal_hint : "");
 }
@@ -125,10 +143,9 @@ int syntax_error_line(std::string_view report, const Source& source) {
     return nearest_line(source, line + 1,
                         [](std::string_view code) { return contains(code, "\""); });
   }
-  const auto echo = names_in(between(report, ">>> ", " <<<"));
+  const auto echo = keys_in(between(report, ">>> ", " <<<"));
   if (echo.empty() && contains(first_line(report), "unexpected NEWLINE")) {
-    return nearest_line(source, line,
-                        [](std::string_view code) { return !names_in(code).empty(); });
+    return nearest_line(source, line, [](std::string_view code) { return !keys_in(code).empty(); });
   }
   return nearest_line(source, line, echo);
 }
@@ -142,7 +159,7 @@ std::optional<Error> diagnose_character(const Place& place, std::string_view lin
   if (std::ranges::any_of(code, is_control))
     return at(place, "this line holds a control character", "delete the line and type it again");
   auto first = std::ranges::find_if(code, [](unsigned char c) { return c >= 0x80 || c == '`'; });
-  // Last, since it may part a macro's arguments.
+  // An apostrophe is suspected last, since it may separate a macro's arguments.
   if (first == code.end()) first = std::ranges::find(code, '\'');
   if (first == code.end()) return {};
   const auto continues = [](unsigned char c) { return (c & 0xC0U) == 0x80; };
@@ -156,7 +173,7 @@ std::optional<Error> diagnose_character(const Place& place, std::string_view lin
 Error diagnose_syntax(std::string_view report, std::string_view log, const Document& document,
                       bool allow_system) {
   int line = syntax_error_line(report, document.orchestra);
-  // Csound reads the 0 of this as a number, and reports no line of use.
+  // Csound reads the 0 of a misspelt 0dbfs as a number, and reports the wrong line.
   for (const char* spelling : {"\n0dBFS", "\n0DBFS", "\n0dBfs"}) {
     const int before = document.orchestra.find_line(spelling);
     if (before > 0 && contains(first_line(report), "INTEGER_TOKEN")) line = before + 1;
@@ -166,13 +183,14 @@ Error diagnose_syntax(std::string_view report, std::string_view log, const Docum
   if (const auto macro = between(log, "Undefined macro: '", "'"); !macro.empty()) {
     cause = "undefined macro " + std::string(macro);
   }
-  if (const auto place = foreign_place(report, line_number(report))) return at(*place, cause);
+  if (const auto place = included_file_place(report, line_number(report))) return at(*place, cause);
 
   const Place place = document.orchestra.place(line);
   const auto lines = split(document.orchestra.text(), '\n');
   const std::string_view code = line >= 1 && line <= std::ssize(lines) ? trim(lines[line - 1]) : "";
-  for (const std::string& name : names_in(code)) {
-    // The plugin may not be installed, and installing it would not help.
+  for (const std::string& name : keys_in(code)) {
+    // The opcode's plugin may be missing, but the opcode would be refused even if it were
+    // installed.
     if (!allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
     if (is_missing_cabbage_opcode(name)) {
       return at(place, "Cabbage's opcode " + name + " is not supported");
@@ -190,26 +208,28 @@ Error diagnose_syntax(std::string_view report, std::string_view log, const Docum
                 : "");
 }
 
-Error diagnose_meaning(std::string_view report, const Document& document) {
+Error diagnose_semantics(std::string_view report, const Document& document) {
   std::string cause(first_line(report));
   if (cause.starts_with("sr = ")) {
     cause = std::string(trim(between(report, "\nerror:", "\n"))) + " (" + cause + ")";
     return at(locate(document.orchestra, 1, {"sr"}), cause);
   }
-  std::vector<std::string> keys = names_in(between(cause, "'", "'"));
+  std::vector<std::string> keys = keys_in(between(cause, "'", "'"));
   if (const auto position = cause.find(", line "); position != npos) cause.erase(position);
   if (const auto found = report.find("Found: "); found != npos && cause.ends_with(':')) {
     cause += " " + std::string(first_line(report.substr(found + 7)));
     // The next line starts with the statement's own first word.
-    const auto statement = names_in(between(report.substr(found), "\n ", " ..."));
+    const auto statement = keys_in(between(report.substr(found), "\n ", " ..."));
     if (keys.empty() && !statement.empty()) keys = {statement.front()};
   }
   const int line = line_number(report);
-  return at(foreign_place(report, line).value_or(locate(document.orchestra, line, keys)), cause);
+  return at(included_file_place(report, line).value_or(locate(document.orchestra, line, keys)),
+            cause);
 }
 
-/// For failures that come with no line: Csound's last words, placed by a file that they name.
-Error diagnose_last_words(std::string_view log, const Source& source) {
+/// For a failure that comes with no line number. Gives the log's last line, placed at the #include
+/// of any file that it names.
+Error diagnose_last_line(std::string_view log, const Source& source) {
   log = trim(log);
   const std::string_view last = log.substr(log.rfind('\n') + 1, max_quoted_bytes);
   const std::string_view name = trim(between(last, "#include'd file ", "\n"));
@@ -224,24 +244,23 @@ Error diagnose(std::string_view log, const Document& document, bool allow_system
   if (const auto start = log.find("error:"); start != npos) {
     std::string_view report = log.substr(start);
     while (report.starts_with("error:")) report = trim(report.substr(6));
-    if (!report.starts_with("syntax error")) return diagnose_meaning(report, document);
+    if (!report.starts_with("syntax error")) return diagnose_semantics(report, document);
     return diagnose_syntax(report, log, document, allow_system);
   }
-  return diagnose_last_words(log, document.orchestra);
+  return diagnose_last_line(log, document.orchestra);
 }
 
 /// A hint for the first name that is called, as `name(` or `name:a(`, and is no opcode.
 std::string unknown_call_in(std::string_view code, const std::vector<std::string>& opcodes) {
-  for (std::size_t at = 0; at < code.size(); ++at) {
-    const std::string_view rest = code.substr(at);
-    const std::string name(rest.begin(), std::ranges::find_if_not(rest, is_word));
-    const bool is_plain =
-        is_letter(rest[0]) && (at == 0 || !contains("$:", code.substr(at - 1, 1)));
-    const std::string_view after = rest.substr(name.size());
-    at += name.size();
+  bool follows_colon = false;
+  for (Lexer lexer(code, Dialect::orchestra); const Token token = lexer.next();) {
+    const bool is_rate = std::exchange(follows_colon, token.is(":"));
+    if (token.kind != TokenKind::name || is_rate) continue;
+    const std::string name(token.text);
+    const std::string_view after = lexer.rest();
     const bool is_called =
         after.starts_with('(') || (after.starts_with(':') && after.find('(') == 2);
-    if (is_plain && is_called && !is_one_of(name, {"if", "elseif", "while", "until"}) &&
+    if (is_called && !is_one_of(name, {"if", "elseif", "while", "until"}) &&
         std::ranges::count(opcodes, name) == 0) {
       return "'" + name + "' may be misspelt, or belong to a plugin that is not installed; " +
              suggest(name, opcodes);
@@ -250,12 +269,17 @@ std::string unknown_call_in(std::string_view code, const std::vector<std::string
   return {};
 }
 
-/// A slip of the hand in a line that Csound has refused, or nothing.
-const char* slip_in(std::string_view code) {
-  for (const std::string& name : names_in(code)) {
-    if (name != "0dbfs" && is_one_of(to_lower(name), {"odbfs", "0dbfs"})) return zero_dbfs_hint;
+/// A hint for a likely typing mistake in a line that Csound has refused, or null.
+const char* typo_hint(std::string_view code) {
+  bool follows_zero = false;
+  for (Lexer lexer(code, Dialect::orchestra); const Token token = lexer.next();) {
+    // Unless 0dbfs is in lower case, its zero is read as a number.
+    const std::string name = token.kind == TokenKind::name ? to_lower(token.text) : "";
+    if (name == "odbfs" || (name == "dbfs" && follows_zero)) return zero_dbfs_hint;
+    follows_zero = token.is("0");
   }
-  // Commas between arguments may be tight too, but then no comma in the line is loose.
+  // A comma between two digits may only separate arguments. It is suspect if it is the line's only
+  // comma, or if others have a space after them.
   const bool is_lone = std::ranges::count(code, ',') == 1;
   return has_decimal_comma(code) && (is_lone || contains(code, ", ")) ? decimal_comma_hint
                                                                       : nullptr;
@@ -271,18 +295,18 @@ Error diagnose_orchestra(std::string_view log, const Document& document, const C
   Error error = diagnose(log, document, context.allow_system);
   if (contains(error.cause, refusal_cause)) return error;
   if (trim(document.orchestra.text()).empty()) error.cause = "the orchestra is empty";
-  // What Csound makes of `k1 = 0,5`, with no line.
+  // Csound says this of `k1 = 0,5`, and gives no line.
   if (error.line == 0 && contains(error.cause, "more In arguments than Out")) {
-    const auto lines = split(document.orchestra.text(), '\n');
+    const auto lines = code_lines(document.orchestra);
     const auto found = std::ranges::find_if(lines, [](std::string_view line) {
       return contains(line, "=") && std::ranges::count(line, ',') == 1 &&
-             slip_in(without_quoted(line)) != nullptr;
+             typo_hint(without_quoted(line)) != nullptr;
     });
     const int line = found != lines.end() ? static_cast<int>(found - lines.begin()) + 1 : 0;
     error = at(document.orchestra.place(line), error.cause);
   }
   const std::string code = without_quoted(document.orchestra.line_at({error.file, error.line}));
-  if (const char* slip = slip_in(code)) error.hint = slip;
+  if (const char* typo = typo_hint(code)) error.hint = typo;
   if (error.cause.starts_with("syntax error")) {
     if (auto hint = unknown_call_in(code, opcode_names(context)); !hint.empty()) error.hint = hint;
   }
@@ -290,7 +314,7 @@ Error diagnose_orchestra(std::string_view log, const Document& document, const C
 }
 
 Error diagnose_score(std::string_view log, const Document& document) {
-  Error error = diagnose_last_words(log, document.score);
+  Error error = diagnose_last_line(log, document.score);
   if (const auto reason = between(log, "score error:", "\n"); !reason.empty())
     error.cause = trim(reason);
   if (error.cause.starts_with("error: ")) error.cause.erase(0, 7);

@@ -8,7 +8,6 @@
 #include "core/strings.hpp"
 #include "csound/backend/instance.hpp"
 #include "language/score_text.hpp"
-#include "language/syntax.hpp"
 #include "language/trust.hpp"
 #include "platform/locale.hpp"
 
@@ -17,10 +16,7 @@ namespace {
 
 std::vector<std::string> fields_of(std::string_view line) {
   std::vector<std::string> fields;
-  for (line = trim(line); !line.empty(); line = trim(line.substr(fields.back().size()))) {
-    fields.emplace_back(
-        line.substr(0, line[0] == '"' ? quoted_length(line, true) : line.find(' ')));
-  }
+  while (!trim(line).empty()) fields.emplace_back(take_score_field(line));
   return fields;
 }
 
@@ -51,7 +47,7 @@ std::vector<std::string> plain_lines(std::string_view sorted) {
 
 Result<std::vector<std::string>> sort_score(std::string_view score,
                                             const std::filesystem::path& folder) {
-  // Most are one plain line, and an instance takes milliseconds to make.
+  // Most scores are one plain line, which needs no instance. Making one takes milliseconds.
   score = trim(score);
   ScoreBuffer unused;
   if (!contains(score, "\n") && clean_score(score, unused) == nullptr)
@@ -60,10 +56,11 @@ Result<std::vector<std::string>> sort_score(std::string_view score,
   auto document = std::make_shared<Document>();
   document->name = "the score";
   document->folders = {folder.string()};
-  auto orchestra = Source::expand("instr 1\nendin", {document->name, 1}, false, {});
-  auto source = Source::expand(score, {document->name, 1}, true, {{folder}});
+  auto orchestra = Source::expand("instr 1\nendin", {document->name, 1}, Dialect::orchestra, {});
+  auto source = Source::expand(score, {document->name, 1}, Dialect::score, {{folder}});
   ORCHARD_TRY(orchestra);
   ORCHARD_TRY(source);
+  // As in live code, #includestr is refused wherever it stands, since its path could be a URL.
   if (const int line = source->find_line("#includestr"))
     return fail(refusal("#includestr", source->place(line)));
   document->orchestra = std::move(*orchestra);

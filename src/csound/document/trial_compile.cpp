@@ -2,7 +2,7 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "language/syntax.hpp"
+#include "language/queries.hpp"
 #include "language/trust.hpp"
 
 namespace orchard::csound {
@@ -11,24 +11,29 @@ namespace {
 // Csound keeps some memory at each compile, so the twin is made anew after this many.
 constexpr std::size_t compiles_per_twin = 32;
 
-// A new twin compiles again all that has been kept, so these two keep that short.
+// A new twin compiles again all the code that has been kept. The next two functions keep that list
+// short.
 
-/// An opcode, a macro, or a global variable that is not among `globals`, which gains it.
+/// Whether later code could depend on this: it may define an opcode, a macro, or a global variable
+/// that is not yet in `globals`. `globals` gains the new variables.
 bool may_define(std::string_view code, std::set<std::string>& globals) {
-  if (contains(code, "opcode") || contains(code, "#") || contains(code, "$")) return true;
-  bool has_new = false;
-  for (std::string& name : names_in(code)) {
-    if (name.starts_with('g')) has_new |= globals.insert(std::move(name)).second;
+  bool defines = false;
+  for (Lexer lexer(code, Dialect::orchestra); const Token token = lexer.next();) {
+    if (token.is("opcode") || token.kind == TokenKind::directive || token.kind == TokenKind::macro)
+      return true;
+    if (token.kind == TokenKind::name && token.text.starts_with('g'))
+      defines |= globals.emplace(token.text).second;
   }
-  return has_new;
+  return defines;
 }
 
+/// Whether the same code has been kept already, and still means the same.
 bool is_known(const std::string& code, const std::vector<TrialCompile::Code>& passed) {
   for (auto earlier = passed.size(); earlier-- > 0;) {
     const std::string& text = passed[earlier]->orchestra.text();
     if (text == code) return true;
-    // A macro may have changed its meaning.
-    if (contains(text, "#")) break;
+    // A directive between the two copies may have changed a macro that they use.
+    if (has_token(text, Dialect::orchestra, TokenKind::directive)) break;
   }
   return false;
 }
@@ -40,7 +45,7 @@ Result<TrialCompile::Code> TrialCompile::read(std::string_view text) const {
   const bool is_trusted = program_.settings().allow_system;
   auto code = std::make_shared<Document>();
   code->name = document.name + " (live code)";
-  // Csound's scanner would write it straight to the terminal.
+  // Csound's lexer would print a control character straight to the terminal.
   if (std::ranges::any_of(
           text, [](char c) { return static_cast<unsigned char>(c) < ' ' && !is_space(c); }))
     return fail("it holds a control character", code->name);
@@ -50,9 +55,11 @@ Result<TrialCompile::Code> TrialCompile::read(std::string_view text) const {
   std::string plain(text);
   std::erase(plain, '\r');
   // Csound refuses code that is only comments and macros.
-  auto source = Source::expand(plain + "\niorchard_end init 0", {code->name, 1}, false, search);
+  auto source =
+      Source::expand(plain + "\niorchard_end init 0", {code->name, 1}, Dialect::orchestra, search);
   ORCHARD_TRY(source);
-  // Its name comes from a macro, and so could be a URL.
+  // The path of an #includestr comes from a macro, and so could be a URL. It is refused even in a
+  // string or a comment, since a macro can change where those end.
   if (const int line = source->find_line("#includestr"); line > 0 && !is_trusted)
     return fail(refusal("#includestr", source->place(line)));
   code->orchestra = std::move(*source);
