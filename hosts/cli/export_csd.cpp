@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
-#include "cli/terminal.hpp"
 #include "core/errors.hpp"
 #include "export/text_export.hpp"
+#include "platform/program/terminal.hpp"
 
 namespace orchard::cli {
 

@@ -10,19 +10,19 @@
 namespace orchard::cli {
 
 Result<void> export_plugin(const Options& options) {
-  plugin::Order order{options.input,
-                      options.format,
-                      options.export_folder,
-                      options.values,
-                      {options.extra_files.begin(), options.extra_files.end()},
-                      options.allow_system,
-                      options.fast};
+  plugin::ExportRequest request{options.input,
+                                options.format,
+                                options.export_folder,
+                                options.values,
+                                {options.extra_files.begin(), options.extra_files.end()},
+                                options.allow_system,
+                                options.fast};
   if (options.installs) {
     const auto home = environment_variable("HOME");
     if (!home) return fail("HOME is not set, so there is no plugin folder", {}, 0, "give -o DIR");
-    order.folder = std::filesystem::path(*home) / ("." + options.format);
+    request.folder = std::filesystem::path(*home) / ("." + options.format);
   }
-  auto exported = plugin::export_plugin(order);
+  auto exported = plugin::export_plugin(request);
   ORCHARD_TRY(exported);
   if (options.bundles_csound)
     ORCHARD_TRY(bundle_runtime(options.format, exported->binary.parent_path()));

@@ -15,12 +15,6 @@ namespace orchard::cli {
 Result<void> check_is_not_input(const Options& options, const Engine& engine,
                                 const std::string& path, std::string_view role);
 
-/// The older name of `check_is_not_input`, which the export commands use.
-inline Result<void> spare_the_inputs(const Options& options, const Engine& engine,
-                                     const std::string& path, std::string_view role) {
-  return check_is_not_input(options, engine, path, role);
-}
-
 /// Creates the sound file, unless it would replace a file that the run reads.
 Result<std::unique_ptr<SoundWriter>> create_output(const Options& options, const Engine& engine,
                                                    int channels, double expected_frames);

@@ -19,8 +19,6 @@ struct ExportRequest {
   bool fast = false;
 };
 
-using Order = ExportRequest;
-
 struct Exported {
   std::filesystem::path path;  ///< of the file or the bundle
   std::filesystem::path binary;

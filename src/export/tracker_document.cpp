@@ -5,7 +5,8 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/document/layout.hpp"
-#include "engine/built_node.hpp"
+#include "engine/internals.hpp"
+#include "engine/registry.hpp"
 #include "export/text_export.hpp"
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
@@ -24,10 +25,10 @@ using nodes::Song;
 
 constexpr double tail_seconds = 2;
 
-Result<const NodeSpec*> find_tracker(const Patch& patch) {
+Result<const NodeSpec*> find_tracker(const Patch& patch, const Registry& registry) {
   std::vector<const NodeSpec*> trackers;
   for (const auto& node : patch.nodes()) {
-    if (trim(node->type) == "tracker") trackers.push_back(node.get());
+    if (&registry.type(node->type) == &types::tracker()) trackers.push_back(node.get());
   }
   if (trackers.size() == 1) return trackers.front();
   return fail(fmt::format("it needs one tracker to export, and has {}", trackers.size()));
@@ -142,20 +143,19 @@ Result<TextExport> write_csd(const TextExportRequest& request) {
   auto engine = Engine::create(settings);
   ORCHARD_TRY(engine);
   ORCHARD_TRY((*engine)->load(request.input));
-  auto file = read_patch_file(request.input);
-  ORCHARD_TRY(file);
-  auto tracker = find_tracker(file->patch);
+  const Patch patch = current_patch(**engine);
+  const Registry registry(settings);
+  auto tracker = find_tracker(patch, registry);
   ORCHARD_TRY(tracker);
-  auto song = parse_tracker((*tracker)->extras);
+  auto song = parse_tracker((*tracker)->options);
   ORCHARD_TRY(song);
-  auto played = find_played_node(file->patch, **tracker, *song);
+  auto played = find_played_node(patch, **tracker, *song);
   ORCHARD_TRY(played);
 
-  const std::string type(trim((*played)->type));
-  const fs::path path = type == "csd" ? file_of(**played, file->patch)
-                                      : Registry(settings).library_file(type).value_or("");
-  if (path.empty() || is_patch(path))
+  const auto sound = registry.sound_of(**played, patch);
+  if (!sound || sound->is_patch || registry.type((*played)->type).count_copies != nullptr)
     return fail("the tracker plays '" + (*played)->name + "', which is not a Csound document");
+  const fs::path& path = sound->file;
   std::vector<fs::path> files;
   auto document = csound::read_document(path, request.allow_system, files);
   ORCHARD_TRY(document);
@@ -190,8 +190,7 @@ Result<TextExport> write_csd(const TextExportRequest& request) {
                   "<CsScore>\n{}f 0 {}\n</CsScore>\n</CsoundSynthesizer>\n",
                   flags_of(**document, path, folder), exports_channels ? "" : values, code,
                   exports_channels ? values : "", end, *score, end)));
-  return TextExport{target,
-                    omissions(request.input.string(), file->patch, **tracker, **played, *song)};
+  return TextExport{target, omissions(request.input.string(), patch, **tracker, **played, *song)};
 }
 
 }  // namespace

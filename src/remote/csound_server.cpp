@@ -11,6 +11,7 @@
 #include "csound/document/score_sorter.hpp"
 #include "engine/internals.hpp"
 #include "files/text.hpp"
+#include "language/queries.hpp"
 #include "language/score_text.hpp"
 #include "remote/csound_message.hpp"
 
@@ -86,8 +87,7 @@ class CsoundServer final : public Remote {
   Result<void> take_lines(std::string_view text) {
     auto decoded = decode_text(text);
     ORCHARD_TRY(decoded);
-    const auto lines = split(*decoded, '\n');
-    return play({lines.begin(), lines.end()});
+    return play(csound::score_lines(*decoded, csound::Dialect::live_score));
   }
 
   Result<void> take_score(std::string_view text) {

@@ -81,13 +81,8 @@ Result<void> LiveEngine::start(Stream stream) {
 }
 
 void LiveEngine::find_ports() {
-  std::vector<PortId> stops;
-  for (const Port& port : engine_->info().ports) {
-    if (port.type == PortType::trigger && port.is_input() && port.name.ends_with(".stop"))
-      stops.push_back(*engine_->find_port(port.name));
-  }
   midi_ports = midi_inputs(*engine_);
-  player_->use_ports(midi_ports, stops);
+  player_->use_ports(midi_ports, stop_inputs(*engine_));
 }
 
 void LiveEngine::stream_output(const std::stop_token& stop, const Stream& stream) {

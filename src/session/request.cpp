@@ -6,6 +6,7 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
+#include "language/queries.hpp"
 
 namespace orchard::session {
 namespace {
@@ -27,8 +28,8 @@ void gather_file_names(const Json& json, bool is_name, std::vector<std::string>&
     gather_file_names(value, is_name || holds_names, names);
   }
   if (json["op"].text() != "score") return;
-  const auto parts = split(json["text"].text(), '"');
-  for (std::size_t i = 1; i < parts.size(); i += 2) names.emplace_back(parts[i]);
+  for (std::string& text : csound::strings_in(json["text"].text(), csound::Dialect::live_score))
+    names.push_back(std::move(text));
 }
 
 }  // namespace

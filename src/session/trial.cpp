@@ -16,6 +16,7 @@
 #include "files/atomic_file.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
+#include "language/queries.hpp"
 #include "patch/patch_file.hpp"
 #include "patch/performing.hpp"
 #include "platform/program/signals.hpp"
@@ -43,12 +44,7 @@ enum Field { cause, file, line, hint, first_file };
 /// loop, so they are all 1.
 std::string notes_for(std::string_view code) {
   std::string notes;
-  for (std::string_view line : split(code, '\n')) {
-    line = trim(line);
-    if (!starts_with_any(line, {"instr ", "instr\t"})) continue;
-    line = trim(line.substr(6));
-    const std::string name(line.begin(), std::ranges::find_if_not(line, is_word));
-    if (name.empty()) continue;
+  for (const std::string& name : csound::instruments_in(code)) {
     notes +=
         fmt::format("i {} 0 0.1 1 1 1 1 1 1 1 1\n", is_digit(name[0]) ? name : '"' + name + '"');
   }

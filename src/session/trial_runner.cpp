@@ -1,7 +1,7 @@
 #include "session/trial_runner.hpp"
 
 #include "core/errors.hpp"
-#include "core/strings.hpp"
+#include "language/queries.hpp"
 #include "session/helper.hpp"
 
 namespace orchard::session {
@@ -78,11 +78,8 @@ void TrialRunner::keep_live_code(const std::string& node, const Path& file,
   std::vector<std::string> kept = live_code(node, file);
   // The first place of an opcode is kept, since those that call it come after.
   if (std::ranges::count(kept, code) == 0) kept.push_back(code);
-  const auto is_instrument = [](const std::string& text) {
-    return trim(text).starts_with("instr");
-  };
-  if (std::ranges::count_if(kept, is_instrument) > most_kept_instruments)
-    kept.erase(std::ranges::find_if(kept, is_instrument));
+  if (std::ranges::count_if(kept, csound::starts_with_instrument) > most_kept_instruments)
+    kept.erase(std::ranges::find_if(kept, csound::starts_with_instrument));
   live_code_[node] = {version_of(file), std::move(kept)};
 }
 

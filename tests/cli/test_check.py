@@ -181,6 +181,8 @@ SCORE_ONLY = f"instr 1\nif p4 == 0 then\n{BAD_INIT}\nendif\nix = cpsmidinn(60)\n
     (SCORE_ONLY, False),
     (SCORE_ONLY + SYNTH.replace("instr 1", "instr 30"), False),
     (SCORE_ONLY + SYNTH.replace("instr 1", "instr 2"), True),
+    (SCORE_ONLY + SYNTH.replace("instr 1", "instr 30, 2"), True),
+    (SCORE_ONLY + "/*\ninstr 30\n*/\n" + SYNTH.replace("instr 1", "instr 2"), True),
     (SCORE_ONLY + SYNTH.replace("instr 1", "instr Keys") + '\nmassign 5, "Keys"', True),
     ("opcode Key, i, 0\nxout cpsmidi()\nendop\ninstr 1\nout poscil(0.1, Key())\nendin", True),
     ("massign 0, 0\ninstr 1\nks, kc, kk, kv midiin\nout a(kv / 200)\nendin\nschedule 1, 0, -1",

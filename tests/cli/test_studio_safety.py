@@ -92,7 +92,9 @@ def test_files_outside_the_project_are_out_of_reach(studio):
         assert is_outside("add", node="x", type="opcode", name="poscil",
                           tables={"in2": {"gen": 1, "args": [sound, 0, 0, 0]}})
         assert is_outside("set", port="main.name", value=sound)
-        assert is_outside("score", port="main.score", text=f'f 2 0 0 1 "{sound}" 0 0 0')
+        for comment in "", '; the 12" mix\n', '/* 12" */', 'i 1 0 0 "a\\"b"\n':
+            assert is_outside("score", port="main.score",
+                              text=f'{comment}f 2 0 0 1 "{sound}" 0 0 0')
         assert is_outside("configure", options={"cues": [{"commands": [
             {"op": "add", "node": "x", "type": "player", "file": sound}]}]})
     for name in "..", "door", "/":

@@ -105,21 +105,15 @@ std::optional<int> find_note_channel(const csound::Document& document,
 std::optional<int> Documents::note_channel(std::filesystem::path file, std::string_view port) {
   const Registry registry(settings_);
   for (std::string address(port); is_patch(file);) {
-    const auto text = read_text(file);
-    if (!text) return {};
-    auto patch = parse_patch(*text);
-    if (!patch) return {};
-    patch->folder = file.parent_path();
-    const Address target(patch->target(address));
-    const NodeSpec* node = patch->find(target.node);
+    const auto read = read_patch_file(file);
+    if (!read) return {};
+    const Address target(read->patch.target(address));
+    const NodeSpec* node = read->patch.find(target.node);
     if (node == nullptr) return {};
-    if (is_one_of(node->type, {"csd", "patch"})) {
-      file = file_of(*node, *patch);
-    } else {
-      const auto found = registry.library_file(node->type);
-      if (!found || registry.type(node->type).origin != NodeType::Origin::library) return 1;
-      file = *found;
-    }
+    // Only a node that is one document, or one patch, can tell its channel.
+    const auto sound = registry.sound_of(*node, read->patch);
+    if (!sound || registry.type(node->type).count_copies != nullptr) return 1;
+    file = sound->file;
     address = std::string(target.port);
   }
   return facts_of(file).note_channel;

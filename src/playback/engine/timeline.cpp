@@ -9,6 +9,7 @@
 #include "files/midi_file.hpp"
 #include "files/text.hpp"
 #include "files/typing.hpp"
+#include "language/queries.hpp"
 
 namespace orchard {
 namespace {
@@ -48,8 +49,8 @@ Result<void> Timeline::read_events() {
     for (const Action& action : command->actions) {
       const auto* event = std::get_if<action::Send>(&action);
       if (event == nullptr || event->type != PortType::score) continue;
-      for (const std::string_view statement : split(event->data, '\n'))
-        ends_score_ = ends_score_ || trim(statement).starts_with('e');
+      ends_score_ =
+          ends_score_ || csound::has_end_statement(event->data, csound::Dialect::live_score);
     }
     entries_.push_back({command->at_seconds, line, std::move(command->actions)});
   }
