@@ -44,11 +44,16 @@ fuzz:
 	cmake --preset test
 	scripts/fuzz
 
-sanitize:
+SANITIZERS := sanitize-address sanitize-thread sanitize-realtime
+.PHONY: $(SANITIZERS)
+sanitize: $(SANITIZERS)
+
+$(SANITIZERS): sanitize-%:
 	scripts/packages build test sanitize
-	set -e; for preset in address thread realtime; do \
-	  cmake --preset $$preset; cmake --build --preset $$preset; ctest --preset $$preset; done
-	ctest --preset thread-live-coding
+	cmake --preset $*
+	cmake --build --preset $*
+	ctest --preset $*
+	$(if $(filter thread,$*),ctest --preset thread-live-coding)
 
 windows:
 	scripts/packages build windows

@@ -1,7 +1,11 @@
 orchard_layer(core USES tl::expected readerwriterqueue Threads::Threads)
 orchard_layer(platform WITHOUT program USES orchard_core HIDES ${CMAKE_DL_LIBS})
 orchard_layer(dsp HIDES PkgConfig::eigen PkgConfig::hwy)
-orchard_layer(files USES orchard_platform 
+if(ORCHARD_SANITIZE MATCHES "^(thread|realtime)$")
+  # These sanitizers' tests run only the best instruction set that the processor has.
+  target_compile_definitions(orchard_dsp PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
+endif()
+orchard_layer(files USES orchard_platform
               HIDES nlohmann_json::nlohmann_json PkgConfig::mysofa PkgConfig::sndfile PkgConfig::soxr)
 orchard_layer(language USES orchard_files)
 orchard_layer(csound USES orchard_dsp orchard_language HIDES csound_headers)

@@ -126,7 +126,10 @@ def plays(page, hertz):
 def test_the_studio_tries_live_code_with_the_code_that_came_before(studio):  # noqa: F811
     page = play_tone(studio)
     page.do("compile", node="main", text=DEEP)
-    for text in "ix Deep 0", "instr Named\nix Deep 0\nendin", INIT_LOOP:
+    second_name = "instr 7, 8\nif p1 == 8 then\nix Deep 0\nendif\nendin"
+    after_comment = "/* a note */ instr 9\nix Deep 0\nendin"
+    for text in ("ix Deep 0", "instr Named\nix Deep 0\nendin", second_name, after_comment,
+                 INIT_LOOP):
         refuses(page, "tone.csd", "compile", node="main", text=text)
     assert "syntax" in page.refusal("compile", node="main", text="instr 2\noops\nendin")["cause"]
     page.do("compile", node="main", text="instr 2\nout poscil(0.5, 990)\nendin\nschedule 2, 0, 999")

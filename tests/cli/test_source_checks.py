@@ -58,7 +58,7 @@ def test_the_folders_are_in_order():
 def test_the_order_is_the_one_in_the_manual():
     order = re.search(r"ORDER = \[(.*?)\]", (ROOT / "scripts/check-layers").read_text(), re.S)[1]
     manual = (ROOT / "docs/architecture.md").read_text()
-    listed = re.findall(r"^\| `((?:src|include)/\w+)/?` \|", manual, re.M)
+    listed = re.findall(r"^\| `((?:src|include)/[\w/]+)` \|", manual, re.M)
     assert re.findall(r'"(.*?)"', order) == listed
 
 
@@ -71,9 +71,15 @@ def test_each_include_that_is_out_of_order_is_named(tmp_path):
         "src/files/a.cpp": ('#  include "../patch/patch.hpp"', "may not include"),
         "src/dsp/a.cpp": ('#include "core/node.hpp"', "may not know nodes"),
         "src/graph/a.cpp": ("#include <nodes/devices.hpp>", "may not include"),
-        "src/live/a.cpp": ('#include "cli/options.hpp"', "may not include hosts/cli"),
+        "src/remote/a.cpp": ('#include "cli/options.hpp"', "may not include hosts/cli"),
+        "src/patch/a.cpp": ('#include "nodes/devices.hpp"', "may not include src/nodes"),
+        "src/language/a.cpp": ('#include "csound/document/layout.hpp"', "may not include"),
+        "src/csound/backend/a.cpp": ('#include "csound/document/layout.hpp"', "may not include"),
+        "src/csound/opcodes/a.cpp": ("#include <csound/csdl.h>", "Csound's headers"),
         "src/engine/a.cpp": ("#include <csound/csound.h>", "Csound's headers"),
         "hosts/cli/a.cpp": ('#include "csound/backend/library.hpp"', "Csound's headers"),
+        "hosts/cli/b.cpp": ('#include "studio/server/tls_relay.hpp"', "may not include hosts/"),
+        "hosts/python/b.cpp": ('#include "playback/engine/timeline.hpp"', "through orchard.h"),
         "hosts/python/a.cpp": ('#include "plugin/shared.hpp"', "may not include hosts/plugin"),
         "hosts/studio/a.ts": ('import { a } from "../cli/a";', "may not include hosts/cli"),
         "src/new/a.cpp": ("", "no place in the order"),
@@ -81,8 +87,14 @@ def test_each_include_that_is_out_of_order_is_named(tmp_path):
     (tmp_path / "src/new").mkdir()
     for file, (line, _) in planted.items():
         (tmp_path / file).write_text(line + "\n")
+    (tmp_path / "src/dsp/crowd").mkdir()
+    for number in range(41):
+        (tmp_path / f"src/dsp/crowd/{number}.hpp").touch()
     done = run(ROOT / "scripts/check-layers", tmp_path)
     said = dict(line.split(":", 1) for line in done.stdout.splitlines())
+    assert "41 files" in said.pop("src/dsp/crowd")
+    # A folder that is nearly full may be pushed over the limit by what is planted in it.
+    said = {name: cause for name, cause in said.items() if "files, and may have" not in cause}
     assert done.returncode == 1 and said.keys() == planted.keys()
     for file, (_, cause) in planted.items():
         assert cause in said[file]
