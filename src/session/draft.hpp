@@ -7,7 +7,7 @@
 
 namespace orchard::session {
 
-/// A patch that is about to be opened.
+/// A patch's text and its place on disk, as the studio opens, edits and autosaves it.
 struct Draft {
   std::filesystem::path folder;
   std::filesystem::path file;  ///< empty if it has no name yet
@@ -15,19 +15,20 @@ struct Draft {
   std::string text = saved;
   bool is_recovered = false;
 
-  /// A synth that is ready to play, or else nothing.
+  /// A new, unnamed patch: a synth that is ready to play if `is_starter`, and otherwise empty.
   static Draft fresh(const std::filesystem::path& folder, bool is_starter);
 
-  /// A patch, or a new one around a document.
+  /// Reads a patch, or wraps a Csound document in a new, unnamed patch.
   static Result<Draft> read(const std::filesystem::path& file);
 
-  /// Whatever in `folder` was last left unsaved, or else the starter.
+  /// The draft in `folder` that has the newest autosave, or the starter patch if none has one.
   static Draft latest(const std::filesystem::path& folder);
 
-  /// Takes the text of its autosave, if there is one.
+  /// Replaces `text` with the contents of the autosave, if there is one.
   void recover();
 
-  /// A hidden file beside it, which is there only while it has unsaved changes.
+  /// The path of the autosave: a hidden file beside the patch, which exists only while there are
+  /// unsaved changes.
   [[nodiscard]] std::filesystem::path autosave() const;
 };
 

@@ -52,11 +52,12 @@ Result<void> EditSession::open(const Values& values) {
   return {};
 }
 
-/// Returns what is wrong in the patches but leaves them able to play. `source` holds `text`, if
-/// given.
+/// Loads `text` into the engine through a scratch file, and returns the problems that still leave
+/// the patch able to play. Errors name `source`, if given, as the file that holds `text`.
 Result<std::vector<Error>> EditSession::load(const std::string& text, const Values& values,
                                              const Path& source) {
-  // Always the same name, or the engine would take it for another patch and go back to cue 0.
+  // The scratch file always has the same name, or the engine would take it for another patch and go
+  // back to cue 0.
   const Path scratch = draft_.folder / (own_prefix(scratch_kind) + "open.orchard");
   if (auto written = write_file(scratch, text); !written)
     return fail("cannot write in the patch's folder: " + written.error().cause);
@@ -80,8 +81,11 @@ Result<std::vector<Error>> EditSession::load(const std::string& text, const Valu
   return problems;
 }
 
-Result<void> EditSession::go_to(const Version& next, bool takes_problems) {
-  // A reload keeps the values that were set since the load before. After this there are none.
+/// Writes the files of `next` and loads its patch, or on failure restores both. A problem that the
+/// present patch does not have is a failure, unless `tolerates_problems`.
+Result<void> EditSession::load_version(const Version& next, bool tolerates_problems) {
+  // A reload keeps the values that were set since the previous load. Loading the present text first
+  // leaves none to keep, so `next` is loaded exactly as it is written.
   const auto known = load(draft_.text).value_or(std::vector<Error>());
   std::map<Path, Result<std::string>> old;
   const auto attempt = [&]() -> Result<void> {
@@ -94,7 +98,7 @@ Result<void> EditSession::go_to(const Version& next, bool takes_problems) {
     auto problems = load(next.patch);
     ORCHARD_TRY(problems);
     for (const Error& problem : *problems) {
-      if (!takes_problems && std::ranges::count(known, problem.cause, &Error::cause) == 0)
+      if (!tolerates_problems && std::ranges::count(known, problem.cause, &Error::cause) == 0)
         return fail(problem.cause, {}, 0, problem.hint);
     }
     return {};
@@ -111,9 +115,10 @@ Result<void> EditSession::go_to(const Version& next, bool takes_problems) {
   return outcome;
 }
 
-Result<void> EditSession::change(const Version& next, bool takes_problems,
+/// Loads `next`, and records the difference as a step of undo.
+Result<void> EditSession::change(const Version& next, bool tolerates_problems,
                                  const std::string& gesture) {
-  // A file that is new stays when its step is undone.
+  // A file that the change creates is left out of the step, so undo does not delete it.
   Step step{{draft_.text}, {}, gesture};
   for (const auto& [file, text] : next.files) {
     const auto bytes = read_bytes(file);
@@ -121,12 +126,13 @@ Result<void> EditSession::change(const Version& next, bool takes_problems,
     step.before.files[file] = *bytes;
     step.after.files[file] = text;
   }
-  ORCHARD_TRY(go_to(next, takes_problems));
+  ORCHARD_TRY(load_version(next, tolerates_problems));
   step.after.patch = draft_.text;
   if (step.before.patch != step.after.patch || !step.after.files.empty()) remember(std::move(step));
   return {};
 }
 
+/// Adds a step of undo. Consecutive steps of one gesture, such as a drag, are merged.
 void EditSession::remember(Step step) {
   const bool merges =
       !step.gesture.empty() && can_undo() && !can_redo() && steps_.back().gesture == step.gesture;
@@ -141,7 +147,7 @@ void EditSession::remember(Step step) {
   done_ = steps_.size();
 }
 
-Result<void> EditSession::travel(bool is_undo) {
+Result<void> EditSession::undo_or_redo(bool is_undo) {
   if (!(is_undo ? can_undo() : can_redo()))
     return fail(is_undo ? "there is nothing to undo" : "there is nothing to redo");
   const Step& step = steps_[is_undo ? done_ - 1 : done_];
@@ -149,7 +155,7 @@ Result<void> EditSession::travel(bool is_undo) {
     if (read_bytes(file) != text || !project_.holds(file))
       return fail("another program has changed it since, and that would be lost", file.string());
   }
-  ORCHARD_TRY(go_to(is_undo ? step.before : step.after, true));
+  ORCHARD_TRY(load_version(is_undo ? step.before : step.after, true));
   done_ = is_undo ? done_ - 1 : done_ + 1;
   return {};
 }
@@ -160,7 +166,7 @@ void EditSession::refresh() {
   has_changed = true;
 }
 
-void EditSession::notice(const std::string& gesture) {
+void EditSession::sync_with_engine(const std::string& gesture) {
   std::string text = engine_.patch();
   // A cue can add or remove a node and leave the patch as it is.
   const auto port = contains(text, "\"cues\"") ? engine_.find_port("cues.current") : -1;
@@ -217,19 +223,20 @@ Result<void> EditSession::apply(const Command& command, const std::string& insid
                                 const std::string& gesture) {
   if (command.has_only<action::Send>())
     return inside.empty() ? apply_command(engine_, command) : send(command, inside);
-  notice();
+  sync_with_engine();
   if (command.has_only<action::Undo, action::Redo>())
-    return travel(command.has_only<action::Undo>());
+    return undo_or_redo(command.has_only<action::Undo>());
   if (!inside.empty()) return apply_inside(command, inside, gesture);
   ORCHARD_TRY(apply_command(engine_, command));
-  notice(gesture);
+  sync_with_engine(gesture);
   return {};
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): outward, a patch at a time
 Result<void> EditSession::apply_inside(const Command& command, const std::string& inside,
                                        const std::string& gesture) {
-  // A value that the outer patch sets would hide one set here.
+  // If the outer patch sets this port too, its value would hide one set here, so the command is
+  // applied to the outer patch.
   const auto node = nodes().find(inside);
   const auto* set = command.lone<action::Set>();
   if (node != nodes().end() && node->second.inner && set != nullptr) {
@@ -284,7 +291,7 @@ Result<void> EditSession::send(const Command& command, const std::string& inside
 
 Result<fs::path> EditSession::group(const std::vector<std::string>& names, NodeSpec node,
                                     const std::string& inside) {
-  notice();
+  sync_with_engine();
   auto outer = patch_at(inside);
   ORCHARD_TRY(outer);
   Path file = unused_file(outer->folder, node.name, ".orchard");
@@ -297,7 +304,7 @@ Result<fs::path> EditSession::group(const std::vector<std::string>& names, NodeS
 
 Result<fs::path> EditSession::copy_from_library(const std::string& name,
                                                 const std::string& inside) {
-  notice();
+  sync_with_engine();
   auto patch = patch_at(inside);
   ORCHARD_TRY(patch);
   ORCHARD_TRY(patch->check_node(name));
@@ -326,22 +333,23 @@ Result<fs::path> EditSession::copy_from_library(const std::string& name,
 
 Result<void> EditSession::write(const Path& file, const std::string& text) {
   if (file == draft_.file) return fail("it is the patch that is open", file.string());
-  notice();
+  sync_with_engine();
   return change({draft_.text, {{file, text}}}, true);
 }
 
 Result<void> EditSession::revert() {
-  notice();
+  sync_with_engine();
   ORCHARD_TRY(change({draft_.saved}, true));
   draft_.is_recovered = false;
   return {};
 }
 
 Result<void> EditSession::save(const Path& file) {
-  notice();
+  sync_with_engine();
   ORCHARD_TRY(engine_.save(file));
   if (file.parent_path() != draft_.folder) {
-    // Its paths now start from somewhere else, and those of the earlier steps do not.
+    // The patch's relative paths now start from another folder. Those in the undo steps do not, so
+    // the steps are dropped.
     ORCHARD_TRY(engine_.load(file));
     steps_.clear();
     done_ = 0;

@@ -20,13 +20,15 @@ class EditSession : Pinned {
   EditSession(Engine& engine, const Project& project, Draft draft);
   Result<void> open(const Values& values);
 
-  /// One of the engine's commands, in the inner patch at `inside` or at the top.
+  /// Applies a command to the inner patch at `inside`, or to the top patch if that is empty.
+  /// Consecutive commands with the same non-empty `gesture` make one step of undo.
   Result<void> apply(const Command& command, const std::string& inside, const std::string& gesture);
 
-  /// Plays a command's values and events, and keeps nothing.
+  /// Sends a command's values and events to the engine, without storing them in the patch.
   Result<void> send(const Command& command, const std::string& inside);
 
-  /// Both return the new file.
+  /// `group` moves nodes into a new inner patch, and `copy_from_library` gives a node its own copy
+  /// of a library sound. Both return the new file.
   Result<Path> group(const std::vector<std::string>& names, NodeSpec node,
                      const std::string& inside);
   Result<Path> copy_from_library(const std::string& name, const std::string& inside);
@@ -38,8 +40,9 @@ class EditSession : Pinned {
   /// Writes or removes the autosave, if it is out of date.
   Result<void> autosave();
 
-  /// Takes in what the engine has changed by itself, as when it learns a controller.
-  void notice(const std::string& gesture = {});
+  /// Records as a step of undo any change that the engine has made to the patch, as when it learns
+  /// a controller.
+  void sync_with_engine(const std::string& gesture = {});
 
   std::vector<Message> pump();
 
@@ -48,7 +51,7 @@ class EditSession : Pinned {
   [[nodiscard]] const Draft& draft() const { return draft_; }
   [[nodiscard]] bool is_modified() const { return draft_.text != draft_.saved; }
 
-  /// Fails unless it can be edited.
+  /// The patch at `inside`. Fails if there is none, or if its file is outside the project.
   Result<Patch> patch_at(const std::string& inside);
 
   /// The top patch as a command would leave it, as far as that is known ahead.
@@ -57,7 +60,7 @@ class EditSession : Pinned {
   [[nodiscard]] bool can_undo() const { return done_ > 0; }
   [[nodiscard]] bool can_redo() const { return done_ < steps_.size(); }
 
-  /// Raised by every change, for whoever shows it to lower.
+  /// Every change sets this. The server clears it when it sends the pages the new state.
   bool has_changed = true;
 
  private:
@@ -76,9 +79,10 @@ class EditSession : Pinned {
                             const std::string& gesture);
   Result<void> replace(const std::string& inside, const Patch& patch, Files files,
                        const std::string& gesture = {});
-  Result<void> change(const Version& next, bool takes_problems, const std::string& gesture = {});
-  Result<void> go_to(const Version& next, bool takes_problems);
-  Result<void> travel(bool is_undo);
+  Result<void> change(const Version& next, bool tolerates_problems,
+                      const std::string& gesture = {});
+  Result<void> load_version(const Version& next, bool tolerates_problems);
+  Result<void> undo_or_redo(bool is_undo);
   Result<std::vector<Error>> load(const std::string& text, const Values& values = {},
                                   const Path& source = {});
   void remember(Step step);

@@ -7,13 +7,16 @@
 namespace orchard::session {
 namespace {
 
+/// Gives outer names to the ports of grouped nodes that the outer patch still uses.
 class GroupBoundary {
  public:
   GroupBoundary(Patch& inner, const std::string& name, const NodeList& listed,
                 const std::string& inside)
       : inner_(inner), name_(name), listed_(listed), inside_(inside) {}
 
-  /// How the outside reaches an address. The first audio port each way is wired to an edge.
+  /// Makes an inner address reachable from the outer patch, and returns its outer address. With
+  /// `takes_edge`, the first audio port in each direction is wired to the inner patch's input or
+  /// output. Any other port is exposed.
   Result<std::string> cross(const std::string& address, bool takes_edge) {
     const Address parts(address);
     const auto node = listed_.find(path_in(inside_, parts.node));

@@ -16,29 +16,30 @@ namespace fs = std::filesystem;
 
 }  // namespace
 
-Result<std::shared_ptr<Helper>> Helper::start(std::vector<std::string> words, const char* variable,
-                                              const std::string& brief) {
-  std::shared_ptr<Helper> helper(new Helper);
+Result<std::shared_ptr<Subprocess>> Subprocess::start(std::vector<std::string> words,
+                                                      const char* variable,
+                                                      const std::string& input) {
+  std::shared_ptr<Subprocess> subprocess(new Subprocess);
   auto folder = PrivateFolder::create();
   ORCHARD_TRY(folder);
-  helper->folder_ = std::move(*folder);
-  std::vector<std::string> variables{"TMPDIR=" + helper->folder_->path().string()};
-  if (variable != nullptr) variables.push_back(variable + ("=" + helper->report().string()));
-  if (!brief.empty()) ORCHARD_TRY(write_file(helper->report(), brief));
+  subprocess->folder_ = std::move(*folder);
+  std::vector<std::string> variables{"TMPDIR=" + subprocess->folder_->path().string()};
+  if (variable != nullptr) variables.push_back(variable + ("=" + subprocess->report().string()));
+  if (!input.empty()) ORCHARD_TRY(write_file(subprocess->report(), input));
   words.insert(words.begin(), "/proc/self/exe");
-  auto child = spawn(std::move(words), helper->folder_->path() / "log", std::move(variables));
+  auto child = spawn(std::move(words), subprocess->folder_->path() / "log", std::move(variables));
   ORCHARD_TRY(child);
-  helper->child_.emplace(*child);
-  return helper;
+  subprocess->child_.emplace(*child);
+  return subprocess;
 }
 
-Helper::~Helper() {
+Subprocess::~Subprocess() {
   child_.reset();
   std::error_code ignored;
   fs::remove(scratch, ignored);
 }
 
-std::optional<Helper::End> Helper::poll() {
+std::optional<Subprocess::End> Subprocess::poll() {
   const auto exit = child_->poll();
   if (!exit) return {};
   return End{exit->succeeded, exit->signal, read_bytes(folder_->path() / "log").value_or("")};

@@ -9,32 +9,34 @@
 
 namespace orchard::session {
 
-/// Another run of this program, for work that may be long or may crash. It is killed with this.
-class Helper : Pinned {
+/// Another run of this program, for work that may be long or may crash. Destroying this object
+/// kills the process.
+class Subprocess : Pinned {
  public:
   struct End {
-    bool is_good;
-    int signal;  ///< that ended it, or 0
-    std::string said;
+    bool succeeded;
+    int signal;  ///< the signal that ended the process, or 0
+    std::string output;
   };
 
-  /// `variable`, if given, is set to `report()`, which at first holds `brief`.
-  static Result<std::shared_ptr<Helper>> start(std::vector<std::string> words,
-                                               const char* variable = nullptr,
-                                               const std::string& brief = {});
-  ~Helper();
+  /// Runs the program with the arguments `words`. The environment variable `variable`, if given,
+  /// names the `report()` file, which starts out holding `input`.
+  static Result<std::shared_ptr<Subprocess>> start(std::vector<std::string> words,
+                                                   const char* variable = nullptr,
+                                                   const std::string& input = {});
+  ~Subprocess();
 
-  /// Nothing while it runs. It is not to be asked again after that.
+  /// Returns nothing while the process runs. Do not call it again once it has returned an `End`.
   std::optional<End> poll();
 
-  /// A file that it may write, which goes when this does.
+  /// A file that the process may write. It is deleted with this object.
   [[nodiscard]] std::filesystem::path report() const { return folder_->path() / "report"; }
 
-  /// Its input, which also goes when this does.
+  /// A temporary file that the process reads. It is deleted with this object too.
   std::filesystem::path scratch;
 
  private:
-  Helper() = default;
+  Subprocess() = default;
 
   std::unique_ptr<PrivateFolder> folder_;
   std::optional<ChildProcess> child_;
@@ -42,7 +44,8 @@ class Helper : Pinned {
 
 constexpr std::string_view scratch_kind = ".studio";
 
-/// A hidden name in `file`'s folder, with its extension, that no other studio or call gives.
+/// A hidden path in `file`'s folder, with the same extension, that is unique to this process and
+/// this call.
 std::filesystem::path scratch_beside(const std::filesystem::path& file);
 
 }  // namespace orchard::session

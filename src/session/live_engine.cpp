@@ -32,32 +32,32 @@ Result<LiveEngine::Output> LiveEngine::Output::find(const Options& options) {
 
 Result<std::unique_ptr<LiveEngine>> LiveEngine::open(const Options& options, const Output& output,
                                                      int inputs, int outputs) {
-  std::unique_ptr<LiveEngine> sound(new LiveEngine);
-  sound->is_for_pages = output.is_for_pages;
-  sound->device_name = output.is_for_pages ? "browser" : output.device.full_name();
-  sound->channels_ = std::max(2, outputs);
-  sound->streamed_channels = std::min(sound->channels_, max_streamed_channels);
+  std::unique_ptr<LiveEngine> live(new LiveEngine);
+  live->is_for_pages = output.is_for_pages;
+  live->device_name = output.is_for_pages ? "browser" : output.device.full_name();
+  live->channels_ = std::max(2, outputs);
+  live->streamed_channels = std::min(live->channels_, max_streamed_channels);
   const double rate = options.sample_rate > 0 ? options.sample_rate : output.device.sample_rate;
   auto devices = Devices::open({output.device,
-                                {inputs, sound->channels_, rate, options.block_frames},
+                                {inputs, live->channels_, rate, options.block_frames},
                                 options.midi_source,
                                 options.midi_destination,
                                 output.has_played});
   ORCHARD_TRY(devices);
-  sound->devices_ = std::move(*devices);
-  const AudioDevice::Request& format = sound->devices_->format();
+  live->devices_ = std::move(*devices);
+  const AudioDevice::Request& format = live->devices_->format();
   auto engine = Engine::create({.sample_rate = format.sample_rate,
                                 .block_multiple = format.block_frames,
                                 .has_input = format.inputs > 0,
                                 .allow_system = options.allow_system,
                                 .fast = options.fast});
   ORCHARD_TRY(engine);
-  sound->engine_ = std::move(*engine);
-  sound->player_ =
-      std::make_unique<EnginePlayer>(*sound->engine_, sound->devices_->midi(),
+  live->engine_ = std::move(*engine);
+  live->player_ =
+      std::make_unique<EnginePlayer>(*live->engine_, live->devices_->midi(),
                                      EnginePlayer::Setup{format.sample_rate, format.block_frames,
-                                                         sound->channels_, 0, true, never});
-  return sound;
+                                                         live->channels_, 0, true, never});
+  return live;
 }
 
 LiveEngine::~LiveEngine() {
@@ -109,7 +109,8 @@ Result<void> LiveEngine::record(const std::filesystem::path& file) {
   if (!recording.empty()) return fail("it is recording already", recording.string());
   auto writer = create_output_file(file.string(), *engine_, channels_, static_cast<double>(never));
   ORCHARD_TRY(writer);
-  // From now on it outlives a crash. The page has agreed to lose any older file.
+  // Giving the file its final name now lets the recording survive a crash. The page has already
+  // agreed to overwrite any older file.
   auto older = (*writer)->publish();
   ORCHARD_TRY(older);
   std::error_code ignored;

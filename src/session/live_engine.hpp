@@ -32,15 +32,15 @@ class LiveEngine : Pinned {
   /// Fades out, and keeps any recording.
   ~LiveEngine();
 
-  /// Once the engine has loaded something.
+  /// Starts the audio, and passes it to `stream`. The engine must have loaded a patch.
   Result<void> start(Stream stream);
 
-  /// Points MIDI at the nodes that there are now.
+  /// Routes incoming MIDI to the patch's present nodes. Call it after each edit.
   void find_ports();
 
   Result<void> record(const std::filesystem::path& file);
 
-  /// How many seconds it holds.
+  /// Returns the length of the recording in seconds.
   Result<double> stop_recording();
 
   [[nodiscard]] bool recording_has_failed();
@@ -60,7 +60,7 @@ class LiveEngine : Pinned {
   void stream_output(const std::stop_token& stop, const Stream& stream);
 
   int channels_ = 0;
-  std::mutex mutex_;  // for the next three
+  std::mutex mutex_;  // guards the next three members
   std::unique_ptr<SoundWriter> writer_;
   Frame recorded_frames_ = 0;
   Result<void> written_;

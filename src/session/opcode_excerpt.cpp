@@ -8,7 +8,7 @@ std::optional<Patch> opcodes_changed_by(const Command& command, Patch patch,
                                         const Registry& registry) {
   std::vector<std::string_view> wanted;
   for (const Action& action : command.actions) {
-    // The engine will refuse it, and say why.
+    // A command that fails here needs no trial: the engine will refuse it, and say why.
     if (!edit(patch, action)) return {};
     if (const auto* it = std::get_if<action::Add>(&action)) wanted.push_back(it->node.name);
     if (const auto* it = std::get_if<action::Configure>(&action)) wanted.push_back(it->node);

@@ -13,8 +13,8 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view library_prefix = "library:";
 
-/// With all links followed, or empty if one leads nowhere: writing there could make a file
-/// anywhere.
+/// The path with all symbolic links resolved. It is empty if a link dangles, since writing through
+/// that link could create a file anywhere.
 fs::path real(const fs::path& path) {
   if (contains(path.native(), std::string_view("\0", 1))) return {};
   std::error_code error;
@@ -28,7 +28,7 @@ fs::path real(const fs::path& path) {
   return whole;
 }
 
-/// The way from `folder` down to `path`, or empty if it is not inside.
+/// `path` relative to `folder`, or empty if it is not inside that folder.
 fs::path within(const fs::path& folder, const fs::path& path) {
   const fs::path way = path.lexically_relative(folder);
   return way.empty() || *way.begin() == ".." ? fs::path() : way;

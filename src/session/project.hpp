@@ -9,7 +9,8 @@
 
 namespace orchard::session {
 
-/// The files that pages may reach: the project's, and for reading the libraries'.
+/// Decides which files pages may reach: those in the project's folder, and for reading only, those
+/// in the libraries.
 class Project {
  public:
   using Path = std::filesystem::path;
@@ -21,7 +22,7 @@ class Project {
     std::string kind;
   };
 
-  /// `folder` has no links in it.
+  /// `folder` must be canonical, with no symbolic links in it.
   explicit Project(Path folder);
 
   [[nodiscard]] const Path& folder() const { return folder_; }
@@ -54,11 +55,11 @@ class Project {
 /// "patch", "code" or "sound" by its extension, or nothing.
 std::string kind_of(const std::filesystem::path& file);
 
-/// A file in `folder` that is not there yet, not even as a link, with a name like this one.
+/// A path in `folder`, named after `stem`, at which nothing exists yet, not even a dangling link.
 std::filesystem::path unused_file(const std::filesystem::path& folder, std::string stem,
                                   const std::filesystem::path& extension);
 
-/// Changes when the file does.
+/// A token made of the file's modification time and size, so that it changes when the file does.
 std::string version_of(const std::filesystem::path& file);
 
 }  // namespace orchard::session

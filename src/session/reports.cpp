@@ -20,7 +20,8 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_scope_frames = 8192;
 
-/// To a few digits. It is written at once, since a scope sends many thousands at every tick.
+/// Formats a number to `digits` significant digits. It goes straight to text, with no `Json` value,
+/// since a scope sends many thousands at every tick.
 std::string rounded(double value, int digits) {
   return fmt::format("{:.{}g}", std::isfinite(value) ? value : 0, digits);
 }

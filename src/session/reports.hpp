@@ -23,7 +23,8 @@ Json report_reading(const Engine& engine, const ListedNode& node, const Reading&
 Json report_palette(const Project& project);
 Json report_table(std::span<const double> values, std::size_t points);
 
-/// It reads the whole file. [any but audio]
+/// The outline of a sound file, as at most `points` minima and maxima for each channel. This reads
+/// the whole file, so it can be slow. [any but audio]
 Result<Json> report_waveform(const std::filesystem::path& file, int points);
 
 }  // namespace orchard::session

@@ -23,7 +23,7 @@ class Request {
   [[nodiscard]] Result<double> number(const char* key, double min, double max,
                                       std::optional<double> fallback = {}) const;
 
-  /// Both are empty if the key is missing.
+  /// `texts` and `numbers` give an empty list if the key is missing.
   [[nodiscard]] Result<std::vector<std::string>> texts(const char* key) const;
   [[nodiscard]] Result<std::vector<double>> numbers(const char* key) const;
 

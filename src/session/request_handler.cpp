@@ -1,4 +1,5 @@
-// Opening a patch, and the requests that edit it. Those about files are in desk_files.cpp.
+// Opening a patch, and the requests that edit it. The requests about files are in
+// request_handler_files.cpp.
 #include "session/request_handler.hpp"
 
 #include <iostream>
@@ -22,7 +23,7 @@ using Clock = std::chrono::steady_clock;
 using Names = std::vector<std::string>;
 using Slot = std::shared_ptr<std::optional<Result<Json>>>;
 
-/// For what the engine answers between two periods.
+/// An answer that waits for the engine to fill `slot`, which it does between two periods.
 Answer when_filled(const Slot& slot) {
   return {.later = [slot, end = Clock::now() + 10s] {
     if (!*slot && Clock::now() > end) *slot = fail("the document did not answer");
@@ -43,7 +44,7 @@ Result<Draft> first_draft(const std::string& input) {
   return draft;
 }
 
-/// Whether it gives the patch cues that make nodes.
+/// Whether the command gives the patch cues that add or configure nodes.
 bool changes_cued_nodes(const Command& command) {
   return std::ranges::any_of(command.actions, [](const Action& action) {
     const auto* change = std::get_if<action::Configure>(&action);
@@ -77,8 +78,8 @@ Result<std::unique_ptr<RequestHandler>> RequestHandler::start(const Options& opt
   if (!draft->is_recovered && is_there(named))
     ORCHARD_TRY(handler->try_now({options, fs::absolute(named)}));
   ORCHARD_TRY(handler->switch_to(*draft, values));
-  handler->trials_.trust(handler->sound_->engine().files());
-  handler->project_.grant(handler->sound_->engine().files());
+  handler->trials_.trust(handler->live_engine_->engine().files());
+  handler->project_.grant(handler->live_engine_->engine().files());
   return handler;
 }
 
@@ -90,7 +91,8 @@ Result<void> RequestHandler::try_now(Trial::Plan plan) {
   }
 }
 
-/// Unsaved work that brought the studio down must not do so at every start.
+/// Recovers the draft's autosave if that passes a trial, and otherwise sets it aside. Unsaved work
+/// that crashed the studio must not do so again at every start.
 Result<void> RequestHandler::check_autosave(Draft& draft) {
   const Draft as_saved = draft;
   draft.recover();
@@ -118,18 +120,18 @@ Result<void> RequestHandler::switch_to(const Draft& draft, const Values& values)
   auto patch = parse_patch(draft.text);
   ORCHARD_TRY(patch);
   session_.reset();
-  sound_.reset();
-  auto sound = LiveEngine::open(options_, output_, patch->inputs, patch->outputs);
-  ORCHARD_TRY(sound);
-  sound_ = std::move(*sound);
+  live_engine_.reset();
+  auto live = LiveEngine::open(options_, output_, patch->inputs, patch->outputs);
+  ORCHARD_TRY(live);
+  live_engine_ = std::move(*live);
   output_.has_played = true;
-  session_ = std::make_unique<EditSession>(sound_->engine(), project_, draft);
+  session_ = std::make_unique<EditSession>(live_engine_->engine(), project_, draft);
   ORCHARD_TRY(session_->open(values));
-  return sound_->start(stream_);
+  return live_engine_->start(stream_);
 }
 
 Result<Json> RequestHandler::replace_patch(const Draft& draft) {
-  if (!sound_->recording.empty()) return fail("stop the recording first");
+  if (!live_engine_->recording.empty()) return fail("stop the recording first");
   Draft old = session_->draft();
   old.is_recovered = session_->is_modified();
   auto switched = switch_to(draft);
@@ -144,24 +146,25 @@ Result<Json> RequestHandler::replace_patch(const Draft& draft) {
 
 Options RequestHandler::trial_options() const {
   Options options = options_;
-  options.sample_rate = sound_->devices().format().sample_rate;
+  options.sample_rate = live_engine_->devices().format().sample_rate;
   return options;
 }
 
 std::vector<Trial::Plan> RequestHandler::trials_of(const std::vector<Path>& files) const {
   std::vector<Trial::Plan> plans;
   for (const Path& file : files) {
-    // What a patch names may since have left the project's reach.
+    // A patch is always tried again, since a file that it names may have left the project's reach.
     if (is_patch(file) || !trials_.has_passed(file)) plans.push_back({trial_options(), file});
   }
   return plans;
 }
 
-/// An edit may make the engine read any of its files again, and another program may have changed
-/// one. Going back may bring in files that are not in use now.
+/// Plans a trial of `patch` if another program has changed one of the engine's files, since an edit
+/// may make the engine read any of them again. `goes_back` is for undo, redo and revert, which may
+/// also bring in files that are not in use now.
 std::vector<Trial::Plan> RequestHandler::trials_of_changes(std::string patch,
                                                            bool goes_back) const {
-  if (!trials_.has_changed(sound_->engine().files()) &&
+  if (!trials_.has_changed(live_engine_->engine().files()) &&
       !(goes_back && trials_.has_changed(trials_.known_files()))) {
     return {};
   }
@@ -183,10 +186,11 @@ std::optional<Trial::Plan> RequestHandler::trial_of_opcodes(const Command& comma
   return plan;
 }
 
+/// Calls `then` once every trial has passed. Until then the page's later requests wait.
 Reply RequestHandler::after_trials(std::vector<Trial::Plan> plans, const Then& then) {
   const auto finish = [this, then] {
     auto result = then();
-    if (result) trials_.trust(sound_->engine().files());
+    if (result) trials_.trust(live_engine_->engine().files());
     return result;
   };
   if (plans.empty()) {
@@ -263,7 +267,7 @@ Reply RequestHandler::carry_out(const Command& command, const Request& request) 
   for (const std::string& name : configures ? request.file_names() : Names()) {
     if (is_one_of(kind_of(name), {"code", "patch"})) files.push_back(base / name);
   }
-  session_->notice();
+  session_->sync_with_engine();
   auto plans = trials_of(files);
   if (auto plan = trial_of_opcodes(command, *inside)) plans.push_back(std::move(*plan));
   std::string after = session_->patch_after(command, *inside);
@@ -280,7 +284,8 @@ Reply RequestHandler::compile(const Command& command) {
   const std::string& name = command.lone<action::Compile>()->node;
   const std::string& code = command.lone<action::Compile>()->text;
   const auto node = session_->nodes().find(name);
-  // The engine refuses all but a document, and a line for a channel is not code.
+  // These need no trial: the engine refuses live code for anything but a document, and a line that
+  // sets or reads a channel is not code.
   if (node == session_->nodes().end() || kind_of(node->second.file) != "code" ||
       trim(code).empty() || starts_with_any(code, {"@", "%", ":"})) {
     ORCHARD_TRY(session_->apply(command, {}, {}));
@@ -356,7 +361,7 @@ Reply RequestHandler::table(const Request& request) {
   const auto fill = [slot, count = static_cast<std::size_t>(*points)](const auto& table) {
     *slot = table.map([&](const auto& values) { return report_table(values, count); });
   };
-  ORCHARD_TRY(sound_->engine().read_table(*node, static_cast<int>(*number), fill));
+  ORCHARD_TRY(live_engine_->engine().read_table(*node, static_cast<int>(*number), fill));
   return when_filled(slot);
 }
 
@@ -372,8 +377,8 @@ Reply RequestHandler::write_table(const Request& request) {
   const auto fill = [slot](const Result<void>& done) {
     *slot = done.map([] { return Json::object(); });
   };
-  ORCHARD_TRY(
-      sound_->engine().write_table(*node, static_cast<int>(*number), std::move(*values), fill));
+  ORCHARD_TRY(live_engine_->engine().write_table(*node, static_cast<int>(*number),
+                                                 std::move(*values), fill));
   return when_filled(slot);
 }
 

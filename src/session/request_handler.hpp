@@ -7,16 +7,16 @@
 
 namespace orchard::session {
 
-/// What a request comes to: a result as JSON, or a way to ask for it until it is ready.
+/// The outcome of a request: a result as JSON, or a function to poll until the result is ready.
 struct Answer {
   using Poll = std::function<std::optional<Result<Json>>()>;
 
   Json result = Json::object();
   Poll later = {};
-  bool holds_page = false;  ///< the page's next request may rely on this one
+  bool holds_page = false;  ///< the page's next request must wait for this one
 };
 
-/// An error, and perhaps a word by which a page knows what to offer.
+/// An error, with an optional code such as "unsaved" that tells the page which choice to offer.
 struct Refusal {
   Refusal(Error what, const char* word = nullptr) : error(std::move(what)), code(word) {}
   Error error;
@@ -36,16 +36,17 @@ class RequestHandler : Pinned {
 
   Reply handle(const std::string& op, const Request& request);
 
-  /// For a request whose command has been read already.
+  /// Like `handle`, for a request whose command has been parsed already.
   Reply carry_out(const Command& command, const Request& request);
 
   [[nodiscard]] const Project& project() const { return project_; }
 
-  /// Both are replaced when another patch opens.
-  [[nodiscard]] LiveEngine& sound() const { return *sound_; }
+  /// The live engine and the edit session are both replaced when another patch opens.
+  [[nodiscard]] LiveEngine& live_engine() const { return *live_engine_; }
   [[nodiscard]] EditSession& session() const { return *session_; }
 
-  /// Set if the sound has stopped for good. Then there is neither of those.
+  /// Set if no patch could be reopened after a failed switch. `live_engine()` and `session()` must
+  /// not be called then.
   std::optional<Error> failure;
 
  private:
@@ -60,7 +61,7 @@ class RequestHandler : Pinned {
   [[nodiscard]] Result<Path> source(const Request& request) const;
   [[nodiscard]] tl::expected<Path, Refusal> destination(const Request& request,
                                                         std::string_view kind) const;
-  [[nodiscard]] tl::expected<void, Refusal> may_leave(const Request& request) const;
+  [[nodiscard]] tl::expected<void, Refusal> check_unsaved_changes(const Request& request) const;
   [[nodiscard]] Json file_result(const Path& file) const;
   [[nodiscard]] Options trial_options() const;
   [[nodiscard]] std::vector<Trial::Plan> trials_of(const std::vector<Path>& files) const;
@@ -99,7 +100,7 @@ class RequestHandler : Pinned {
   LiveEngine::Output output_;
   TrialRunner trials_;
   Json opcodes_;
-  std::unique_ptr<LiveEngine> sound_;
+  std::unique_ptr<LiveEngine> live_engine_;
   std::unique_ptr<EditSession> session_;
 };
 

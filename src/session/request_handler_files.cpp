@@ -22,9 +22,9 @@ using Outcome = std::optional<Result<Json>>;
 constexpr std::size_t max_text_bytes = 2U << 20U;
 constexpr double max_render_seconds = 3 * 3600;
 
-/// The end of what a helper said before it failed, where its error is.
-Error last_words(const Helper::End& end) {
-  const auto lines = split(trim(end.said), '\n');
+/// The error of a subprocess that failed, taken from the last lines of its output.
+Error error_from_output(const Subprocess::End& end) {
+  const auto lines = split(trim(end.output), '\n');
   const bool has_hint = lines.size() > 1 && trim(lines.back()).starts_with("hint: ");
   std::string cause(lines.empty() ? "" : lines[lines.size() - (has_hint ? 2 : 1)]);
   if (cause.empty() || end.signal != 0) return {"it was stopped before it had finished"};
@@ -40,6 +40,8 @@ Result<fs::path> RequestHandler::source(const Request& request) const {
   return project_.find(*name, Access::read);
 }
 
+/// The file that a request wants written, once it is known to be allowed and of the right `kind`.
+/// Its folder is created.
 tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& request,
                                                             std::string_view kind) const {
   auto name = request.text("file");
@@ -53,7 +55,7 @@ tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& reque
                                                                   : ".wav, .flac, .aiff or .ogg"),
         *name);
   }
-  if (*file == sound_->recording) return fail("it is being recorded", *name);
+  if (*file == live_engine_->recording) return fail("it is being recorded", *name);
   if (is_there(*file) && !request["overwrite"].is_true() && *file != session_->draft().file)
     return tl::unexpected(Refusal({"there is a file of that name already", *name}, "exists"));
   std::error_code ignored;
@@ -61,8 +63,8 @@ tl::expected<fs::path, Refusal> RequestHandler::destination(const Request& reque
   return *file;
 }
 
-tl::expected<void, Refusal> RequestHandler::may_leave(const Request& request) const {
-  session_->notice();
+tl::expected<void, Refusal> RequestHandler::check_unsaved_changes(const Request& request) const {
+  session_->sync_with_engine();
   if (!session_->is_modified() || request["discard"].is_true()) return {};
   return tl::unexpected(Refusal({"the patch has unsaved changes"}, "unsaved"));
 }
@@ -111,8 +113,10 @@ Reply RequestHandler::write(const Request& request) {
   auto changes = trials_of_changes(session_->draft().text);
   if (changes.empty()) return after_trials({plan}, write);
 
-  // The reload and its undo would both bring in what another program has left on the disk. If that
-  // fails in this very file, the new text mends it, and the other is set aside.
+  // Another program has changed a file, which the reload and its undo would both bring in. So the
+  // new text is tried first, and then the patch with the files that are on disk. If that fails in
+  // the very file being written, the old contents are set aside, the new text replaces them, and
+  // the patch is tried once more.
   const auto set_aside = [plan]() -> Result<void> {
     const Path& path = plan.file;
     const Path aside =
@@ -120,16 +124,16 @@ Reply RequestHandler::write(const Request& request) {
     ORCHARD_TRY(read_bytes(path).and_then([&](const auto& old) { return write_file(aside, old); }));
     return write_file(path, *plan.text);
   };
-  enum class Stage { new_text, as_it_is, mended };
-  auto poll = [=, this, stage = Stage::new_text,
+  enum class WriteTrial { new_text, files_on_disk, file_replaced };
+  auto poll = [=, this, stage = WriteTrial::new_text,
                trial = trials_.try_all({plan}, &project_)]() mutable -> Outcome {
     auto verdict = trial();
     if (!verdict) return {};
-    if (stage == Stage::as_it_is && !*verdict && verdict->error().file == plan.file) {
+    if (stage == WriteTrial::files_on_disk && !*verdict && verdict->error().file == plan.file) {
       verdict = set_aside();
-      stage = Stage::mended;
-    } else if (stage == Stage::new_text) {
-      stage = Stage::as_it_is;
+      stage = WriteTrial::file_replaced;
+    } else if (stage == WriteTrial::new_text) {
+      stage = WriteTrial::files_on_disk;
     } else {
       return verdict->and_then(write);
     }
@@ -154,7 +158,7 @@ Reply RequestHandler::waveform(const Request& request) {
 }
 
 Reply RequestHandler::create(const Request& request) {
-  ORCHARD_TRY(may_leave(request));
+  ORCHARD_TRY(check_unsaved_changes(request));
   ORCHARD_TRY(replace_patch(Draft::fresh(project_.folder(), request["starter"].is_true())));
   return {};
 }
@@ -166,12 +170,13 @@ Reply RequestHandler::open(const Request& request) {
   ORCHARD_TRY(file);
   auto draft = Draft::read(*file);
   ORCHARD_TRY(draft);
-  ORCHARD_TRY(may_leave(request));
+  ORCHARD_TRY(check_unsaved_changes(request));
   if (!draft->file.empty() && draft->file != session_->draft().file) draft->recover();
   return after_trials(trials_of({draft->is_recovered ? draft->autosave() : *file}),
                       [this, request, draft = *draft]() -> Result<Json> {
                         // Another page may have made an edit meanwhile.
-                        if (auto left = may_leave(request); !left) return fail(left.error().error);
+                        if (auto left = check_unsaved_changes(request); !left)
+                          return fail(left.error().error);
                         return replace_patch(draft);
                       });
 }
@@ -187,7 +192,7 @@ Reply RequestHandler::save(const Request& request) {
   const auto save = [this, file = *file] {
     return session_->save(file).map([&] { return file_result(file); });
   };
-  // Only a move to another folder reloads it.
+  // Only saving to another folder reloads the patch, so only that can need a trial.
   if (file->parent_path() != session_->draft().folder)
     return after_trials(trials_of_changes(session_->draft().text), save);
   auto saved = save();
@@ -203,15 +208,15 @@ Reply RequestHandler::revert(const Request& /*request*/) {
 Reply RequestHandler::record(const Request& request) {
   auto file = destination(request, "sound");
   ORCHARD_TRY(file);
-  ORCHARD_TRY(sound_->record(*file));
+  ORCHARD_TRY(live_engine_->record(*file));
   session_->has_changed = true;
   return {};
 }
 
 Reply RequestHandler::stop_recording(const Request& /*request*/) {
-  const Path file = sound_->recording;
+  const Path file = live_engine_->recording;
   session_->has_changed = true;
-  auto seconds = sound_->stop_recording();
+  auto seconds = live_engine_->stop_recording();
   ORCHARD_TRY(seconds);
   return Answer{file_result(file).set("seconds", report_number(*seconds))};
 }
@@ -222,8 +227,8 @@ Reply RequestHandler::render(const Request& request) {
   auto file = destination(request, "sound");
   ORCHARD_TRY(file);
   const Path input = scratch_beside(session_->draft().autosave());
-  ORCHARD_TRY(sound_->engine().save(input));
-  // One thread, so that the rest are left for the sound that is playing.
+  ORCHARD_TRY(live_engine_->engine().save(input));
+  // The render gets one thread, so that the other cores are left for the sound that is playing.
   std::vector<std::string> words{"render",
                                  input.string(),
                                  "-o",
@@ -234,15 +239,15 @@ Reply RequestHandler::render(const Request& request) {
                                  fmt::format("--rate={}", trial_options().sample_rate)};
   if (options_.allow_system) words.emplace_back("--allow-system");
   if (options_.fast) words.emplace_back("--fast");
-  auto helper = Helper::start(std::move(words));
+  auto subprocess = Subprocess::start(std::move(words));
   std::error_code ignored;
-  if (!helper) fs::remove(input, ignored);
-  ORCHARD_TRY(helper);
-  (*helper)->scratch = input;
-  return Answer{.later = [helper = *helper, result = file_result(*file)]() -> Outcome {
-    const auto end = helper->poll();
+  if (!subprocess) fs::remove(input, ignored);
+  ORCHARD_TRY(subprocess);
+  (*subprocess)->scratch = input;
+  return Answer{.later = [subprocess = *subprocess, result = file_result(*file)]() -> Outcome {
+    const auto end = subprocess->poll();
     if (!end) return {};
-    return end->is_good ? Result<Json>(result) : fail(last_words(*end));
+    return end->succeeded ? Result<Json>(result) : fail(error_from_output(*end));
   }};
 }
 
@@ -262,21 +267,21 @@ Reply RequestHandler::export_plugin(const Request& request) {
       return fail("it holds a link that leads outside the project", *name);
   }
   // A plugin takes its name and its identity from the file.
-  session_->notice();
+  session_->sync_with_engine();
   if (session_->is_modified() || !is_there(session_->draft().file))
     return tl::unexpected(Refusal({"save the patch before exporting it"}, "unsaved"));
   std::vector<std::string> words{"export", session_->draft().file.string(), "--format=" + *format,
                                  "-o", folder->string()};
   if (options_.allow_system) words.emplace_back("--allow-system");
   if (options_.fast) words.emplace_back("--fast");
-  auto helper = Helper::start(std::move(words));
-  ORCHARD_TRY(helper);
-  return Answer{.later = [this, helper = *helper, folder = *folder]() -> Outcome {
-    const auto end = helper->poll();
+  auto subprocess = Subprocess::start(std::move(words));
+  ORCHARD_TRY(subprocess);
+  return Answer{.later = [this, subprocess = *subprocess, folder = *folder]() -> Outcome {
+    const auto end = subprocess->poll();
     if (!end) return {};
-    if (!end->is_good) return Result<Json>(fail(last_words(*end)));
-    // It prints the plugin's path and then its identifier.
-    const auto lines = split(trim(end->said), '\n');
+    if (!end->succeeded) return Result<Json>(fail(error_from_output(*end)));
+    // `orchard export` prints the plugin's path and then its identifier.
+    const auto lines = split(trim(end->output), '\n');
     return file_result(lines.size() > 1 ? Path(lines[lines.size() - 2]) : folder);
   }};
 }

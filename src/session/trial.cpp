@@ -28,7 +28,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Processor time, so that a busy computer refuses nothing.
+// The first three limits count processor time, so that a busy computer does not fail a good trial.
 constexpr double step_limit_seconds = 4;
 constexpr rlim_t document_limit_seconds = 8;
 constexpr rlim_t patch_limit_seconds = 30;
@@ -37,7 +37,7 @@ constexpr double played_seconds = 0.25;
 constexpr double cue_seconds = 0.1;
 constexpr int block_frames = 256;
 
-// A report is these and then the files that were read, each ended by a null.
+// A report holds these fields and then the files that were read, each ended by a null byte.
 enum Field { cause, file, line, hint, first_file };
 
 /// A short note for each instrument that `code` defines. A p-field of 0 could itself be an endless
@@ -51,7 +51,8 @@ std::string notes_for(std::string_view code) {
   return notes;
 }
 
-/// What is refused here, the engine that plays will refuse too.
+/// Compiles each piece in turn, and plays the instruments of the last. Refusals are ignored, since
+/// the engine that plays will refuse the same code.
 void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) {
   const AudioBuffer output(2, block_frames);
   for (const std::string_view code : pieces) {
@@ -63,7 +64,8 @@ void add_live_code(Engine& engine, const std::vector<std::string_view>& pieces) 
   if (port) (void)engine.send({0, *port, PortType::score, 0, 0, notes_for(pieces.back())});
 }
 
-/// It plays on after an error, since another node may yet crash.
+/// Plays middle C and returns the first error. Playing goes on after an error, since another node
+/// may yet crash.
 Result<void> play_note(Engine& engine, double seconds) {
   const std::array<std::uint8_t, 3> note{0x90, 60, 100};
   for (const PortId port : midi_inputs(engine))
@@ -80,7 +82,8 @@ Result<void> play_note(Engine& engine, double seconds) {
   return outcome;
 }
 
-/// Only a crash or a hang counts: a cue's errors are reported when it is played.
+/// Jumps to each cue that makes nodes. Only a crash or a hang fails the trial, since a cue's errors
+/// are reported when it is really played.
 void play_cues(Engine& engine) {
   for (const int cue : cues_that_make_nodes(current_patch(engine).options["cues"])) {
     if (apply_command(engine, {{action::GoToCue{"jump", 1.0 * cue}}}))
@@ -122,7 +125,7 @@ Result<void> Trial::run(const Options& options, const fs::path& report) {
   set_step_time_limit(step_limit_seconds);
   const std::string live_code = read_bytes(report).value_or("");
 
-  // Offline, a placeholder would fail a patch that the studio can open.
+  // A patch is not tried offline, where a placeholder node would fail one that the studio can open.
   auto engine = Engine::create({.sample_rate = options.sample_rate,
                                 .offline = !is_patch(options.input),
                                 .allow_system = options.allow_system,
@@ -160,61 +163,63 @@ Result<Trial> Trial::start(const Plan& plan) {
   std::string live_code;
   for (const std::string& code : plan.live_code) live_code += code + '\0';
   if (!live_code.empty()) live_code.pop_back();
-  auto helper = Helper::start(std::move(words), variable, live_code);
+  auto subprocess = Subprocess::start(std::move(words), variable, live_code);
   std::error_code ignored;
-  if (!helper && text) fs::remove(input, ignored);
-  ORCHARD_TRY(helper);
-  if (text) (*helper)->scratch = input;
+  if (!subprocess && text) fs::remove(input, ignored);
+  ORCHARD_TRY(subprocess);
+  if (text) (*subprocess)->scratch = input;
   Trial trial;
   trial.file_ = file;
   trial.refuses_errors_ = plan.refuses_errors;
-  trial.helper_ = std::move(*helper);
+  trial.subprocess_ = std::move(*subprocess);
   return trial;
 }
 
 std::optional<Result<void>> Trial::poll(const Project* project) {
-  const auto end = helper_->poll();
+  const auto end = subprocess_->poll();
   if (!end) return {};
   auto verdict = judge(*end, project);
-  helper_.reset();
+  subprocess_.reset();
   return verdict;
 }
 
-/// Why it ended with no report.
-Error Trial::explain(const Helper::End& end) const {
-  // It has named the document or the opcode that was running.
+/// Works out from the subprocess's output why it ended with no report.
+Error Trial::explain(const Subprocess::End& end) const {
+  // The subprocess prints the name of the document or the opcode that was running, just before
+  // `words`.
   const auto blame = [&](const std::string& what, std::string_view words, const char* hint) {
     Error error{"it was tried apart from the sound, and " + what, file_.string(), 0, hint};
-    const std::size_t at = end.said.rfind(words);
+    const std::size_t at = end.output.rfind(words);
     if (at == std::string::npos) return error;
-    const std::size_t start = end.said.rfind('\n', at) + 1;
-    const fs::path name = end.said.substr(start, at - start);
+    const std::size_t start = end.output.rfind('\n', at) + 1;
+    const fs::path name = end.output.substr(start, at - start);
     if (contains(name.native(), " in the node '")) {
       error.cause.insert(0, name.string() + ": ");
       error.hint = "look for an argument that is far out of range";
-    } else if (name.filename() != helper_->scratch.filename() && is_there(name)) {
+    } else if (name.filename() != subprocess_->scratch.filename() && is_there(name)) {
       error.file = name.string();
     }
     return error;
   };
   constexpr std::string_view overran = ": it ran past the time limit";
-  if (end.signal == SIGXCPU || end.signal == SIGALRM || contains(end.said, overran)) {
+  if (end.signal == SIGXCPU || end.signal == SIGALRM || contains(end.output, overran)) {
     return blame("did not finish in time", overran, "look for a loop that never ends");
   }
-  if (auto room = write_file(helper_->report(), "?"); !room)
+  if (auto room = write_file(subprocess_->report(), "?"); !room)
     return {"it cannot be tried, for want of a temporary file: " + room.error().cause,
             file_.string()};
   return blame("crashed", ": crashed while", "");
 }
 
-Result<void> Trial::judge(const Helper::End& end, const Project* project) {
-  const std::string report = read_bytes(helper_->report()).value_or("");
+Result<void> Trial::judge(const Subprocess::End& end, const Project* project) {
+  const std::string report = read_bytes(subprocess_->report()).value_or("");
   const auto fields = split(report, '\0');
-  if (!end.is_good || fields.size() <= first_file) return fail(explain(end));
+  if (!end.succeeded || fields.size() <= first_file) return fail(explain(end));
   files.assign(fields.begin() + first_file, fields.end() - 1);
-  std::erase(files, helper_->scratch);
+  std::erase(files, subprocess_->scratch);
 
-  // Before any error, which could quote a file that is out of reach.
+  // The files are checked before any error is passed on, since an error could quote a file that is
+  // out of reach.
   for (std::size_t i = first_file; project != nullptr && i + 1 < fields.size(); ++i) {
     const fs::path read = fields[i];
     ORCHARD_TRY(project->check(read));
@@ -225,7 +230,7 @@ Result<void> Trial::judge(const Helper::End& end, const Project* project) {
   if (fields[cause].empty() || !refuses_errors_) return {};
   const fs::path at = fields[file];
   return fail(std::string(fields[cause]),
-              (at.filename() == helper_->scratch.filename() ? file_ : at).string(),
+              (at.filename() == subprocess_->scratch.filename() ? file_ : at).string(),
               static_cast<int>(parse_number(fields[line]).value_or(0)), std::string(fields[hint]));
 }
 

@@ -7,7 +7,7 @@
 namespace orchard::session {
 namespace {
 
-// Each is compiled again in every later trial.
+// Every kept instrument is compiled again in each later trial, so their number is limited.
 constexpr std::ptrdiff_t most_kept_instruments = 32;
 
 bool is_scratch(const std::filesystem::path& file) {
@@ -29,7 +29,8 @@ TrialRunner::Verdict TrialRunner::try_all(std::vector<Trial::Plan> plans, const 
       }
       auto verdict = trial->poll(project);
       if (!verdict || !*verdict) return verdict;
-      // A file that is being replaced may be all that brings the others in.
+      // This trial is of text that has not been written yet. The files that it read are not
+      // trusted, since the old text may use them differently.
       if (plan.refuses_errors) continue;
       trust(trial->files);
       if (plan.text) continue;
@@ -76,7 +77,8 @@ std::vector<std::string> TrialRunner::live_code(const std::string& node, const P
 void TrialRunner::keep_live_code(const std::string& node, const Path& file,
                                  const std::string& code) {
   std::vector<std::string> kept = live_code(node, file);
-  // The first place of an opcode is kept, since those that call it come after.
+  // Repeated code keeps its first place, since an opcode must be defined before the code that calls
+  // it.
   if (std::ranges::count(kept, code) == 0) kept.push_back(code);
   if (std::ranges::count_if(kept, csound::starts_with_instrument) > most_kept_instruments)
     kept.erase(std::ranges::find_if(kept, csound::starts_with_instrument));

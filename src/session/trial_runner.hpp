@@ -13,10 +13,11 @@ class TrialRunner : Pinned {
  public:
   using Path = std::filesystem::path;
 
-  /// Nothing while it runs.
+  /// A function to poll. It returns nothing while a trial is still running.
   using Verdict = std::function<std::optional<Result<void>>()>;
 
-  /// Tries each in turn, as far as the first that fails. With a `project`, they must keep to it.
+  /// Runs the trials in turn, as far as the first that fails. With a `project`, they may use only
+  /// the files that it allows.
   Verdict try_all(std::vector<Trial::Plan> plans, const Project* project);
 
   /// Whether this file has passed by itself, and nothing that it read has changed since.

@@ -60,7 +60,7 @@ Result<std::string> make_token() {
   return token;
 }
 
-HttpServer& web_of(const mg_connection* connection) {
+HttpServer& server_of(const mg_connection* connection) {
   return *static_cast<HttpServer*>(mg_get_user_data(mg_get_context(connection)));
 }
 
@@ -84,10 +84,10 @@ Result<std::unique_ptr<HttpServer>> HttpServer::start(int port, const std::strin
 
   mg_callbacks callbacks{};
   callbacks.begin_request = [](mg_connection* connection) {
-    return web_of(connection).answer(connection);
+    return server_of(connection).answer(connection);
   };
   const std::string address = fmt::format("127.0.0.1:{}", port);
-  const std::string threads = std::to_string(max_pages + 16);  // a WebSocket holds one
+  const std::string threads = std::to_string(max_pages + 16);  // each WebSocket holds one
   std::vector<const char*> options;
   for (const auto& [name, value] : {std::pair{"listening_ports", address.c_str()},
                                     {"num_threads", threads.c_str()},
@@ -106,11 +106,11 @@ Result<std::unique_ptr<HttpServer>> HttpServer::start(int port, const std::strin
 
   mg_set_websocket_handler(
       http->context_, "/ws$", nullptr,
-      [](mg_connection* connection, void*) { web_of(connection).add_page(connection); },
+      [](mg_connection* connection, void*) { server_of(connection).add_page(connection); },
       [](mg_connection* connection, int bits, char* data, std::size_t size, void*) {
         return static_cast<int>(page_of(connection)->receive(bits, {data, size}));
       },
-      [](const mg_connection* connection, void*) { web_of(connection).remove_page(connection); },
+      [](const mg_connection* connection, void*) { server_of(connection).remove_page(connection); },
       nullptr);
   return http;
 }
@@ -140,7 +140,8 @@ int HttpServer::answer(mg_connection* connection) {
   const char* named = mg_get_header(connection, "Host");
   const std::string host = named != nullptr ? named : "";
   const std::string name = host.substr(0, host.find(':'));
-  // Another site's name may have been pointed at this computer.
+  // Checking the Host header stops DNS rebinding, in which another site's name points at this
+  // computer.
   const bool is_local = is_one_of(name, {"127.0.0.1", "localhost"});
   const bool is_lan = !lan_.empty() && name == lan_;
   if (!is_local && !is_lan) return respond(connection, 403, "That is not this studio's name.\n");
@@ -169,7 +170,8 @@ int HttpServer::answer(mg_connection* connection) {
   if (!is_asset && !is_one_of(path, {"/", "/index.html", "/field.html"}))
     return respond(connection, 404, "There is no such page.\n");
   const fs::path file = folder_ / (path == "/" ? "index.html" : path.substr(1));
-  // In pieces: each thread's allocator would keep the room for a whole script.
+  // The file is sent in pieces. If it were read whole, each thread's allocator would keep that much
+  // memory.
   std::error_code error;
   if (const auto size = fs::file_size(file, error); !error) {
     send_head(connection, 200, mg_get_builtin_mime_type(file.c_str()), size);

@@ -27,13 +27,13 @@ class HttpServer : Pinned {
   /// The pages that have connected since the last call.
   std::vector<std::shared_ptr<PageSocket>> take_arrivals();
 
-  /// To every page that listens. [any but audio]
+  /// Sends audio to every page that listens. [any but audio]
   void send_sound(const std::string& bytes);
 
  private:
   HttpServer() = default;
 
-  /// The status of the answer, or 0 to let a WebSocket open.
+  /// Answers one HTTP request. Returns its status, or 0 to let a WebSocket open.
   int answer(mg_connection* connection);
   [[nodiscard]] bool has_token(const char* query) const;
   void add_page(mg_connection* connection);

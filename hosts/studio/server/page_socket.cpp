@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t max_message_bytes = 4U << 20U;
 constexpr std::size_t max_inbox_messages = 1024;
 constexpr std::size_t max_outbox_bytes = 32U << 20U;
-constexpr std::size_t max_outbox_letters = 20000;
+constexpr std::size_t max_outbox_messages = 20000;
 constexpr std::size_t max_bytes_before_sound = 1U << 20U;
 
 constexpr int final_bit = 0x80;
@@ -49,7 +49,7 @@ void PageSocket::post(Outgoing outgoing) {
   std::unique_lock lock(mutex_);
   const bool is_sound = outgoing.opcode == MG_WEBSOCKET_OPCODE_BINARY;
   if (!is_open_ || (is_sound && outbox_bytes_ > max_bytes_before_sound)) return;
-  if (outbox_bytes_ > max_outbox_bytes || outbox_.size() > max_outbox_letters) {
+  if (outbox_bytes_ > max_outbox_bytes || outbox_.size() > max_outbox_messages) {
     lock.unlock();
     return hang_up(too_slow);
   }
@@ -111,7 +111,7 @@ void PageSocket::write() {
     const int written = mg_websocket_write(connection_, outgoing.opcode, outgoing.bytes.data(),
                                            outgoing.bytes.size());
     if (outgoing.opcode == MG_WEBSOCKET_OPCODE_CONNECTION_CLOSE) return;
-    // After half a frame, nothing more could be understood.
+    // The page could not parse anything that followed a partly written frame.
     if (written < std::ssize(outgoing.bytes)) return hang_up(too_slow);
   }
 }

@@ -26,19 +26,21 @@ class PageSocket : Pinned {
   /// A message with a `topic` replaces any on that topic that is still waiting. [any but audio]
   void send(std::string text, std::string topic = {});
 
-  /// It is left out if the page is behind. [any but audio]
+  /// Sends a block of audio, or drops it if the page has fallen behind. [any but audio]
   void send_sound(const std::string& bytes);
 
-  /// Whether it has gone, and all that it sent has been taken. [control]
+  /// Whether the connection has closed, and all the page's messages have been taken. [control]
   bool is_finished();
 
-  /// Takes one frame, and waits while too much is untaken. False ends the connection. [reader]
+  /// Receives one WebSocket frame, and waits while the inbox is full. Returns false to end the
+  /// connection. [reader]
   bool receive(int bits, std::string_view data);
 
-  /// The connection is not used after this. [reader]
+  /// Hangs up and joins the writer thread. The connection is not used after this. [reader]
   void close();
 
-  /// Sends no more, and takes no more. [any but audio]
+  /// Drops the unsent messages, sends a close frame with `status`, and accepts no more messages.
+  /// [any but audio]
   void hang_up(int status);
 
   const int number;

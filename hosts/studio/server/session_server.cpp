@@ -58,7 +58,7 @@ Result<void> SessionServer::run() {
     if (handler_.failure) return fail(*handler_.failure);
     for (const Message& message : handler_.session().pump()) log(message);
     const bool is_tick = Clock::now() >= next_tick;
-    if (is_tick) handler_.session().notice();
+    if (is_tick) handler_.session().sync_with_engine();
     publish();
     for (auto& page : http_.take_arrivals()) admit(std::move(page));
     if (!is_tick) continue;
@@ -72,22 +72,22 @@ Result<void> SessionServer::run() {
       if (has_left) dismiss(client->second);
       client = has_left ? clients_.erase(client) : std::next(client);
     }
-    session::LiveEngine& sound = handler_.sound();
-    for (std::string& line : sound.devices().poll()) {
+    session::LiveEngine& live = handler_.live_engine();
+    for (std::string& line : live.devices().poll()) {
       terminal_.print(line);
       tell_pages({Level::warning, {std::move(line)}});
       handler_.session().has_changed = true;
     }
-    if (sound.player().unrecorded_blocks.exchange(0) > 0 && !sound.recording.empty())
-      log({Level::warning,
-           {"the disk fell behind, and some is missing", sound.recording.string()}});
-    if (sound.recording_has_failed()) {
-      log({Level::error, sound.stop_recording().error()});
+    if (live.player().unrecorded_blocks.exchange(0) > 0 && !live.recording.empty())
+      log({Level::warning, {"the disk fell behind, and some is missing", live.recording.string()}});
+    if (live.recording_has_failed()) {
+      log({Level::error, live.stop_recording().error()});
       handler_.session().has_changed = true;
     }
   }
-  if (!handler_.sound().recording.empty()) ORCHARD_TRY(handler_.sound().stop_recording());
-  handler_.session().notice();
+  if (!handler_.live_engine().recording.empty())
+    ORCHARD_TRY(handler_.live_engine().stop_recording());
+  handler_.session().sync_with_engine();
   return handler_.session().autosave();
 }
 
@@ -103,9 +103,9 @@ void SessionServer::admit(std::shared_ptr<PageSocket> page) {
 
 void SessionServer::dismiss(Client& client) {
   if (!client.presence.empty()) announce(client, {});
-  // The port may have gone, and its notes with it.
+  // A failure is ignored: the port may have been removed, and its notes with it.
   for (const auto& [port, bytes] : client.note_offs)
-    (void)handler_.sound().engine().send({0, port, PortType::midi, 0, 0, bytes});
+    (void)handler_.live_engine().engine().send({0, port, PortType::midi, 0, 0, bytes});
 }
 
 void SessionServer::serve(Client& client, const std::string& text) {
@@ -145,7 +145,7 @@ session::Reply SessionServer::handle(Client& client, const session::Request& req
 }
 
 session::Reply SessionServer::play_midi(Client& client, const session::Request& request) {
-  Engine& engine = handler_.sound().engine();
+  Engine& engine = handler_.live_engine().engine();
   const bool is_for_all = request["port"].is_null();
   auto command = request.command(is_for_all ? "midi" : "");
   auto inside = request.text("inside", "");
@@ -153,8 +153,8 @@ session::Reply SessionServer::play_midi(Client& client, const session::Request& 
   ORCHARD_TRY(inside);
   const std::string& bytes = command->lone<action::Send>()->data;
   if (is_for_all) {
-    if (handler_.session().has_changed) handler_.sound().find_ports();
-    for (const PortId port : handler_.sound().midi_ports) {
+    if (handler_.session().has_changed) handler_.live_engine().find_ports();
+    for (const PortId port : handler_.live_engine().midi_ports) {
       ORCHARD_TRY(engine.send({0, port, PortType::midi, 0, 0, bytes}));
       follow_notes(port, bytes, client.note_offs);
     }
@@ -223,13 +223,15 @@ void SessionServer::tell_pages(const Message& message) {
   for (const auto& [peer, client] : clients_) client.page->send(line);
 }
 
+/// If the session has changed, autosaves it and sends every page the new state. Replies are sent
+/// afterwards, so that a page sees the effect of a request before its reply.
 void SessionServer::publish() {
   session::EditSession& session = handler_.session();
   if (std::exchange(session.has_changed, false)) {
     quiet_ticks_ = 0;
     if (auto saved = session.autosave(); !saved)
       log({Level::warning, {"cannot autosave: " + saved.error().cause}});
-    handler_.sound().find_ports();
+    handler_.live_engine().find_ports();
     std::erase_if(failures_,
                   [](const auto& it) { return it.second.first != session::version_of(it.first); });
     Json changes = Json::sorted_object();
@@ -241,7 +243,7 @@ void SessionServer::publish() {
       const auto failure = failures_.find(node.file);
       const Json report = session::report_node(
           node, handler_.project(), failure != failures_.end() ? &failure->second.second : nullptr);
-      // As text it takes far less memory, and is quicker to compare.
+      // A report that is kept as text takes far less memory, and is quicker to compare.
       Json json = Json::verbatim(report.dump());
       if (json != published_[path]) changes.set(path, json);
       published_[path] = std::move(json);
@@ -256,14 +258,14 @@ void SessionServer::publish() {
 
 std::string SessionServer::state(const Json& nodes) const {
   const session::EditSession& session = handler_.session();
-  const session::LiveEngine& sound = handler_.sound();
+  const session::LiveEngine& live = handler_.live_engine();
   const auto name = [&](const std::filesystem::path& file) {
     return file.empty() ? Json() : Json(handler_.project().name_of(file));
   };
   Json audio = Json::object();
-  audio.set("device", sound.device_name + (sound.devices().is_away() ? " (gone)" : ""));
-  audio.set("rate", session::report_number(sound.devices().format().sample_rate));
-  audio.set("channels", sound.streamed_channels).set("streamed", sound.is_for_pages);
+  audio.set("device", live.device_name + (live.devices().is_away() ? " (gone)" : ""));
+  audio.set("rate", session::report_number(live.devices().format().sample_rate));
+  audio.set("channels", live.streamed_channels).set("streamed", live.is_for_pages);
   return Json::object({{"type", "state"}})
       .set("patch", Json::verbatim(session.draft().text))
       .set("nodes", nodes)
@@ -272,22 +274,22 @@ std::string SessionServer::state(const Json& nodes) const {
       .set("recovered", session.draft().is_recovered)
       .set("canUndo", session.can_undo())
       .set("canRedo", session.can_redo())
-      .set("recording", name(sound.recording))
+      .set("recording", name(live.recording))
       .set("audio", audio)
       .dump();
 }
 
 void SessionServer::send_meters() {
-  session::LiveEngine& sound = handler_.sound();
-  Engine& engine = sound.engine();
-  const double seconds = static_cast<double>(engine.now()) / sound.devices().format().sample_rate;
+  session::LiveEngine& live = handler_.live_engine();
+  Engine& engine = live.engine();
+  const double seconds = static_cast<double>(engine.now()) / live.devices().format().sample_rate;
   Json meters =
       Json::object({{"type", "meters"},
                     {"seconds", session::report_number(seconds)},
-                    {"peak", session::report_number(sound.player().peak.exchange(0))},
-                    {"load", session::report_number(sound.player().worst_load.exchange(0))},
-                    {"dropouts", sound.devices().dropouts()}});
-  // A reading takes the peaks away, so there is one for all pages.
+                    {"peak", session::report_number(live.player().peak.exchange(0))},
+                    {"load", session::report_number(live.player().worst_load.exchange(0))},
+                    {"dropouts", live.devices().dropouts()}});
+  // Reading a node resets its peaks, so each node is read once for all pages.
   std::map<std::string, Reading> readings;
   for (const auto& [peer, client] : clients_) {
     Json nodes = Json::sorted_object();

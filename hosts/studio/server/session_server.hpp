@@ -18,7 +18,7 @@ class SessionServer : Pinned {
   SessionServer(HttpServer& http, session::RequestHandler& handler)
       : http_(http), handler_(handler), terminal_(false) {}
 
-  /// Until Ctrl-C.
+  /// Serves the pages until Ctrl-C.
   Result<void> run();
 
  private:
@@ -60,7 +60,8 @@ class SessionServer : Pinned {
   std::map<int, Client> clients_;
   std::list<Job> jobs_;
   std::map<std::string, Json> published_;  // each node as the pages have it
-  std::map<std::filesystem::path, std::pair<std::string, Error>> failures_;  // with a version
+  std::map<std::filesystem::path, std::pair<std::string, Error>>
+      failures_;  // by file, with its version
   int lines_this_tick_ = 0;
   std::int64_t quiet_ticks_ = 0;  // since the last change
 };

@@ -17,7 +17,8 @@
 namespace orchard::studio {
 namespace {
 
-/// Through a private file, since other users could read the token on a command line.
+/// Opens `url` by way of a private file that redirects to it, since other users could read the
+/// token on a command line.
 Result<std::unique_ptr<PrivateFolder>> open_browser(const std::string& url) {
   auto folder = PrivateFolder::create();
   ORCHARD_TRY(folder);
@@ -33,8 +34,8 @@ Result<std::unique_ptr<PrivateFolder>> open_browser(const std::string& url) {
 Result<void> run(const Options& options) {
   if (const auto report = environment_variable(session::Trial::variable))
     return session::Trial::run(options.session, *report);
-  // A page may go at any time, and a helper's status is wanted even if this was inherited as
-  // ignored.
+  // SIGPIPE is ignored because a page may disconnect at any time. SIGCHLD is reset because, if it
+  // was inherited as ignored, a subprocess's exit status would be lost.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
 
@@ -59,7 +60,7 @@ Result<void> run(const Options& options) {
   std::cout.flush();
   std::cerr << fmt::format("editing in {}, with sound on {}; Ctrl-C stops\n",
                            (*handler)->project().folder().string(),
-                           (*handler)->sound().device_name);
+                           (*handler)->live_engine().device_name);
   if (!http.has_pages()) std::cerr << "This Orchard was built without the studio's page.\n";
   Result<std::unique_ptr<PrivateFolder>> opened;
   if (options.opens_browser && http.has_pages()) opened = open_browser(url);

@@ -56,7 +56,8 @@ struct Pipe {
   int size = 0;
   int sent = 0;
 
-  /// `read` and `write` return a count, 0 to wait, or -1 at the end. So does this.
+  /// Moves some bytes along. `read`, `write` and this function all return a count of bytes, 0 if
+  /// they must wait, or -1 at the end of the stream.
   int move(const auto& read, const auto& write) {
     if (sent == size) {
       const int count = read(bytes.data(), static_cast<int>(bytes.size()));
@@ -93,7 +94,7 @@ void relay(const std::stop_token& stop, SSL_CTX* context, int accepted, int targ
     return count < 0 && (errno == EAGAIN || errno == EINTR) ? wait_for(1, inner.descriptor, events)
                                                             : -1;
   };
-  // Until `step` returns -1 or has waited too long.
+  // Calls `step` until it returns -1, or has made no progress for `limit`.
   const auto repeat = [&](Clock::duration limit, const auto& step) {
     for (auto end = Clock::now() + limit; !stop.stop_requested() && Clock::now() < end;) {
       waits.fill({-1, 0, 0});

@@ -17,7 +17,8 @@ namespace orchard::studio {
 /// CivetWeb has TLS of its own, but Debian 12's build of it cannot load OpenSSL 3.
 class TlsRelay : Pinned {
  public:
-  /// It takes the same port number as `target_port` if that is free.
+  /// The relay listens on the same port number as `target_port` if that is free, and otherwise on
+  /// any free one.
   static Result<std::unique_ptr<TlsRelay>> start(const std::string& address, int target_port);
   ~TlsRelay();
 
