@@ -30,7 +30,7 @@ class CsoundServer final : public Remote {
 
  private:
   struct Question {
-    std::string start;  // of its answer
+    std::string start;  // the prefix of the printed line that answers it
     Peer asker;
   };
 
@@ -57,7 +57,7 @@ class CsoundServer final : public Remote {
     }
   }
 
-  void attend(std::vector<Message>& messages) override {
+  void do_timed_work(std::vector<Message>& messages) override {
     std::erase_if(messages, [&](const Message& message) {
       const auto found = std::ranges::find_if(questions_, [&](const Question& question) {
         return message.level == Level::print && message.what.cause.starts_with(question.start);
@@ -98,7 +98,8 @@ class CsoundServer final : public Remote {
     return play(*lines);
   }
 
-  /// One batch, so that all count from one frame however many events they fill.
+  /// Sends score lines as one batch, so that their times all count from one frame however many
+  /// events they fill.
   Result<void> play(const std::vector<std::string>& lines) {
     std::vector<std::string> texts(1);
     Frame end = end_;
@@ -114,13 +115,13 @@ class CsoundServer final : public Remote {
     Command batch;
     for (std::string& text : texts)
       batch.actions.emplace_back(action::Send{port, PortType::score, std::move(text)});
-    forgive_errors(*engine_.find_port(port));
+    tolerate_note_errors(*engine_.find_port(port));
     ORCHARD_TRY(apply_command(engine_, batch));
     end_ = end;
     return {};
   }
 
-  /// An `e` ends all of the performance, at the time in its second field.
+  /// An `e` statement ends the whole performance, at the time in its second field.
   Result<void> read_end(std::string_view line, Frame& end) const {
     csound::ScoreBuffer clean;
     if (const char* fault = csound::clean_score(line, clean)) return fail(fault);
@@ -130,7 +131,8 @@ class CsoundServer final : public Remote {
     return {};
   }
 
-  /// One of the document's own, or any other in the patch by its address or exposed name.
+  /// Finds a channel's port: one of the document's own, or any other in the patch by its address or
+  /// exposed name. `sign` is '@' for a control and '%' for a string.
   [[nodiscard]] std::optional<std::pair<PortId, Port>> find_port(std::string_view name,
                                                                  char sign) const {
     const PortType type = sign == '@' ? PortType::control : PortType::text;
@@ -152,14 +154,15 @@ class CsoundServer final : public Remote {
     return send(Event::set(0, port->first, *number));
   }
 
-  /// `channel` starts with its sign.
+  /// Answers a request for a channel's value, at once or when the document prints it. `channel`
+  /// starts with '@' or '%'.
   Result<void> ask(std::string_view channel, const Peer& asker) {
     const Question question{std::string(channel.substr(1)) + "::", asker};
     const auto port = find_port(channel.substr(1), channel[0]);
     if (port && channel[0] == '@') {
       answer(question.asker, fmt::format("{}{:f}", question.start, latest(port->first)));
     } else if (const auto* text =
-                   port ? std::get_if<std::string>(on_its_way(port->first)) : nullptr) {
+                   port ? std::get_if<std::string>(value_in_flight(port->first)) : nullptr) {
       answer(question.asker, question.start + *text);
     } else {
       ORCHARD_TRY(compile(node_, ":" + std::string(channel), 0));
@@ -173,7 +176,8 @@ class CsoundServer final : public Remote {
     socket_->send(asker, {text.c_str(), text.size() + 1});
   }
 
-  /// Pieces are joined by host, since a program such as nc sends each from a new port.
+  /// Code may come in several datagrams. They are joined by the sender's host alone, since a
+  /// program such as nc sends each from a new port.
   Result<void> take_code(std::string_view text, const Peer& sender) {
     if (joiner_.abandons(text, sender.host)) drop({"code in braces was never closed"});
     auto code = joiner_.add(text, sender.host);

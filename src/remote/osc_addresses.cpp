@@ -30,7 +30,7 @@ void OscAddresses::refresh(const Engine& engine) {
 
   bindings.clear();
   is_learning = false;
-  // If the map is wrong, the engine has said so.
+  // A map that does not parse is skipped, since the engine has reported it already.
   const auto map = parse_map(current_patch(engine).options["map"]);
   if (!map) return;
   for (const nodes::MapEntry& entry : *map) {

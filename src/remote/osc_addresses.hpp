@@ -23,7 +23,7 @@ class OscAddresses {
     Target target;
     nodes::Scaling scaling;
 
-    /// From 0 to 1, for a number from the controller.
+    /// Scales a number from the controller to a position from 0 to 1.
     [[nodiscard]] double position(double number) const;
 
     /// What the controller should show for the port's value.
@@ -32,7 +32,7 @@ class OscAddresses {
 
   void refresh(const Engine& engine);
 
-  /// By `/node/port` and `/exposed-name`.
+  /// The patch's ports, under the addresses `/node/port` and `/exposed-name`.
   std::map<std::string, Target> ports;
   std::vector<Binding> bindings;
   bool is_learning = false;

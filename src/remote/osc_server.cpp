@@ -14,7 +14,8 @@ namespace {
 using namespace std::chrono_literals;
 using Target = OscAddresses::Target;
 
-// A timed edit holds up later ones from when the engine has it, so it gets them no earlier.
+// A timed message is given to the engine only this long before it is due, because an edit that
+// waits in the engine holds up every later one.
 constexpr double lead_seconds = 0.25;
 constexpr double max_ahead_seconds = 3600;
 constexpr std::size_t max_waiting_bytes = 16 << 20;
@@ -57,13 +58,14 @@ class OscServer final : public Remote {
     Peer sender;
   };
 
-  /// The numbers that it was last sent, by address.
+  /// The numbers that a subscriber was last sent, by address.
   using Shown = std::map<std::string, double>;
 
   Result<void> take(std::string_view bytes, const Peer& sender) override {
     auto messages = osc::decode(bytes);
     ORCHARD_TRY(messages);
-    // A block may begin while those of a bundle are being sent, and they must land together.
+    // A bundle's messages must take effect together, but a block may begin while they are being
+    // sent, so they are timed one block ahead.
     const Frame soonest = messages->size() > 1 ? engine_.now() + block_frames_ : 0;
     for (osc::Message& message : *messages) {
       const Frame frame =
@@ -87,9 +89,9 @@ class OscServer final : public Remote {
     return frame <= engine_.now() + block_frames_ + frames(lead_seconds);
   }
 
-  void attend(std::vector<Message>& /*messages*/) override {
+  void do_timed_work(std::vector<Message>& /*messages*/) override {
     clock_.observe(osc::now(), engine_.now());
-    has_looked_ = false;
+    has_refreshed_ = false;
     while (!waiting_.empty() && is_near(waiting_.begin()->first) && has_time()) {
       const auto entry = waiting_.extract(waiting_.begin());
       waiting_bytes_ -= size_of(entry.mapped().message);
@@ -100,12 +102,13 @@ class OscServer final : public Remote {
     give_feedback();
   }
 
-  /// A reload, a cue or another sender may have changed the patch, and nothing says when.
+  /// The table of addresses is refreshed now and then, because a reload, a cue or another sender
+  /// may change the patch without telling this server.
   const OscAddresses& addresses(bool must_be_fresh = false) {
-    if (Clock::now() >= next_look_ || (must_be_fresh && !has_looked_)) {
+    if (Clock::now() >= next_refresh_ || (must_be_fresh && !has_refreshed_)) {
       addresses_.refresh(engine_);
-      next_look_ = Clock::now() + 200ms;
-      has_looked_ = true;
+      next_refresh_ = Clock::now() + 200ms;
+      has_refreshed_ = true;
     }
     return addresses_;
   }
@@ -143,7 +146,7 @@ class OscServer final : public Remote {
                 address.size() < 100 ? suggest(address, known) : "");
   }
 
-  /// Returns how many ports it has reached.
+  /// Sends the message to the ports that its address matches, and returns how many there were.
   Result<int> route(const OscAddresses& known, const osc::Message& message, const Peer& sender,
                     Frame frame) {
     int count = 0;
@@ -229,13 +232,13 @@ class OscServer final : public Remote {
     for (const Action& action : parsed->actions) {
       const auto* event = std::get_if<action::Send>(&action);
       if (event == nullptr || event->type != PortType::score) continue;
-      if (const auto port = engine_.find_port(event->port)) forgive_errors(*port);
+      if (const auto port = engine_.find_port(event->port)) tolerate_note_errors(*port);
     }
     return {};
   }
 
   Result<void> apply(const Command& edit, Frame origin) {
-    next_look_ = {};
+    next_refresh_ = {};
     return apply_command(engine_, edit, origin);
   }
 
@@ -264,7 +267,8 @@ class OscServer final : public Remote {
       if (const auto value = engine_.value(target.id)) numbers.emplace(address, *value);
     }
     for (auto& [peer, shown] : subscribers_) {
-      // A large patch comes over several turns, or it would overflow the controller.
+      // A new subscriber is sent a large patch's values over several rounds, so as not to overflow
+      // the controller.
       int room = 128;
       for (const auto& [address, number] : numbers) {
         const auto old = shown.find(address);
@@ -278,8 +282,8 @@ class OscServer final : public Remote {
 
   WallClock clock_;
   OscAddresses addresses_;
-  Clock::time_point next_look_;
-  bool has_looked_ = false;  // in this poll
+  Clock::time_point next_refresh_;
+  bool has_refreshed_ = false;  // whether this poll has refreshed the addresses
   std::multimap<Frame, Received> waiting_;
   std::size_t waiting_bytes_ = 0;
   std::map<Peer, Shown> subscribers_;

@@ -17,7 +17,8 @@ using namespace std::chrono_literals;
 constexpr int warnings_a_second = 10;
 constexpr std::size_t max_warning_bytes = 500;
 
-/// What a sender wrote must not steer the terminal.
+/// Shortens the text and blanks its control characters, so that a sender cannot put escape
+/// sequences on the terminal.
 void make_printable(std::string& text) {
   text.resize(std::min(text.size(), max_warning_bytes));
   std::ranges::replace_if(
@@ -45,7 +46,7 @@ std::vector<Error> Remote::poll(std::vector<Message>& messages) {
     if (const auto unreported = dropped() - std::exchange(reported_, dropped()))
       warnings_.push_back({fmt::format("{}: {} more messages were dropped", name_, unreported)});
   }
-  attend(messages);
+  do_timed_work(messages);
   while (const auto datagram = socket_->receive()) {
     if (auto taken = take(datagram->bytes, datagram->sender); !taken) drop(taken.error());
     if (!has_time()) break;
@@ -64,9 +65,10 @@ void Remote::drop(Error reason) {
 }
 
 Result<void> Remote::send(const Event& event) {
-  if (event.type == PortType::score) forgive_errors(event.port);
+  if (event.type == PortType::score) tolerate_note_errors(event.port);
   ORCHARD_TRY(engine_.send(event));
-  // A block may be under way, and a document then waits for its own period.
+  // The value arrives late if a block is under way, and a document then waits for its own period
+  // too.
   const Frame arrival =
       std::max(event.frame, engine_.now()) + event.ramp_frames + 2 * block_frames_ + frames(0.03);
   if (event.type == PortType::text) sent_[event.port] = {std::string(event.data), arrival};
@@ -81,21 +83,21 @@ Result<void> Remote::compile(const std::string& node, std::string_view text, Fra
   return apply_command(engine_, {{action::Compile{node, std::move(*decoded)}}}, frame);
 }
 
-void Remote::forgive_errors(PortId score_port) {
+void Remote::tolerate_note_errors(PortId score_port) {
   const auto port = engine_.describe(score_port);
-  // Empty live code opens a document to more, after which an error ends only its note. Any other
-  // kind of node refuses it, and has no such errors.
+  // Compiling empty code puts a document in live-coding mode, in which an error ends only its own
+  // note. Any other kind of node refuses the code, and has no such errors.
   if (port) (void)compile(port->name.substr(0, port->name.rfind('.')), "", 0);
 }
 
-const Value* Remote::on_its_way(PortId port) const {
+const Value* Remote::value_in_flight(PortId port) const {
   const auto found = sent_.find(port);
   return found != sent_.end() && engine_.now() < found->second.arrival ? &found->second.value
                                                                        : nullptr;
 }
 
 double Remote::latest(PortId port) const {
-  const auto* number = std::get_if<double>(on_its_way(port));
+  const auto* number = std::get_if<double>(value_in_flight(port));
   return number != nullptr ? *number : engine_.value(port).value_or(0);
 }
 

@@ -24,7 +24,7 @@ class Remote : Pinned {
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const Peer& address() const { return socket_->address(); }
 
-  /// Those that were malformed or refused, and those that came too fast to be read.
+  /// How many messages were malformed or refused, or came too fast to be read.
   [[nodiscard]] std::int64_t dropped() const { return refused_ + overflows_; }
 
   /// Whether a sender has asked for the performance to end by now.
@@ -45,11 +45,12 @@ class Remote : Pinned {
   Result<void> send(const Event& event);
   Result<void> compile(const std::string& node, std::string_view text, Frame frame);
 
-  /// Does the same for a document that gets notes by another way.
-  void forgive_errors(PortId score_port);
+  /// Makes an error in the document with this score port end only its own note. `send` does this
+  /// itself, so it is needed only for notes that are sent as commands.
+  void tolerate_note_errors(PortId score_port);
 
-  /// The last value sent to a port, until the engine must have it.
-  [[nodiscard]] const Value* on_its_way(PortId port) const;
+  /// The last value that was sent to a port, or null once the engine must have applied it.
+  [[nodiscard]] const Value* value_in_flight(PortId port) const;
 
   /// A control's value, or the one that is on its way.
   [[nodiscard]] double latest(PortId port) const;
@@ -69,8 +70,8 @@ class Remote : Pinned {
 
   virtual Result<void> take(std::string_view bytes, const Peer& sender) = 0;
 
-  /// Does what is due. It comes before each run of `take`.
-  virtual void attend(std::vector<Message>& messages) = 0;
+  /// Does the server's timed work. `poll` calls it before it reads any datagram.
+  virtual void do_timed_work(std::vector<Message>& messages) = 0;
 
   std::string name_;
   std::map<PortId, Sent> sent_;
