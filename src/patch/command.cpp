@@ -34,7 +34,8 @@ Result<void> configure(Patch& patch, const action::Configure& change) {
 /// What a run of commands has touched so far.
 class Footprint {
  public:
-  /// Whether the action leaves all of that alone, or only adds to it.
+  /// Whether the action can join the run, because it does not undo or replace what the run has
+  /// touched.
   [[nodiscard]] bool allows(const Action& action) const {
     using namespace action;
     if (const auto* it = std::get_if<Remove>(&action)) return is_untouched(it->node);
@@ -77,7 +78,7 @@ class Footprint {
   std::set<std::string_view> nodes_;
   std::set<std::string_view> exposed_;
   std::set<Connection> wires_;
-  bool has_short_address_ = false;  // such as an exposed name, which could lead to any node
+  bool has_short_address_ = false;  // an address with no dot could lead to any node
 };
 
 }  // namespace

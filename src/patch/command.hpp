@@ -112,7 +112,7 @@ struct Command {
   }
 };
 
-/// From the text of one JSON object.
+/// Parses a command from the text of one JSON object.
 Result<Command> parse_command(std::string_view json);
 
 Result<Command> to_command(const Json& object);
@@ -123,7 +123,7 @@ Result<void> check_options(const std::optional<std::string>& node, const Json& o
 /// The address that a `Set` or a `Send` goes to, or null for any other action.
 const std::string* destination_of(const Action& action);
 
-/// Whether the graph must be laid out anew after it.
+/// Whether the graph must be laid out anew after this action.
 bool changes_structure(const Action& action);
 
 /// How many commands, from the first, can be carried out as one edit and give the same graph as

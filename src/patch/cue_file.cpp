@@ -58,7 +58,7 @@ bool has_edits(const std::vector<Cue>& cues) {
 
 Result<Patch> patch_at_cue(Patch patch, int cue) {
   const auto cues = parse_cues(patch.options["cues"]);
-  // If the list is wrong, that is reported when its node is made.
+  // A cue list that does not parse is reported later, when its node is made.
   if (!cues || !has_edits(*cues)) return patch;
   Patch wanted = patch;
   for (int passed = 0; passed < std::ssize(*cues); ++passed) {

@@ -9,8 +9,9 @@
 // The entries of a patch's map, once they have been read. [any]
 namespace orchard::nodes {
 
+/// The MIDI or OSC message that drives an entry of the map.
 struct Source {
-  /// In the order of their keys' names, `source_keys`.
+  /// The order must match `source_keys` in map_file.cpp.
   enum class Kind { cc, note, program, bend, pressure, osc, learn };
 
   Kind kind = Kind::learn;
@@ -23,7 +24,7 @@ struct Source {
   }
 };
 
-/// From a position between 0 and 1 to a control's value.
+/// Maps a position between 0 and 1 to a control's value.
 struct Scaling {
   double min = 0;
   double max = 1;
@@ -48,8 +49,8 @@ struct MapEntry {
   double ramp_seconds = 0;
   bool toggles = false;
 
-  /// With what the entry leaves out taken from `target`. An exponential curve cannot reach 0, and
-  /// is then a straight line.
+  /// The entry's scaling, with whatever it leaves out taken from `target`. An exponential curve
+  /// cannot reach or cross 0, so it then becomes a straight line.
   [[nodiscard]] Scaling scaling(const Port& target) const noexcept {
     const Range range = target.range.value_or(Range{0, 1});
     Scaling result{min.value_or(range.min), max.value_or(range.max), curve ? 1 : target.skew};

@@ -16,7 +16,7 @@ struct Track {
   std::string to;     ///< empty for the node's own output
   int channel = 0;    ///< from 0, or -1 for that of a file
 
-  // For an envelope.
+  // For a track that drives a control: the two keys that map to `min` and `max`.
   std::array<double, 2> keys{60, 84};
   std::optional<double> min;
   std::optional<double> max;
@@ -37,10 +37,10 @@ struct Pattern {
   };
   static constexpr std::size_t max_lists = 126;
 
-  std::vector<Track> tracks;  ///< one
+  std::vector<Track> tracks;  ///< exactly one
   std::vector<double> onsets;
   double beats = 1;
-  std::vector<List> lists;  ///< from p3
+  std::vector<List> lists;  ///< one for each p-field, from p3 on
   int seed = 0;
   bool waits_for_bar = true;
 };
@@ -53,8 +53,8 @@ struct Song {
     double velocity;
     int track;
     int channel;
-    std::size_t fields;  ///< among `texts`
-    // To the track's next note, for an envelope.
+    std::size_t fields;  ///< an index into `texts`
+    // For a track that drives a control: the distance to its next note, and that note's key.
     double gap = 0;
     double next_key = 0;
   };
@@ -62,7 +62,7 @@ struct Song {
     double beat;
     double seconds;
     double seconds_a_beat;
-    double bend = 0;  ///< of that, for each beat
+    double bend = 0;  ///< the change in `seconds_a_beat` for each beat
   };
   /// One pass through a sequence.
   struct Section {
@@ -72,7 +72,8 @@ struct Song {
     int repeat;
   };
 
-  /// A jump, or a ramp from the point before. Points come in order, and the first is at beat 0.
+  /// Adds a tempo point, reached by a jump or by a ramp from the point before. Points must come in
+  /// order, and the first is at beat 0.
   void add_tempo(double beat, double seconds_a_beat, bool is_ramp = false) {
     if (is_ramp && beat > tempo.back().beat) {
       Tempo& last = tempo.back();
@@ -93,7 +94,8 @@ struct Song {
     return point.seconds + past * (point.seconds_a_beat + point.bend * past / 2);
   }
 
-  /// A negative length, which holds a note, stays as it is.
+  /// Converts a note's length from beats to seconds. A negative length, which holds the note, stays
+  /// as it is.
   [[nodiscard]] double seconds_of(double beat, double length) const noexcept {
     return length < 0 ? length : seconds_at(beat + length) - seconds_at(beat);
   }

@@ -162,7 +162,7 @@ class TrackerReader {
   };
   struct Sequence {
     int rows = 0;
-    std::vector<Song::Note> notes;  // with rows for their beats
+    std::vector<Song::Note> notes;  // whose `beat` is a row number
     std::vector<Change> tempo;
   };
   struct Layout {

@@ -7,7 +7,7 @@
 #include "orchard/port.hpp"
 #include "patch/patch_file.hpp"
 
-// The keys of an opcode node. All is [control].
+// The options of an opcode node. Everything here is [control].
 namespace orchard {
 
 /// A function table, as a GEN routine and its arguments.

@@ -47,16 +47,16 @@ class Patch {
  public:
   using Nodes = std::vector<std::shared_ptr<const NodeSpec>>;
 
-  /// In order of name.
+  /// The nodes, sorted by name.
   [[nodiscard]] const Nodes& nodes() const { return *nodes_; }
   [[nodiscard]] const NodeSpec* find(std::string_view name) const;
 
-  /// In order.
+  /// The connections, sorted by `from` and then by `to`.
   [[nodiscard]] const std::vector<Connection>& connections() const { return *connections_; }
 
   Result<void> add(NodeSpec node);
 
-  /// Its connections and exposed ports go with it.
+  /// Removes a node, with its connections and exposed ports.
   Result<void> remove(std::string_view name);
 
   /// Puts `node` in the place of the one of its name, which must exist.
@@ -65,7 +65,7 @@ class Patch {
   Result<void> connect(Connection connection);
   Result<void> disconnect(const Connection& connection);
 
-  /// Takes `node.port`, or an exposed name.
+  /// Stores a port's value. `address` is `node.port` or an exposed name.
   Result<void> set(std::string_view address, Value value);
 
   /// An empty address withdraws the name.

@@ -156,7 +156,7 @@ std::string on_lines(const Fields& fields, const std::string& open, const std::s
   return fields.empty() ? open + close : open + "\n    " + join(fields, ",\n    ") + "\n  " + close;
 }
 
-/// A line for each member of a list or an object.
+/// Formats a list or an object with a line for each member.
 std::string unfolded(const Json& json, const std::string& indent) {
   Fields lines;
   for (const Json& item : json.items()) lines.push_back(indent + "  " + item.dump());
@@ -190,7 +190,8 @@ std::string format_node(const NodeSpec& node) {
   return on_one_line(fields);
 }
 
-/// JSON reads the `\t` of `sounds\tom.wav` as a tab, which hardly any file has in its name.
+/// Turns a file name from a patch into a path. JSON reads the `\t` of `sounds\tom.wav` as a tab, so
+/// unless such a file exists, each escape is turned back into a slash and a letter.
 fs::path as_path(const fs::path& folder, std::string file) {
   file = with_slashes(std::move(file));
   constexpr std::string_view escaped = "\b\f\n\r\t";

@@ -33,11 +33,11 @@ using Renamer = std::function<void(std::string&)>;
 /// Passes the strings of a node that could name files, other than its "file", to a `Renamer`.
 using FileNameVisitor = std::function<void(NodeSpec&, const Renamer&)>;
 
-/// Saves it atomically, with its paths made relative to the new place.
+/// Saves the patch atomically, with its relative paths rewritten to start from the new folder.
 Result<void> save_patch(Patch patch, const std::filesystem::path& path,
                         const FileNameVisitor& visit_file_names);
 
-/// A number, true or false, or a string.
+/// Reads a port's value from a number, a string, or a boolean as 1 or 0.
 Result<Value> to_value(const Json& json);
 
 /// A node from its object in a patch, or in an `add` command.

@@ -10,7 +10,7 @@
 // Reads the parts of a patch that docs/sequencing.md describes. All are [control].
 namespace orchard {
 
-/// From a patch's "map".
+/// Reads a patch's "map".
 Result<std::vector<nodes::MapEntry>> parse_map(const Json& map);
 
 /// The keys that name this source in an entry of the map.
@@ -27,7 +27,7 @@ struct Cue {
   std::vector<Action> actions;  ///< with the cue's fade in their ramps
 };
 
-/// From a patch's "cues".
+/// Reads a patch's "cues".
 Result<std::vector<Cue>> parse_cues(const Json& list);
 
 /// Whether any cue changes nodes or wires.
