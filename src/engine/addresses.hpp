@@ -8,13 +8,13 @@
 // From the addresses and values that a user writes to the ports of an assembly. All are [control].
 namespace orchard {
 
-/// `node.port`.
+/// The port's address, as `node.port`.
 std::string address_of(const graph::Endpoint& end);
 
 /// Writes out an exposed name, or the bare name of a lone document's port, as `node.port`.
 std::string full_address(std::string_view address, const Patch& patch, bool is_single_document);
 
-/// The result has no vertex if the node is a placeholder.
+/// Finds the port at an address. The result has no vertex if the node is a placeholder.
 Result<graph::Endpoint> find_endpoint(const Assembly& assembly, const Patch& patch,
                                       bool is_single_document, std::string_view address);
 

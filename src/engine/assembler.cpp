@@ -31,8 +31,8 @@ std::set<std::string> differences(const Values& one, const Values& other) {
 /// The outermost patch, or one use of an inner patch, while it is being assembled.
 struct Scope {
   const PatchFile& file;
-  std::string prefix;  // of its nodes' paths
-  Values overrides;    // that the patches around it set, by address
+  std::string prefix;  // the start of its nodes' paths
+  Values overrides;    // values that the outer patches set, by address
   bool starts;         // its nodes may start by themselves
   bool is_fresh;       // none of its nodes is kept from the old assembly
   bool fast;           // the host or a patch around this one asks for it
@@ -74,6 +74,8 @@ class Assembler {
   }
 
  private:
+  /// The top patch with the edits of the cues so far. Nothing if it has no cues, or if their edits
+  /// fail.
   std::optional<PatchFile> at_cue() {
     if (!plan_.top.patch.options.contains("cues")) return {};
     assembly_.cue = plan_.cue;
@@ -83,7 +85,8 @@ class Assembler {
     return {};
   }
 
-  /// A cue must not bring in a file that has changed, or fail in a show for one that is missing.
+  /// Reads ahead every file that a cue may play, so that during a show a cue neither brings in a
+  /// file that has changed nor fails for one that is missing.
   void cache_cued_files() {
     const Patch& patch = plan_.top.patch;
     const std::vector<NodeSpec> cued = nodes_under_cues(patch);
@@ -105,6 +108,7 @@ class Assembler {
     assembly_.file_cache = file_cache_;
   }
 
+  /// Records a problem. One with no line is placed at the line of `file` that holds `strings`.
   void note(const PatchFile& file, const std::vector<std::string>& strings, Error problem) {
     if (problem.line == 0) {
       if (!problem.file.empty()) problem.cause.insert(0, problem.file + ": ");
@@ -176,6 +180,7 @@ class Assembler {
     return {};
   }
 
+  /// Reuses the old assembly's node of this path if it is still current, and otherwise builds one.
   Result<Entry*> add_node(const Scope& scope, const std::string& name, const NodeKey& key,
                           const Json& options, Values values, bool starts, bool is_fresh) {
     // `check_size` has passed, so this happens only if a file has grown since.
@@ -272,6 +277,8 @@ class Assembler {
     }
   }
 
+  /// Lists a new node's vertices for the graph, each with the vertex that it replaces and the
+  /// controls whose values it inherits.
   void add_arrivals(const BuiltNode& made, const Entry* old, const std::set<std::string>& changed,
                     bool starts) {
     for (std::size_t i = 0; i < made.vertices.size(); ++i) {
@@ -319,8 +326,8 @@ class Assembler {
     add_links(scope);
 
     entry.outer_ports = {{"in", find(scope, "input.in")}, {"out", find(scope, "output.out")}};
-    for (const auto& [outer_ports, address] : file.patch.exposed)
-      entry.outer_ports[outer_ports] = find(scope, address);
+    for (const auto& [exposed, address] : file.patch.exposed)
+      entry.outer_ports[exposed] = find(scope, address);
     for (const auto& [port, value] : entry.values) (void)find(outer, name + "." + port);
     return {};
   }

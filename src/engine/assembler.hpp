@@ -16,8 +16,8 @@ class EventNode;
 struct AssemblyPlan {
   PatchFile top;
 
-  /// For a load: nodes whose files have changed are made again, and one that would break by it
-  /// fails the whole plan.
+  /// Set for a load: nodes whose files have changed are made again, and if that breaks a node that
+  /// worked, the whole plan fails.
   bool rereads = false;
 
   /// The patch is only the node `main`; its channels and wires are to follow from that.
@@ -56,8 +56,8 @@ inline constexpr double default_sample_rate = 48000;
 /// [control]
 void settle_format(graph::Format& format, const Patch& patch);
 
-/// Makes what `old` lacks and shares the rest, touching nothing that plays. `files` gains every
-/// path that the result depends on, even on failure. [control]
+/// Builds the nodes that `old` lacks and shares the others, touching nothing that plays. `files`
+/// gains every path that the result depends on, even on failure. [control]
 Result<Assembled> assemble(AssemblyPlan& plan, const Assembly& old, NodeFactory& factory,
                            graph::Format& format, std::vector<std::filesystem::path>& files);
 

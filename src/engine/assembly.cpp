@@ -11,8 +11,8 @@ namespace {
 using graph::Endpoint;
 
 std::optional<Endpoint> find_port(const Assembly::Entry& entry, std::string_view name) {
-  if (const auto outer_ports = entry.outer_ports.find(name); outer_ports != entry.outer_ports.end())
-    return outer_ports->second;
+  if (const auto outer = entry.outer_ports.find(name); outer != entry.outer_ports.end())
+    return outer->second;
   for (const auto& vertex : entry.built->vertices) {
     const auto port = std::ranges::find(vertex->ports, name, &Port::name);
     if (port != vertex->ports.end())
@@ -97,7 +97,8 @@ std::optional<double> Assembly::seconds_left() const {
 bool Assembly::is_playing() const {
   return players.empty() || has_trigger_loop ||
          std::ranges::any_of(players, [](const Player& player) {
-           // In this order: a trigger stops being expected only after it has started the node.
+           // The order of the tests matters: the audio thread clears `has_pending_trigger` only
+           // after the trigger has started the node.
            return player.vertex->has_pending_trigger || player.vertex->node->seconds_left() != 0;
          });
 }

@@ -14,11 +14,11 @@ struct Assembly {
   /// One node: what it was built into, and the state that can change with no new build.
   struct Entry {
     std::shared_ptr<const BuiltNode> built;
-    Values values;  ///< those that it sets itself, overridden by those that an outer patch sets
+    Values values;  ///< the node's own values, overridden by those that an outer patch sets
 
     /// For an inner patch, its edges and exposed ports. One with no vertex is on a placeholder.
     std::map<std::string, graph::Endpoint, std::less<>> outer_ports;
-    bool starts = false;  ///< by itself, with no trigger on `play`
+    bool starts = false;  ///< it starts with no trigger on `play`
 
     /// Its ports, by the names that the patch around it uses.
     [[nodiscard]] std::vector<std::pair<std::string, graph::Endpoint>> ports() const;
@@ -32,7 +32,8 @@ struct Assembly {
   /// A port under another name, with the value that the patch sets as its default.
   [[nodiscard]] Port describe(const graph::Endpoint& end, std::string name) const;
 
-  /// How long it plays from now if left alone: infinity if for ever, nothing if that is not known.
+  /// How long the patch plays from now if left alone: infinity if for ever, nothing if that is not
+  /// known.
   [[nodiscard]] std::optional<double> seconds_left() const;
   [[nodiscard]] bool is_playing() const;
 

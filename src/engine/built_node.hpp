@@ -53,11 +53,12 @@ struct BuiltNode {
   OwnFormat own_format;
   std::shared_ptr<const void> content;  ///< an event node's options, as its type has read them
 
-  /// Whether making it again from these would give the same. It looks at files only if asked.
+  /// Whether building the node again from this key and these options would give the same result.
+  /// Files are compared only if `checks_files`.
   [[nodiscard]] bool is_current(const NodeKey& wanted, const Json& wanted_options,
                                 bool checks_files) const;
 
-  /// Null if it lacks the ability.
+  /// The node's interface of this type, such as `HasTables`, or null if it has none.
   template <typename Ability>
   [[nodiscard]] Ability* ability() const {
     return vertices.empty() ? nullptr : find_ability<Ability>(*vertices.front()->node);

@@ -41,8 +41,10 @@ std::vector<Editor::Delivery> Editor::changes_of(const Assembled& assembled) {
   return deliveries;
 }
 
-/// A problem that the old assembly did not have fails it, or with `takes_problems` is a warning.
-Result<Assembled> Editor::prepare(AssemblyPlan& plan, graph::Format& format, bool takes_problems) {
+/// Assembles `plan` without touching what plays. A problem that the old assembly did not have is a
+/// failure, or with `tolerates_problems` a warning.
+Result<Assembled> Editor::prepare(AssemblyPlan& plan, graph::Format& format,
+                                  bool tolerates_problems) {
   std::vector<fs::path> files;
   if (!loaded_.name.empty() || plan.rereads) files.emplace_back(plan.top.name);
   auto assembled = assemble(plan, assembly_, factory_, format, files);
@@ -54,7 +56,7 @@ Result<Assembled> Editor::prepare(AssemblyPlan& plan, graph::Format& format, boo
   std::vector<Message> warnings;
   for (const Error& problem : assembled->assembly.problems) {
     if (known.contains(problem.cause) && !plan.rereads) continue;
-    if (!takes_problems) return fail(problem);
+    if (!tolerates_problems) return fail(problem);
     warnings.push_back({Level::warning, problem});
   }
   messages_.insert(messages_.end(), warnings.begin(), warnings.end());
@@ -132,7 +134,7 @@ Result<void> Editor::load(const fs::path& path, const Values& values, Frame now)
 }
 
 /// Undoes (-1) or redoes (+1) one step.
-Result<void> Editor::travel(int direction, Frame frame) {
+Result<void> Editor::undo_or_redo(int direction, Frame frame) {
   const Patch* patch = history_.neighbour(direction);
   if (patch == nullptr)
     return fail(direction < 0 ? "there is nothing to undo" : "there is nothing to redo");
@@ -147,6 +149,7 @@ Result<void> Editor::travel(int direction, Frame frame) {
   return {};
 }
 
+/// Hands the audio thread the new graph, if there is one, and the deliveries, all for one frame.
 Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::Format& format,
                             const std::vector<Delivery>& deliveries, Frame frame) {
   std::vector<Event> events;
@@ -220,7 +223,7 @@ Result<Endpoint> Editor::find(std::string_view address) const {
 }
 
 std::vector<Message> Editor::pump() {
-  answer_event_nodes();
+  serve_event_nodes();
   std::vector<Message> messages = std::exchange(messages_, {});
   if (graph_) graph_->service(messages);
   return messages;

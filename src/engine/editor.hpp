@@ -73,8 +73,8 @@ class Editor : Pinned {
 
   // editor.cpp
   static std::vector<Delivery> changes_of(const Assembled& assembled);
-  Result<void> travel(int direction, Frame frame);
-  Result<Assembled> prepare(AssemblyPlan& plan, graph::Format& format, bool takes_problems);
+  Result<void> undo_or_redo(int direction, Frame frame);
+  Result<Assembled> prepare(AssemblyPlan& plan, graph::Format& format, bool tolerates_problems);
   Result<void> commit(std::optional<Assembled> assembled, const graph::Format& format,
                       const std::vector<Delivery>& deliveries, Frame frame);
   void warn_if_clamped(const Delivery& delivery);
@@ -93,7 +93,7 @@ class Editor : Pinned {
   [[nodiscard]] int present_cue() const;
   static Result<void> gather_cue(const action::GoToCue& move, Transaction& transaction);
   void announce_learning(const std::string& port, const Json& source);
-  void answer_event_nodes();
+  void serve_event_nodes();
 
   NodeFactory factory_;
   graph::Format format_;  // has no period until the graph is made

@@ -70,7 +70,7 @@ Result<void> Editor::apply_merged(std::span<const Command> commands, Frame frame
   if (const auto* code = first.lone<action::Compile>()) {
     outcome = compile(*code, frame);
   } else if (first.lone<action::Undo>() != nullptr || first.lone<action::Redo>() != nullptr) {
-    outcome = travel(first.lone<action::Undo>() != nullptr ? -1 : 1, frame);
+    outcome = undo_or_redo(first.lone<action::Undo>() != nullptr ? -1 : 1, frame);
   } else if (commands.size() > 1 || !first.actions.empty()) {
     outcome = edit(commands, frame);
   }
@@ -99,7 +99,8 @@ Result<void> Editor::edit(std::span<const Command> commands, Frame frame) {
   transaction.plan.follows_cue =
       commands.size() == 1 && commands.front().has_only<action::GoToCue>();
   for (std::size_t i = 0; i < commands.size(); ++i) {
-    // A node must not be made with a value that a later command sets: that may ramp from the first.
+    // A node must not be built with a value that a later command sets, since that command may ramp
+    // from the node's first value.
     const bool defers_values = commands.size() > 1 && !needs_layout(commands[i]);
     for (const Action& action : commands[i].actions)
       ORCHARD_TRY(gather(action, i, defers_values, transaction));
@@ -167,7 +168,8 @@ Result<void> Editor::gather(const Action& action, std::size_t command, bool defe
   return orchard::edit(next, action);
 }
 
-/// Also puts each value that is set in the transaction's patch, in the form that its port takes.
+/// Finds the port of each pending value and event. It also stores each value in the transaction's
+/// patch, in the form that its port takes.
 Result<std::vector<Editor::Delivery>> Editor::find_ports(Transaction& transaction,
                                                          const Assembly& assembly) {
   Patch& next = transaction.plan.top.patch;
@@ -190,13 +192,14 @@ Result<std::vector<Editor::Delivery>> Editor::find_ports(Transaction& transactio
   return deliveries;
 }
 
-/// Each command is a step of undo, though they were carried out as one.
+/// Pushes a step of undo for each command that edits the patch, though they were carried out as
+/// one.
 void Editor::remember(std::span<const Command> commands, Transaction& transaction) {
   auto steps_left = static_cast<std::size_t>(std::ranges::count_if(commands, is_undo_step));
   Patch between = patch();
   auto pending = transaction.pending.begin();
   for (std::size_t i = 0; steps_left > 1; ++i) {
-    // All of these have succeeded once already.
+    // The results are ignored, since these edits have all succeeded once already.
     for (const Action& action : commands[i].actions) {
       if (changes_structure(action)) (void)orchard::edit(between, action);
     }

@@ -1,4 +1,4 @@
-// The editor's built in cues and in learning.
+// How the editor moves between cues, and learns controllers.
 #include <fmt/core.h>
 
 #include "core/errors.hpp"
@@ -55,7 +55,8 @@ Result<void> Editor::gather_cue(const action::GoToCue& move, Transaction& transa
   ORCHARD_TRY(cues);
   const bool edits = has_edits(*cues);
   Pending trigger{"cues." + move.move, 0.0, PortType::trigger};
-  // With no edits, triggers move the list on the audio thread, so only it knows the next cue.
+  // If the cues make no edits, triggers move the list on the audio thread, so only that thread
+  // knows which cue is next.
   if (edits || move.move == "jump") {
     const int count = static_cast<int>(cues->size());
     auto cue = move.move == "jump" ? find_cue(*cues, move.cue)
@@ -76,7 +77,7 @@ void Editor::announce_learning(const std::string& port, const Json& source) {
 }
 
 /// Makes the edits that the map and the cues have asked for from the audio thread.
-void Editor::answer_event_nodes() {
+void Editor::serve_event_nodes() {
   const auto carry_out = [&](Action action, Frame frame) {
     const Command command{{std::move(action)}};
     const auto done = edit({&command, 1}, frame);

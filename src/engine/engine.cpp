@@ -65,7 +65,7 @@ struct Engine::State {
   Editor editor;
   const int block_multiple;
   std::atomic<Frame> now = 0;
-  std::atomic<bool> broke_promise = false;
+  std::atomic<bool> had_irregular_block = false;
   std::span<const Event> sent;
 };
 
@@ -128,7 +128,7 @@ Info Engine::info() const {
   for (const auto& [name, address] : patch.exposed)
     list(name, editor.find(address).value_or(graph::Endpoint()));
   const auto list_node = [&](const std::string& node) {
-    // A cue may have removed it.
+    // A cue may have removed the node.
     const auto entry = editor.assembly().nodes.find(node);
     if (entry == editor.assembly().nodes.end()) return;
     for (const auto& [name, end] : entry->second.ports()) list(node + "." + name, end);
@@ -201,7 +201,7 @@ Result<void> Engine::write_table(std::string_view node, int number, std::vector<
 
 std::vector<Message> Engine::pump() {
   std::vector<Message> messages = state_->editor.pump();
-  if (state_->broke_promise.exchange(false)) {
+  if (state_->had_irregular_block.exchange(false)) {
     messages.push_back({Level::warning, {"a block was not a multiple of block_multiple"}});
   }
   return messages;
@@ -221,7 +221,8 @@ void Engine::process(std::span<const float* const> inputs, std::span<float* cons
     State& state = *state_;
     const Frame start = state.now.load(std::memory_order_relaxed);
     frames = std::max(frames, 0);
-    if (state.block_multiple > 1 && frames % state.block_multiple != 0) state.broke_promise = true;
+    if (state.block_multiple > 1 && frames % state.block_multiple != 0)
+      state.had_irregular_block = true;
     if (graph::Graph* graph = state.editor.graph()) {
       const FlushDenormals float_mode;
       graph->process(start, inputs, outputs, frames, events);

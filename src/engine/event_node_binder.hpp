@@ -14,7 +14,7 @@ namespace orchard {
 /// An event node that waits to be bound, and the patch that it is in.
 struct UnboundNode {
   const PatchFile* file;
-  std::string prefix;  ///< of the paths in that patch
+  std::string prefix;  ///< the start of the node paths in that patch
   std::string name;
   bool is_new;
 };
@@ -39,7 +39,7 @@ class EventNodeBinder {
   EventNodeBinder(const UnboundNode& unbound, double rate, const Clocks& clocks,
                   Assembled& assembled, std::vector<BindingFault>& faults);
 
-  /// What `build_event_node` kept.
+  /// The node's parsed options, as `build_event_node` stored them.
   template <typename Content>
   [[nodiscard]] std::shared_ptr<const Content> content() const {
     return std::static_pointer_cast<const Content>(built.content);
@@ -74,7 +74,7 @@ class EventNodeBinder {
   const BuiltNode& built;
   graph::Vertex& vertex;
 
-  /// What a fault's message says that it is in, such as "the map".
+  /// The place that a fault's message names, such as "the map".
   std::string where;
 
  private:
@@ -87,8 +87,8 @@ class EventNodeBinder {
   std::set<PortId> linked_;
 };
 
-/// The `build` of an event node's type, given its options as they have been read. An edit keeps the
-/// node that plays, so that it keeps its place, and only a new one is made by `make`.
+/// Does the `build` of an event node's type, given its parsed options. An edit keeps the node that
+/// is playing, so that it does not lose its position; `make` is called only for a new node.
 template <typename Content, typename Make>
 Result<void> build_event_node(NodeBuilder& builder, Result<Content> content, Make make) {
   ORCHARD_TRY(content);

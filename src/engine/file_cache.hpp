@@ -31,7 +31,7 @@ class FileCache {
   template <typename Content>
   struct Item {
     Result<Content> content;
-    std::vector<FileStamp> files;  ///< that it depends on, even if it failed
+    std::vector<FileStamp> files;  ///< the files that were read, even if reading failed
   };
   using DocumentItem = Item<std::shared_ptr<const csound::Document>>;
 
@@ -41,7 +41,7 @@ class FileCache {
   /// The file as it was when this cache read it, or else as it is now.
   [[nodiscard]] FileStamp stamp(const std::filesystem::path& path) const;
 
-  /// Takes what only `other` has.
+  /// Adds the items that `other` has and this cache lacks.
   void add_missing(const FileCache& other);
 
  private:

@@ -37,9 +37,9 @@ struct ListedNode {
 
   const NodeType* type = nullptr;
   std::string type_name;
-  std::vector<BuiltNode::Option> options;  ///< those that its type has read
-  Values values;                           ///< that its own patch sets
-  std::filesystem::path file;              ///< that it plays, if any
+  std::vector<BuiltNode::Option> options;  ///< the options that its type has read
+  Values values;                           ///< the values that its own patch sets
+  std::filesystem::path file;              ///< the file that it plays, if any
   std::vector<ListedPort> ports;
   std::optional<Patch> inner;  ///< if it is an inner patch
   std::optional<Error> fault;  ///< why it is only a placeholder

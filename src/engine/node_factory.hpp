@@ -15,10 +15,10 @@ struct NodeRequest {
   std::string path;  ///< the node's name, after those of the patches that it is in
   NodeKey key;
   const Json& options;
-  const Values& values;  ///< that it starts with
-  bool starts;           ///< by itself, with no trigger on `play`
+  const Values& values;  ///< the values that it starts with
+  bool starts;           ///< it starts with no trigger on `play`
   FileCache& file_cache;
-  const BuiltNode* predecessor = nullptr;  ///< of the same type, whose place it takes
+  const BuiltNode* predecessor = nullptr;  ///< the node of the same type that it replaces
 };
 
 /// Makes nodes, and gives every port an id that lasts as long as the engine.
@@ -26,11 +26,12 @@ class NodeFactory {
  public:
   explicit NodeFactory(const Settings& settings) : registry(settings) {}
 
-  /// A node that cannot be made is a placeholder. If `format` has no period yet, a document gives
-  /// it its own, and its sample rate too if that is missing.
+  /// A node that cannot be made becomes a placeholder. If `format` has no period yet, a document
+  /// sets it from its own, and sets the sample rate too if that is missing.
   std::shared_ptr<const BuiltNode> make(const NodeRequest& request, graph::Format& format);
 
-  /// The same for as long as the node's path and the port's name are.
+  /// A port's id, which depends only on the node's path and the port's name, and so survives a
+  /// rebuild.
   PortId port_id(const std::string& path, const std::string& port);
 
   Registry registry;
@@ -51,7 +52,7 @@ class NodeBuilder final : public DeviceSetup {
   Result<std::vector<std::vector<double>>> rows(std::string_view name) override;
   Result<std::filesystem::path> file() override;
 
-  /// Null if it is absent.
+  /// The option of this name, or null if the node does not give it.
   const Json& option(std::string_view name);
 
   /// All the node's options, for a parser that reads just these.

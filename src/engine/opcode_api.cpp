@@ -1,4 +1,4 @@
-// orchard/opcode.hpp.
+// Implements orchard/opcode.hpp.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -29,7 +29,8 @@ std::vector<std::string> types_of(const std::vector<Variable>& variables) {
 }  // namespace
 
 struct Opcode::State {
-  /// The host's memory cannot be pointed at, since opcodes look before a value for its type.
+  /// A copy between the host's memory and an argument. An opcode cannot be pointed at the host's
+  /// memory, since it may read a type header just before the value.
   struct Copy {
     const double* from;
     double* to;
@@ -63,7 +64,8 @@ struct Opcode::State {
     return index >= 0 && index < std::ssize(unit.outputs) ? &unit.outputs[index] : nullptr;
   }
 
-  /// Makes the opcode read its own input again, and nothing else write to that.
+  /// Disconnects an input from any other opcode or bound pointer, so that the opcode reads its own
+  /// variable again.
   void detach(int input) {
     Variable& own = unit.inputs[input];
     unit.connect(input, own);

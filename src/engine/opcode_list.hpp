@@ -14,13 +14,13 @@ struct ListedOpcode {
   csound::ManualEntry manual;
 };
 
-/// In order of name.
+/// Every opcode, sorted by name.
 Result<std::vector<ListedOpcode>> list_all_opcodes();
 
-/// An array, with a line for each.
+/// A JSON array, with a line for each opcode.
 std::string to_json(const std::vector<ListedOpcode>& opcodes);
 
-/// The overload that a node would get, as an object.
+/// The overload that a node with this name and these types would get, as a JSON object.
 Result<std::string> resolve_to_json(std::string_view name, std::optional<std::string_view> out,
                                     std::optional<std::string_view> in);
 

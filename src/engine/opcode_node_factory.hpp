@@ -23,13 +23,13 @@ struct NodeRequest;
 /// use it too, and offline they are made on any of its threads. [control]
 class OpcodeNodeFactory {
  public:
-  /// `files` gains those that the node names.
+  /// `files` gains the files that the node's values and tables name.
   Result<std::unique_ptr<Node>> make(const NodeRequest& request, OpcodeSpec spec,
                                      const graph::Format& format,
                                      std::vector<std::filesystem::path>& files);
 
  private:
-  /// Finds by key what some node still uses. Expired entries are removed now and then.
+  /// Weak pointers, by key, to objects that nodes share. Expired entries are removed now and then.
   template <typename Value>
   struct Cache {
     std::weak_ptr<Value>& operator[](const std::string& key);
@@ -47,7 +47,7 @@ class OpcodeNodeFactory {
                                                std::vector<std::filesystem::path>& files);
 
   std::mutex mutex_;
-  // By folder, period and whether its opcodes are the fast ones.
+  // The key is the folder, the period, and whether the instance uses the fast opcodes.
   std::map<std::tuple<std::filesystem::path, int, bool>, SharedInstance> instances_;
   Cache<csound::Note> notes_;
 };

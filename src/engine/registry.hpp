@@ -46,10 +46,11 @@ class Registry {
   /// False inside a voice, where a pool could go on making pools for ever.
   bool has_voices = true;
 
-  /// Set for a pool's voices, which all read from it.
+  /// In a pool's registry, the cache from which all the voices read their files. Otherwise null.
   std::shared_ptr<FileCache> file_cache;
 
-  /// A copy of the registry shares it.
+  /// Copies of the registry share this factory, so that voices share Csound instances with their
+  /// engine.
   std::shared_ptr<OpcodeNodeFactory> opcodes;
 
  private:

@@ -23,7 +23,7 @@ struct Tally {
     bytes += other.bytes * times;
   }
 
-  /// The limit that it is past, in words, or nothing.
+  /// Names the first limit that the tally exceeds. Empty if it exceeds none.
   [[nodiscard]] std::string excess() const {
     if (nodes > max_nodes) return fmt::format("{} nodes", max_nodes);
     if (wires > max_wires) return fmt::format("{} wires", max_wires);
@@ -43,7 +43,7 @@ class SizeCounter {
     }
   }
 
-  /// It stops once past a limit, so the counts cannot overflow.
+  /// Counting stops once a limit is exceeded, so the counts cannot overflow.
   // NOLINTNEXTLINE(misc-no-recursion): to a depth of max_patch_depth
   Tally count(const Patch& patch, std::size_t depth) {
     Tally tally{patch.nodes().size(), patch.connections().size()};
@@ -70,7 +70,8 @@ class SizeCounter {
   // NOLINTNEXTLINE(misc-no-recursion)
   Tally count_inner(const fs::path& path, std::size_t depth) {
     if (depth >= max_patch_depth) return {};
-    // One file can be spelt in endless ways. One that holds itself finds the zeros put here.
+    // Tallies go by canonical folder, since many paths lead to one file. A patch that includes
+    // itself finds the empty tally put here, which ends the recursion.
     std::error_code ignored;
     const auto folder = fs::weakly_canonical(path.parent_path() / ".", ignored);
     const auto [entry, is_new] = tallies_.try_emplace(folder / path.filename());

@@ -17,7 +17,7 @@ Result<void> build_cues(NodeBuilder& builder) {
       [](const nodes::Timing& timing) { return std::make_unique<CueList>(timing); });
 }
 
-/// For a `Set` or a `Send` in the cue of this number.
+/// Turns a `Set` or a `Send` into a step of the cue numbered `cue`.
 Result<CueList::Step> make_step(const Action& action, const Endpoint& end, int cue, double rate) {
   const Port& port = end.about();
   Event event;

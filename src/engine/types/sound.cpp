@@ -55,7 +55,7 @@ Result<void> build_document(NodeBuilder& builder, const std::filesystem::path& p
   return {};
 }
 
-/// It has no vertex of its own: the assembler puts its nodes in the graph.
+/// An inner patch has no vertex of its own: the assembler puts its nodes in the graph.
 Result<void> build_inner_patch(NodeBuilder& builder, const std::filesystem::path& path) {
   if (path.empty()) return fail("it needs a \"file\"");
   const auto& [inner, files] = builder.request.file_cache.patch(path);

@@ -20,7 +20,8 @@ struct Voice : Pinned {
   Editor editor;
   dsp::Placement placement;
 
-  /// The control thread owns it throughout. The audio thread has it from `take` until `done`.
+  /// The control thread owns the voice throughout. The audio thread uses it from `take` until the
+  /// state is `done`.
   enum class State { ready, playing, done };
   std::atomic<State> state = State::ready;
 };
@@ -28,19 +29,21 @@ struct Voice : Pinned {
 /// Keeps voices of one sound ready for the audio thread, and frees those that have played.
 class SpareVoices : Pinned {
  public:
-  /// Makes all `count` now. `files` gains the paths that the sound depends on. [control]
+  /// Makes `count` voices at once, or just one offline. `files` gains the paths that the sound
+  /// depends on. [control]
   static Result<std::unique_ptr<SpareVoices>> create(const std::filesystem::path& path,
                                                      const Settings& settings,
                                                      const Registry& registry, int count,
                                                      std::vector<std::filesystem::path>& files);
 
-  /// Any voice: all have the same ports, with the same ids. [control], before any is taken.
+  /// One voice's editor, from which to read the ports: all voices have the same ports and ids. Call
+  /// it only before any voice is taken. [control]
   [[nodiscard]] const Editor& sample() const { return owned_.front()->editor; }
 
-  /// Offline, it makes one on the spot if need be. [audio]
+  /// Whether a voice is ready. Offline, this makes one on the spot if need be. [audio]
   bool has_one() noexcept;
 
-  /// Only after `has_one`. [audio]
+  /// Hands out a ready voice. Call it only after `has_one` has returned true. [audio]
   Voice* take() noexcept;
 
   /// [control]
