@@ -17,7 +17,7 @@ struct NodeDescription {
   std::string summary = {};  ///< one sentence
   FileKind file = FileKind::none;
 
-  /// Options that it reads but that an editor does not offer until they are set.
+  /// Options that the type reads, but that an editor does not offer until they are set.
   std::vector<std::string> advanced_options = {};
 };
 

@@ -9,9 +9,11 @@
 
 namespace orchard {
 
-class DeviceNode::Cut final : public Slice {
+/// The slice that a device is given. It checks the events that the device sends, and clamps their
+/// frames to the slice.
+class DeviceNode::DeviceSlice final : public Slice {
  public:
-  Cut(DeviceNode& node, EventBuffer& sent) : node_(node), sent_(sent) {
+  DeviceSlice(DeviceNode& node, EventBuffer& sent) : node_(node), sent_(sent) {
     inputs = node.inputs_;
     outputs = node.outputs_;
     controls = node.controls_;
@@ -70,6 +72,7 @@ DeviceNode::DeviceNode(std::unique_ptr<Device> device, std::vector<Port> ports, 
   }
 }
 
+/// Reads each control's ramp at `frame`, and updates the device if any value has changed.
 void DeviceNode::latch(Frame frame) noexcept {
   bool changed = std::exchange(is_new_, false);
   is_due_ = false;
@@ -81,6 +84,7 @@ void DeviceNode::latch(Frame frame) noexcept {
   if (changed) device_->update(controls_);
 }
 
+/// Gives an event to the device. MIDI is split so that the device gets one whole message at a time.
 void DeviceNode::hand_over(const Event& event) noexcept {
   if (event.type != PortType::midi) return device_->handle(event);
   for (auto bytes = event.bytes(); !bytes.empty();) {
@@ -92,7 +96,7 @@ void DeviceNode::hand_over(const Event& event) noexcept {
 }
 
 void DeviceNode::process(const Block& block) noexcept {
-  Cut slice(*this, block.sent);
+  DeviceSlice slice(*this, block.sent);
   auto next = block.events.begin();
   int phase = static_cast<int>(block.start % period_);
   for (int done = 0; done < block.frames; done += slice.frames) {

@@ -32,7 +32,7 @@ class DeviceNode final : public Node, public HasScope {
   std::vector<std::vector<float>> scope() override { return device_->scope(); }
 
  private:
-  class Cut;
+  class DeviceSlice;
 
   DeviceNode(std::unique_ptr<Device> device, std::vector<Port> ports, int period_frames);
   void latch(Frame frame) noexcept;

@@ -50,7 +50,7 @@ inline Port gain_control(std::string name = "gain", double fallback = 1) {
   return control(std::move(name), fallback, {0, 16});
 }
 
-/// For a control in the unit of whatever the device modulates.
+/// The range of a control whose unit is that of whatever the device modulates.
 inline constexpr Range modulation_range{-20000, 20000};
 
 inline Port value_out() {
@@ -87,13 +87,14 @@ inline dsp::EnvelopeShape envelope_shape(std::span<const double> controls, doubl
           frames(last[4]), frames(dsp::glide_seconds)};
 }
 
-/// Says how long each update's changes take: no time for the first.
+/// Gives the time over which a device glides to new control values. The first update takes no time,
+/// so that a new device starts at its values.
 class GlideTime {
  public:
   explicit GlideTime(const DeviceSetup& setup)
       : usual_(dsp::to_frames(dsp::glide_seconds, setup.sample_rate)) {}
 
-  /// In frames. Call it once in each update. [audio]
+  /// Returns the glide time in frames. Call it once in each update. [audio]
   int next() noexcept { return std::exchange(next_, usual_); }
 
  private:

@@ -13,8 +13,9 @@ enum class Layout { stereo, quad, five, hexagon, octagon, cube, rectangle, binau
 
 using Speakers = std::vector<dsp::Bearing>;
 
-/// A named layout plays every order that it has the speakers for. A list plays only those that it
-/// can carry without large gains that cancel.
+/// Limits on the condition number of a decoder. A named layout plays every order that it has the
+/// speakers for. A list of speakers plays only the orders that it can carry without large gains
+/// that cancel.
 constexpr double named_condition = 100;
 constexpr double listed_condition = 8;
 

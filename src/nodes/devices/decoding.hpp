@@ -17,7 +17,8 @@ Result<int> order_option(DeviceSetup& setup);
 /// [control]
 Result<dsp::AmbisonicFormat> format_option(DeviceSetup& setup);
 
-/// From `layout`, `speakers`, `angle`, `order`, `format` and, if binaural, "file". [control]
+/// Makes a decoder from the options `layout`, `speakers`, `angle`, `order`, `format` and, if it is
+/// binaural, "file". [control]
 MadeDecoder decoder_from(DeviceSetup& setup);
 
 }  // namespace orchard::nodes

@@ -46,7 +46,8 @@ Port parameter_port(int index) {
   return port;
 }
 
-/// With a file, its controls end in a menu of voices; with none, in the parameters of one.
+/// A four-operator FM synthesizer. With a file, its last control is a menu of the file's voices.
+/// With none, it has a control for each parameter of one voice.
 class Fm4 final : public Device {
  public:
   Fm4(const DeviceSetup& setup, std::vector<FmVoice> voices)
@@ -91,7 +92,8 @@ class Fm4 final : public Device {
       if (std::exchange(chosen_, number) != number) voice_ = bank_[number - 1];
       return;
     }
-    // Only what has moved, since MIDI may have brought another voice.
+    // Only the controls that have moved are applied, since MIDI may have loaded another voice that
+    // the others must not overwrite.
     for (int i = 0; i < FmVoice::size; ++i) {
       const double shown = controls[rest + i];
       if (shown == panel_.shown(i)) continue;

@@ -14,7 +14,7 @@ using Rows = std::vector<std::vector<double>>;
 constexpr Range lengths{AirColumn::min_length, AirColumn::max_length};
 constexpr Range radii{Bore::min_radius, Bore::max_radius};
 
-/// A row is a length, two radii and a curve.
+/// Checks one row of "bore", which is a length, two radii and a curve.
 Result<void> check(const std::vector<double>& row) {
   const auto is_radius = [](double r) { return r >= radii.min && r <= radii.max; };
   if (row.size() != 4) return fail("needs a length, two radii and a curve");
