@@ -59,7 +59,7 @@ Result<std::unique_ptr<CHost>> CHost::create(const orchard_config& config, std::
       try {
         self->pump();
       } catch (const std::exception&) {
-        ++self->unpolled_;  // out of memory, so whatever it had to say is lost
+        ++self->unpolled_;  // memory ran out, so the engine's messages are lost
       }
     }
   });

@@ -12,7 +12,7 @@ struct Json::Contents {
   std::vector<Member> members = {};
   bool is_sorted = false;
 
-  /// Where the key is, or else where it belongs.
+  /// The index of the key, or else the index at which to insert it.
   [[nodiscard]] std::size_t place_of(std::string_view key) const {
     const auto is_before = [&](const Member& member) { return member.first < key; };
     const auto is_it = [&](const Member& member) { return member.first == key; };

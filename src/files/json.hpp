@@ -89,15 +89,15 @@ class Json {
   /// Null if the key is missing.
   const Json& operator[](std::string_view key) const;
 
-  /// Makes it an object if it is not one.
+  /// Adds or replaces a member. A value that is not an object first becomes an empty sorted one.
   Json& set(std::string key, Json value);
   void erase(std::string_view key);
 
-  /// Makes it a list if it is not one.
+  /// Appends an item. A value that is not a list first becomes an empty one.
   void push(Json item);
 
-  /// On one line with no spaces, or else with a line for each value. Bytes that are not UTF-8 are
-  /// replaced, and a number that is not finite becomes null.
+  /// The value as text: on one line with no spaces, or with an `indent` a line for each value.
+  /// Bytes that are not UTF-8 are replaced, and a number that is not finite becomes null.
   [[nodiscard]] std::string dump(int indent = 0) const;
 
   /// Two values are equal if they would be written alike, so 1 differs from 1.0.
@@ -118,8 +118,9 @@ class Json {
   std::shared_ptr<Contents> contents_;
 };
 
-/// Takes comments, trailing commas, lone backslashes and a web page's spaces and quotes, and
-/// refuses a key that appears twice. An error has its line but no file.
+/// Parses JSON leniently: it accepts comments, trailing commas, lone backslashes, and the odd
+/// spaces and curly quotes of text pasted from a web page. It refuses a key that appears twice. An
+/// error has its line but no file.
 Result<Json> parse_json(std::string_view text);
 
 /// `text` in quotes, as JSON.

@@ -23,11 +23,12 @@ struct LinkHash {
   }
 };
 
-/// For each link, the place of the wire that carries it already, or -1.
+/// For each link, the index of the wire that carries it already, or -1.
 std::vector<int> match(const std::vector<Link>& links,
                        const std::vector<std::shared_ptr<Wire>>& wires) {
   std::vector<int> matches(links.size(), -1);
-  // An edit leaves most of the list as it was, before it and after it.
+  // Most edits change only the middle of the list, so the common start and end are matched without
+  // hashing.
   int first = 0;
   int link_end = static_cast<int>(links.size());
   int wire_end = static_cast<int>(wires.size());
@@ -127,11 +128,14 @@ Result<Frame> Graph::commit(Topology topology, Frame frame) {
   if (!change.fading_out->vertices.empty() || !change.fading_out->closing.empty())
     fading_out_.push_back(change.fading_out);
   append(std::move(change));
-  // This is the audio thread too, and a burst of edits should not pile up.
+  // Offline, the caller is the audio thread too, so it adopts the schedules here and a burst of
+  // edits does not pile up.
   if (format_.settings.offline) runner_.adopt_due_schedules();
   return when;
 }
 
+/// Keeps each wire whose link and delay are unchanged, and notes in `change` how the others come
+/// and go: with a fade, or at once.
 void Graph::rewire(const Topology& topology, const std::vector<int>& delays, ActiveGraph& active,
                    Change& change) const {
   // `align` has just numbered the topology's vertices.

@@ -30,7 +30,7 @@ class Graph : Pinned {
   /// commit. Returns the frame. On failure nothing has changed.
   Result<Frame> commit(Topology topology, Frame frame);
 
-  /// Events by the host's port ids.
+  /// The queue of events for the graph, which are addressed by the host's port ids.
   [[nodiscard]] EventQueue& queue() { return runner_.queue; }
 
   /// Services every node, and frees what has faded out.
@@ -59,7 +59,8 @@ class Graph : Pinned {
     return runner_.value(port);
   }
 
-  /// Whether it has computed frames from `frame` on, which the host has yet to be given. [audio]
+  /// Whether the graph has computed frames from `frame` on, which the host has yet to be given.
+  /// [audio]
   [[nodiscard]] bool is_ahead(Frame frame) const noexcept { return runner_.computed > frame; }
 
   /// The events for the host before `end`. [audio]
