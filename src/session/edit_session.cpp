@@ -12,7 +12,7 @@
 #include "patch/history.hpp"
 #include "patch/patch_file.hpp"
 #include "session/group.hpp"
-#include "session/helper.hpp"
+#include "session/subprocess.hpp"
 
 namespace orchard::session {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "session/helper.hpp"
 #include "session/options.hpp"
 #include "session/project.hpp"
+#include "session/subprocess.hpp"
 
 namespace orchard::session {
 

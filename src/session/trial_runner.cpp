@@ -2,7 +2,7 @@
 
 #include "core/errors.hpp"
 #include "language/queries.hpp"
-#include "session/helper.hpp"
+#include "session/subprocess.hpp"
 
 namespace orchard::session {
 namespace {

@@ -1,4 +1,4 @@
-#include "session/helper.hpp"
+#include "session/subprocess.hpp"
 
 #include <fmt/core.h>
 
