@@ -174,7 +174,9 @@ Result<void> Editor::commit(std::optional<Assembled> assembled, const graph::For
   }
 
   // Nothing fails from here on.
-  for (Event& event : events) event.frame = frame;
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    if (deliveries[i].waits_for_layout) events[i].frame = frame;
+  }
   graph.queue().push(events);
   for (const Delivery& delivery : deliveries) {
     if (!delivery.is_kept) continue;

@@ -53,6 +53,7 @@ class Editor : Pinned {
     PortType type;
     bool is_kept = false;  // the patch now holds this value
     double ramp_seconds = 0;
+    bool waits_for_layout = true;  // which may come later than the frame that was asked for
   };
 
   /// A `Set` or a `Send` whose port is found only after the nodes of its edit have been made.
@@ -62,6 +63,7 @@ class Editor : Pinned {
     std::optional<PortType> event_type = {};  // nothing for a `Set`
     double ramp_seconds = 0;
     std::size_t command = 0;  // its place among the commands of the edit
+    bool waits_for_layout = true;
   };
 
   /// An edit while its commands are being gathered.
@@ -69,6 +71,15 @@ class Editor : Pinned {
     AssemblyPlan plan;
     std::vector<Pending> pending = {};
     bool needs_layout = false;
+
+    // These three describe the command that is being gathered.
+    std::size_t command = 0;
+    bool command_needs_layout = false;
+    std::set<std::string, std::less<>> command_adds = {};
+
+    bool is_merged = false;  // it has several commands
+    std::map<std::string, std::size_t, std::less<>> removed_by =
+        {};  // if so, a command for each node
   };
 
   // editor.cpp
@@ -81,10 +92,10 @@ class Editor : Pinned {
 
   // editor_commands.cpp
   Result<void> apply_merged(std::span<const Command> commands, Frame frame, std::size_t& done);
+  [[nodiscard]] bool names_other_nodes(const Action& action) const;
   Result<void> compile(const action::Compile& code, Frame frame) const;
   Result<void> edit(std::span<const Command> commands, Frame frame);
-  Result<void> gather(const Action& action, std::size_t command, bool defers_values,
-                      Transaction& transaction) const;
+  Result<void> gather(const Action& action, Transaction& transaction) const;
   static Result<std::vector<Delivery>> find_ports(Transaction& transaction,
                                                   const Assembly& assembly);
   void remember(std::span<const Command> commands, Transaction& transaction);

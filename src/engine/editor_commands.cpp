@@ -17,14 +17,13 @@ bool is_undo_step(const Command& command) {
   return !command.has_only<action::Send, action::GoToCue>();
 }
 
-/// The connections that lead into a node which an earlier one of these commands adds or changes.
+/// The connections that lead into a node which an earlier one of these commands adds.
 std::set<Connection> find_late_connections(std::span<const Command> commands, const Patch& patch) {
   std::set<Connection> late;
   std::set<std::string_view> made;
   for (std::size_t i = 1; i < commands.size(); ++i) {
     for (const Action& action : commands[i - 1].actions) {
       if (const auto* add = std::get_if<action::Add>(&action)) made.insert(add->node.name);
-      if (const auto* change = std::get_if<action::Configure>(&action)) made.insert(change->node);
     }
     for (const Action& action : commands[i].actions) {
       const auto* connect = std::get_if<action::Connect>(&action);
@@ -35,6 +34,19 @@ std::set<Connection> find_late_connections(std::span<const Command> commands, co
     }
   }
   return late;
+}
+
+/// Gives each vertex of a removed node, or of a patch inside it, the number of its command.
+std::map<const graph::Vertex*, std::size_t> removal_order(
+    const std::map<std::string, std::size_t, std::less<>>& removed_by, const Assembly& old) {
+  std::map<const graph::Vertex*, std::size_t> order;
+  if (removed_by.empty()) return order;
+  for (const auto& [path, entry] : old.nodes) {
+    const auto found = removed_by.find(Address(path).node);
+    if (found == removed_by.end()) continue;
+    for (const auto& vertex : entry.built->vertices) order[vertex.get()] = found->second;
+  }
+  return order;
 }
 
 }  // namespace
@@ -52,13 +64,25 @@ Result<void> Editor::apply(std::span<const Command> commands, Frame origin, Fram
     while (due < commands.size() && frame_of(commands[due]) == frame) ++due;
     // Laying the graph out takes time in proportion to its size, so it is done as seldom as can be.
     for (auto rest = commands.first(due); !rest.empty();) {
-      const std::size_t count = count_mergeable(rest);
+      const std::size_t count =
+          count_mergeable(rest, [this](const Action& action) { return names_other_nodes(action); });
       ORCHARD_TRY(apply_merged(rest.first(count), frame, done));
       rest = rest.subspan(count);
     }
     commands = commands.subspan(due);
   }
   return {};
+}
+
+/// Whether the action adds or removes a node whose options name other nodes' ports. A later command
+/// could put right what is wrong with that, and so hide a refusal if the two were merged.
+bool Editor::names_other_nodes(const Action& action) const {
+  const auto* add = std::get_if<action::Add>(&action);
+  const auto* remove = std::get_if<action::Remove>(&action);
+  const NodeSpec* node = add != nullptr      ? &add->node
+                         : remove != nullptr ? patch().find(remove->node)
+                                             : nullptr;
+  return node != nullptr && factory_.registry.type(node->type).bind != nullptr;
 }
 
 /// If the commands fail together, halving them finds the one at fault and keeps those before it.
@@ -98,12 +122,12 @@ Result<void> Editor::edit(std::span<const Command> commands, Frame frame) {
   transaction.plan.cue = present_cue();
   transaction.plan.follows_cue =
       commands.size() == 1 && commands.front().has_only<action::GoToCue>();
-  for (std::size_t i = 0; i < commands.size(); ++i) {
-    // A node must not be built with a value that a later command sets, since that command may ramp
-    // from the node's first value.
-    const bool defers_values = commands.size() > 1 && !needs_layout(commands[i]);
-    for (const Action& action : commands[i].actions)
-      ORCHARD_TRY(gather(action, i, defers_values, transaction));
+  transaction.is_merged = commands.size() > 1;
+  for (const Command& command : commands) {
+    transaction.command_needs_layout = needs_layout(command);
+    transaction.command_adds.clear();
+    for (const Action& action : command.actions) ORCHARD_TRY(gather(action, transaction));
+    ++transaction.command;
   }
 
   graph::Format format = format_;
@@ -117,6 +141,7 @@ Result<void> Editor::edit(std::span<const Command> commands, Frame frame) {
       prepared.error().file.clear();
     ORCHARD_TRY(prepared);
     assembled = std::move(*prepared);
+    assembled->topology.removal_order = removal_order(transaction.removed_by, assembly_);
   }
   auto deliveries = find_ports(transaction, assembled ? assembled->assembly : assembly_);
   ORCHARD_TRY(deliveries);
@@ -131,10 +156,8 @@ Result<void> Editor::edit(std::span<const Command> commands, Frame frame) {
   return {};
 }
 
-/// Adds one action to the transaction. With `defers_values`, a `Set` is only sent, after the
-/// layout.
-Result<void> Editor::gather(const Action& action, std::size_t command, bool defers_values,
-                            Transaction& transaction) const {
+/// Adds one action to the transaction.
+Result<void> Editor::gather(const Action& action, Transaction& transaction) const {
   Patch& next = transaction.plan.top.patch;
   if (const auto* move = std::get_if<action::GoToCue>(&action))
     return gather_cue(*move, transaction);
@@ -145,12 +168,20 @@ Result<void> Editor::gather(const Action& action, std::size_t command, bool defe
       ORCHARD_TRY(find_endpoint(assembly_, next, format_.is_single_document, *written));
     std::string port = full_address(*written, next, format_.is_single_document);
     ORCHARD_TRY(next.check_node(port));
+    const std::string_view node = Address(port).node;
+    const bool waits = !transaction.is_merged || transaction.command_needs_layout ||
+                       transaction.plan.fresh.contains(node);
     if (const auto* set = std::get_if<action::Set>(&action)) {
-      if (!defers_values) ORCHARD_TRY(next.set(port, set->value));
-      transaction.pending.push_back({std::move(port), set->value, {}, set->ramp_seconds, command});
+      // A node must not be built with a value that a later command sets, since that command may
+      // ramp from the node's first value.
+      if (!transaction.is_merged || transaction.command_adds.contains(node))
+        ORCHARD_TRY(next.set(port, set->value));
+      transaction.pending.push_back(
+          {std::move(port), set->value, {}, set->ramp_seconds, transaction.command, waits});
     } else {
       const auto& event = std::get<action::Send>(action);
-      transaction.pending.push_back({std::move(port), event.data, event.type, 0, command});
+      transaction.pending.push_back(
+          {std::move(port), event.data, event.type, 0, transaction.command, waits});
     }
     return {};
   }
@@ -159,9 +190,12 @@ Result<void> Editor::gather(const Action& action, std::size_t command, bool defe
   const auto* learn = std::get_if<action::Learn>(&action);
   if (learn != nullptr && format_.is_single_document && !learn->port.empty())
     return orchard::edit(next, action::Learn{full_address(learn->port, next, true), learn->entry});
-  if (const auto* add = std::get_if<action::Add>(&action))
+  if (const auto* add = std::get_if<action::Add>(&action)) {
     transaction.plan.fresh.insert(add->node.name);
+    transaction.command_adds.insert(add->node.name);
+  }
   if (const auto* remove = std::get_if<action::Remove>(&action)) {
+    if (transaction.is_merged) transaction.removed_by[remove->node] = transaction.command;
     std::erase_if(transaction.pending,
                   [&](const Pending& one) { return Address(one.port).node == remove->node; });
   }
@@ -184,8 +218,8 @@ Result<std::vector<Editor::Delivery>> Editor::find_ports(Transaction& transactio
       auto value = sets ? fit_value(*end, one.value) : one.value;
       ORCHARD_TRY(value);
       one.value = std::move(*value);
-      deliveries.push_back(
-          {*end, one.value, one.event_type.value_or(end->about().type), sets, one.ramp_seconds});
+      deliveries.push_back({*end, one.value, one.event_type.value_or(end->about().type), sets,
+                            one.ramp_seconds, one.waits_for_layout});
     }
     if (sets) ORCHARD_TRY(next.set(one.port, one.value));
   }

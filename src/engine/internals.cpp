@@ -79,6 +79,8 @@ NodeList list_nodes(const Engine& engine) {
     node.type = &editor.registry().type(spec->type);
     node.type_name = trim(spec->type);
     node.values = spec->set;
+    if (const auto sound = editor.registry().sound_of(*spec, editor.patch()))
+      node.file = std::filesystem::absolute(sound->file);
     if (!spec->file.empty()) node.file = file_of(*spec, editor.patch());
   }
   return list;

@@ -45,6 +45,13 @@ std::vector<int> match(const std::vector<Link>& links,
   return matches;
 }
 
+bool lost_source_first(const Link& link, const Topology& topology) {
+  const auto& order = topology.removal_order;
+  const auto from = order.find(link.from.vertex);
+  const auto to = order.find(link.to.vertex);
+  return from != order.end() && to != order.end() && from->second < to->second;
+}
+
 /// An empty graph still has a sink, which writes silence.
 std::deque<std::unique_ptr<Schedule>> first_schedule(ActiveGraph& active, const Format& format) {
   active.vertices = {std::make_shared<Vertex>("output", make_host_port_node(Direction::input, 0),
@@ -178,7 +185,8 @@ void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Act
   for (std::size_t i = 0; i < active_.wires.size(); ++i) {
     if (is_kept[i]) continue;
     const Link& link = active_.wires[i]->link;
-    const bool is_held = is_through(link) && !stays(link.to.vertex);
+    const bool is_held =
+        is_through(link) && !stays(link.to.vertex) && !lost_source_first(link, topology);
     (is_held ? fading_out.held : fading_out.closing).push_back(active_.wires[i]);
   }
   for (const auto& vertex : active_.vertices) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -15,8 +16,13 @@ struct Topology {
   std::vector<Link> links;                        ///< each without a `link_fault`
   std::vector<NewVertex> new_vertices;            ///< the vertices that are new
 
+  // The rest lets several edits that are committed as one fade as they would have one by one.
+
   /// The places in `links`, in order, of those that fade in even if their vertex is new.
   std::vector<std::size_t> late_links = {};
+
+  /// For the vertices that have gone, which went first.
+  std::map<const Vertex*, std::size_t> removal_order = {};
 };
 
 /// A graph that is edited while it plays. All is [control] unless marked.

@@ -31,66 +31,56 @@ Result<void> configure(Patch& patch, const action::Configure& change) {
   return {};
 }
 
-/// What a run of commands has touched so far.
-class Footprint {
+/// A run of commands that can be one edit. It either only adds nodes and wires or only removes
+/// them, so if the graph is sound after the last command, it was sound after each.
+class CommandRun {
  public:
-  /// Whether the action can join the run, because it does not undo or replace what the run has
-  /// touched.
-  [[nodiscard]] bool allows(const Action& action) const {
+  /// Takes the command into the run if it can join. Otherwise the run must not be used again.
+  bool join(const Command& command) {
     using namespace action;
-    if (const auto* it = std::get_if<Remove>(&action)) return is_untouched(it->node);
-    if (const auto* it = std::get_if<Configure>(&action))
-      return !it->node.empty() && is_untouched(it->node);
-    if (const auto* it = std::get_if<Connect>(&action)) return !wires_.contains(it->connection);
-    if (const auto* it = std::get_if<Disconnect>(&action)) return !wires_.contains(it->connection);
-    if (const auto* it = std::get_if<Expose>(&action))
-      return !has_short_address_ && !exposed_.contains(it->name);
-    return is_a<Add, Set, Send>(action);
-  }
-
-  void add(const Action& action) {
-    using namespace action;
-    if (const auto* it = std::get_if<Add>(&action)) nodes_.insert(it->node.name);
-    if (const auto* it = std::get_if<Configure>(&action)) nodes_.insert(it->node);
-    if (const auto* it = std::get_if<Disconnect>(&action)) wires_.insert(it->connection);
-    if (const std::string* port = destination_of(action)) add_address(*port);
-    if (const auto* it = std::get_if<Expose>(&action)) {
-      exposed_.insert(it->name);
-      if (!it->port.empty()) add_address(it->port);
+    for (const Action& action : command.actions) {
+      const auto* expose = std::get_if<Expose>(&action);
+      const auto* remove = std::get_if<Remove>(&action);
+      if (is_a<Add, Connect, Expose>(action)) grows_ = true;
+      if (is_a<Remove, Disconnect>(action)) shrinks_ = true;
+      if (!is_a<Add, Connect, Expose, Remove, Disconnect, Set, Send>(action)) return false;
+      if (expose != nullptr && (expose->port.empty() || !exposed_.insert(expose->name).second))
+        return false;
+      if (remove != nullptr && (has_short_address_ || addressed_.contains(remove->node)))
+        return false;
     }
-    if (const auto* it = std::get_if<Connect>(&action)) {
-      wires_.insert(it->connection);
-      add_address(it->connection.from);
-      add_address(it->connection.to);
+    for (const Action& action : command.actions) {
+      if (const std::string* port = destination_of(action)) note_address(*port);
+      if (const auto* it = std::get_if<Disconnect>(&action)) note_address(it->connection.to);
     }
+    return !grows_ || !shrinks_;
   }
 
  private:
-  [[nodiscard]] bool is_untouched(std::string_view node) const {
-    return !has_short_address_ && !nodes_.contains(node);
-  }
-
-  void add_address(std::string_view address) {
-    nodes_.insert(Address(address).node);
+  void note_address(std::string_view address) {
+    addressed_.insert(Address(address).node);
     has_short_address_ = has_short_address_ || Address(address).port.empty();
   }
 
-  std::set<std::string_view> nodes_;
+  bool grows_ = false;
+  bool shrinks_ = false;
   std::set<std::string_view> exposed_;
-  std::set<Connection> wires_;
-  bool has_short_address_ = false;  // an address with no dot could lead to any node
+
+  // The nodes whose inputs the run has changed. Removing one would hide that change from its fade.
+  std::set<std::string_view> addressed_;
+  bool has_short_address_ = false;  // such as an exposed name, which could lead to any node
 };
 
 }  // namespace
 
-std::size_t count_mergeable(std::span<const Command> commands) {
+std::size_t count_mergeable(std::span<const Command> commands,
+                            const std::function<bool(const Action&)>& must_be_alone) {
   if (commands.size() <= 1) return commands.size();
-  Footprint footprint;
+  CommandRun run;
   std::size_t count = 0;
-  const auto is_allowed = [&](const Action& action) { return footprint.allows(action); };
-  for (; count < commands.size() && std::ranges::all_of(commands[count].actions, is_allowed);
-       ++count) {
-    for (const Action& action : commands[count].actions) footprint.add(action);
+  while (count < commands.size() && std::ranges::none_of(commands[count].actions, must_be_alone) &&
+         run.join(commands[count])) {
+    ++count;
   }
   return std::max<std::size_t>(count, 1);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -126,10 +127,10 @@ const std::string* destination_of(const Action& action);
 /// Whether the graph must be laid out anew after this action.
 bool changes_structure(const Action& action);
 
-/// How many commands, from the first, can be carried out as one edit and give the same graph as
-/// they would one by one. That holds while none takes back or replaces what an earlier one did.
-/// It is at least 1 if there are any.
-std::size_t count_mergeable(std::span<const Command> commands);
+/// How many commands, from the first, can be carried out as one edit with the same result as one by
+/// one. It is at least 1 if there are any.
+std::size_t count_mergeable(std::span<const Command> commands,
+                            const std::function<bool(const Action&)>& must_be_alone);
 
 /// Makes the change that an action asks of the patch itself, if it asks any.
 Result<void> edit(Patch& patch, const Action& action);

@@ -117,7 +117,7 @@ Json report_node(const ListedNode& node, const Project& project, const Error* fa
 
 Json report_reading(const Engine& engine, const ListedNode& node, const Reading& reading,
                     bool has_scope) {
-  Json values = Json::object();
+  Json values = Json::sorted_object();
   for (const auto& [port, id] : node.ports) {
     const auto value = engine.value(id);
     // A device may hold its controls as floats.

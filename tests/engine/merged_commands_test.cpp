@@ -19,32 +19,25 @@ Command add_affine(const std::string& name, double offset) {
 std::size_t layouts_of(const Rig& rig) { return EngineInternals::editor_of(*rig.engine).layouts(); }
 
 /// One of many edits to six nodes. Most are right for some state of the patch and wrong for others.
-Command random_command(std::mt19937& random) {
+/// Only runs that all add or all remove are merged, so each round `grows` or does not.
+Command random_command(std::mt19937& random, bool grows) {
   const auto node = [&] { return std::string(1, static_cast<char>('a' + random() % 6)); };
   const auto wire = [&] {
     return Connection{node() + ".out", random() % 2 == 0 ? "output.in" : node() + ".in"};
   };
   const double value = static_cast<double>(random() % 100) / 100;
-  switch (random() % 9) {
-    case 0:
-      return {{action::Remove{node()}}};
-    case 1:
-      return {{action::Disconnect{wire()}}};
-    case 2:
-      return {{action::Set{node() + ".offset", value, random() % 2 == 0 ? 0 : 0.004}}};
-    case 3:
-      return {{action::Expose{"level", node() + ".offset"}}};
-    case 4:
-    case 5:
-      return add_affine(node(), value);
-    default:
-      return {{Connect{wire()}}};
-  }
+  const action::Set set{node() + ".offset", value, random() % 2 == 0 ? 0 : 0.004};
+  const auto kind = random() % 12;
+  if (kind == 0) return {{set}};
+  if (kind == 1) return {{action::Expose{"level", node() + ".offset"}}};
+  if (kind == 2) return {{add_affine(node(), value).actions[0], set}};
+  if (!grows) return {{kind < 7 ? Action(action::Remove{node()}) : action::Disconnect{wire()}}};
+  return kind < 6 ? add_affine(node(), value) : Command{{Connect{wire()}}};
 }
 
 TEST(MergedCommands, SoundAndUndoAsTheyDoOneByOne) {
   std::size_t saved_layouts = 0;
-  for (unsigned seed = 0; seed < 12; ++seed) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     Rig single;
@@ -52,8 +45,8 @@ TEST(MergedCommands, SoundAndUndoAsTheyDoOneByOne) {
     for (Rig* rig : {&single, &merged}) must(rig->load_patch("", ""));
     for (int round = 0; round < 8; ++round) {
       std::vector<Command> taken;
-      while (taken.size() < 10) {
-        Command command = random_command(random);
+      while (taken.size() < (round % 2 == 0 ? 12U : 4U)) {
+        Command command = random_command(random, round % 2 == 0);
         if (apply_command(*single.engine, command)) taken.push_back(std::move(command));
       }
       std::size_t done = 0;
@@ -71,7 +64,7 @@ TEST(MergedCommands, SoundAndUndoAsTheyDoOneByOne) {
     }
     EXPECT_TRUE(has(refusal(merged.apply("{'op': 'undo'}")), "nothing to undo"));
   }
-  EXPECT_GT(saved_layouts, 400U);
+  EXPECT_GT(saved_layouts, 1000U);
 }
 
 TEST(MergedCommands, ThousandsTakeOneLayoutAndTheLastCanBeUndoneAlone) {
@@ -111,10 +104,41 @@ TEST(MergedCommands, TheOneAtFaultIsFoundAndThoseBeforeItStay) {
   }
 }
 
+TEST(MergedCommands, ALaterOneDoesNotHideARefusal) {
+  const std::string nodes =
+      "'a': {'type': 'affine'}, 'b': {'type': 'affine'}, 's': {'type': 'synth'},"
+      "'p': {'type': 'pattern', 'to': 's.midi'}";
+  NodeSpec early{"q", "pattern"};
+  early.options.set("to", "late.midi");
+  const std::vector<std::vector<Command>> pairs{
+      {{{Connect{{"b.out", "a.in"}}}}, {{action::Disconnect{{"a.out", "b.in"}}}}},
+      {{{Add{early}}}, {{Add{{"late", "synth"}}}}},
+      {{{action::Remove{"s"}}}, {{action::Remove{"p"}}}}};
+  for (const std::vector<Command>& pair : pairs) {
+    Rig rig;
+    must(rig.load_patch(nodes, "['a.out', 'b.in']"));
+    const std::string alone = refusal(apply_command(*rig.engine, pair[0]));
+    ASSERT_NE(alone, refusal(Result<void>()));
+    std::size_t done = 0;
+    EXPECT_EQ(refusal(apply_commands(*rig.engine, pair, 0, done)), alone);
+    EXPECT_EQ(done, 0U);
+  }
+}
+
+TEST(MergedCommands, AValueDoesNotWaitForAnEditThatIsHeldUp) {
+  Rig rig;
+  must(rig.load_patch("'a': {'type': 'affine'}", "['a.out', 'output.in']"));
+  must(apply_command(*rig.engine, add_affine("first", 0), 4800));
+  const std::vector<Command> commands{add_affine("second", 0), {{action::Set{"a.offset", 1.0}}}};
+  std::size_t done = 0;
+  must(apply_commands(*rig.engine, commands, 0, done));
+  EXPECT_EQ(first_sound(rig.run(512)[0]), 0);
+}
+
 TEST(MergedCommands, ALaterWireIntoANewOpcodeFadesAndOneInItsBatchDoesNot) {
-  const Command add = must(parse_command(
-      R"({"op": "add", "node": "f", "type": "opcode", "name": "abs", "out": "a", "in": "a"})"));
-  const Command feed{{Connect{{"a.out", "f.in0"}}}};
+  const Command add =
+      must(parse_command(R"({"op": "add", "node": "f", "type": "opcode", "name": "upsamp"})"));
+  const Command feed{{Connect{{"a.level", "f.in0"}}}};
   const Command hear{{Connect{{"f.out0", "output.in"}}}};
   const auto play = [](const std::vector<Command>& commands, std::size_t at_once) {
     Rig rig;
