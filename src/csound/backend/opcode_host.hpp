@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
-#include "csound/backend/opcode_caller.hpp"
 #include "csound/backend/opcode_types.hpp"
+#include "csound/backend/service_client.hpp"
 
 namespace orchard::csound {
 

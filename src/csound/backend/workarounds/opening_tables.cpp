@@ -1,4 +1,4 @@
-#include "csound/backend/ahead.hpp"
+#include "csound/backend/workarounds/opening_tables.hpp"
 
 #include <array>
 

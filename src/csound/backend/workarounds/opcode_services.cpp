@@ -1,13 +1,13 @@
 // Csound leaves its callers by longjmp, so no function that it calls here owns a destructor across
 // a call back into it.
-#include "csound/backend/opcode_services.hpp"
+#include "csound/backend/workarounds/opcode_services.hpp"
 
 #include <cstdio>
 #include <cstring>
 
 #include "core/real_time.hpp"
 #include "core/strings.hpp"
-#include "csound/backend/opcode_caller.hpp"
+#include "csound/backend/service_client.hpp"
 
 // NOLINTBEGIN(*-err52-cpp,*-longjmp,cert-dcl50-cpp,*-variadic-functions): Csound's own ways
 namespace orchard::csound {
