@@ -8,6 +8,16 @@
 namespace orchard::csound {
 namespace {
 
+void grow(CSOUND* csound, STRINGDAT& text, std::size_t size) noexcept {
+  if (text.data != nullptr && static_cast<std::size_t>(text.size) > size) return;
+  const bool is_new = text.data == nullptr;
+  text.data = static_cast<char*>(csound->ReAlloc(csound, text.data, size + 1));
+  text.size = static_cast<int>(size + 1);
+  if (is_new) text.data[0] = '\0';
+}
+
+}  // namespace
+
 std::optional<PortType> port_type(int channel_type) {
   switch (channel_type & CSOUND_CHANNEL_TYPE_MASK) {
     case CSOUND_CONTROL_CHANNEL:
@@ -21,41 +31,14 @@ std::optional<PortType> port_type(int channel_type) {
   }
 }
 
-void grow(CSOUND* csound, STRINGDAT& text, std::size_t size) noexcept {
-  if (text.data != nullptr && static_cast<std::size_t>(text.size) > size) return;
-  const bool is_new = text.data == nullptr;
-  text.data = static_cast<char*>(csound->ReAlloc(csound, text.data, size + 1));
-  text.size = static_cast<int>(size + 1);
-  if (is_new) text.data[0] = '\0';
-}
-
-/// Stands in front of chn_k, chn_S and chnexport, whose arguments may be computed.
-int declare(CSOUND* csound, void* opcode) {
-  const Context& context = Context::of(csound);
-  const int result = context.call_wrapped(opcode);
-  if (result != OK || context.start_values == nullptr) return result;
-
-  const char* name =
-      reinterpret_cast<STRINGDAT*>(argument(opcode, csound->GetOutputArgCnt(opcode)))->data;
-  MYFLT* unused = nullptr;
-  const int flags = csound->GetChannelPtr(csound, &unused, name, 0);
-  const auto type = port_type(flags);
-  if (flags < 0 || !type || (flags & CSOUND_INPUT_CHANNEL) == 0) return result;
-  const auto input = [&](unsigned i) {
-    return *argument(opcode, csound->GetOutputArgCnt(opcode) + i);
-  };
-  preset_channel(context, name, *type, *type == PortType::control && input(2) != 0 ? input(3) : 0);
-  return result;
-}
-
-}  // namespace
-
 double* find_channel(CSOUND* csound, const char* name, PortType type) {
+  ORCHARD_MAY_BLOCK;
   const int kind = type == PortType::audio  ? CSOUND_AUDIO_CHANNEL
                    : type == PortType::text ? CSOUND_STRING_CHANNEL
                                             : CSOUND_CONTROL_CHANNEL;
   MYFLT* storage = nullptr;
-  // With no direction it only finds, and so leaves the direction that the document declared.
+  // Given no direction, Csound only looks the channel up, and so leaves the direction that the
+  // document declared.
   if (csound->GetChannelPtr(csound, &storage, name, kind) < 0) {
     csound->GetChannelPtr(csound, &storage, name, kind | CSOUND_INPUT_CHANNEL);
   }
@@ -89,9 +72,9 @@ void reserve_text(CSOUND* csound, double* channel) {
 
 void write_text(CSOUND* csound, double* channel, std::string_view text) noexcept {
   auto& stored = *reinterpret_cast<STRINGDAT*>(channel);
-  // Grows only if the document has assigned to an exported string and so shrunk it.
+  // The string grows only if the document has assigned to an exported string and so shrunk it.
   grow(csound, stored, text.size());
-  // An opcode may be given its own result.
+  // The text may be the string's own, when an opcode is given its result as an input.
   std::memmove(stored.data, text.empty() ? "" : text.data(), text.size());
   stored.data[text.size()] = '\0';
 }
@@ -115,23 +98,6 @@ void preset_channel(const Context& context, const char* name, PortType type, dou
   } else if (type == PortType::control) {
     *channel = std::get<double>(found->second);
   }
-}
-
-void preset_channels(Context& context, const OrchestraFacts& survey) {
-  for (const Channel& channel : survey.channels) {
-    // chnexport fails if its channel exists already.
-    if (channel.is_exported || channel.declared_mode == 2) continue;
-    preset_channel(context, channel.name.c_str(), channel.type, channel.default_value);
-  }
-  const auto wrap = [&](const char* name, const char* out, const char* in) {
-    if (OENTRY* entry = find_opcode(context.csound, name, out, in)) context.wrap(*entry, declare);
-  };
-  wrap("chn_k", "", "SiooooooooN");
-  wrap("chn_k", "", "SSooooooooN");
-  wrap("chn_S", "", "Si");
-  wrap("chnexport", "i", "Sioooo");
-  wrap("chnexport", "k", "Sioooo");
-  wrap("chnexport", "S", "Si");
 }
 
 }  // namespace orchard::csound

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -8,7 +9,10 @@
 
 namespace orchard::csound {
 
-/// A channel's storage, made if need be, or null if the name has another type. [control]
+/// The port type for Csound's flags of a channel, if it has one. [any]
+std::optional<PortType> port_type(int channel_type);
+
+/// A channel's storage, made if need be, or null if the name has another type. [any]
 double* find_channel(CSOUND* csound, const char* name, PortType type);
 
 /// The channels that exist by now. [control]
@@ -23,9 +27,5 @@ std::string_view read_text(const double* channel) noexcept;
 
 /// Gives a channel its start value, or else `default_value` unless it has one already. [control]
 void preset_channel(const Context& context, const char* name, PortType type, double default_value);
-
-/// Arranges for the header to see `context.start_values`, and the declared default of every other
-/// input. Csound by itself leaves a declared channel at zero. [control]
-void preset_channels(Context& context, const OrchestraFacts& survey);
 
 }  // namespace orchard::csound

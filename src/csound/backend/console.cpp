@@ -2,15 +2,17 @@
 
 #include <fmt/core.h>
 
+#include "core/real_time.hpp"
 #include "core/strings.hpp"
 
 namespace orchard::csound {
 namespace {
 
-constexpr std::size_t queued_scraps = 512;
+constexpr std::size_t queued_fragments = 512;
 constexpr std::size_t max_line_bytes = 65536;
 
-/// Csound marks its banner as an error and these as plain text, so the words decide.
+/// Whether a line is a warning. Csound marks its banner as an error and these lines as plain text,
+/// so only their words can tell.
 bool is_trouble(std::string_view line) {
   if (contains(line, "INIT ERROR") || contains(line, "PERF ERROR") ||
       contains(line, "init errors")) {
@@ -26,16 +28,21 @@ bool is_trouble(std::string_view line) {
 
 }  // namespace
 
-void Console::go_live() { queue_ = std::make_unique<Queue<Scrap>>(queued_scraps); }
+void Console::go_live() { queue_ = std::make_unique<Queue<Fragment>>(queued_fragments); }
 
 void Console::write(Level level, std::string_view text) noexcept {
   if (level == Level::detail) remember(text);
-  if (!queue_) return assemble(level, text);
+  if (!queue_) {
+    // Only an offline engine performs like this. It has no deadline, and must lose no line.
+    ORCHARD_MAY_BLOCK;
+    return assemble(level, text);
+  }
   while (!text.empty()) {
-    Scrap scrap{level, 0, {}};
-    scrap.size = static_cast<std::uint8_t>(text.copy(scrap.text.data(), scrap.text.size()));
-    text.remove_prefix(scrap.size);
-    if (!queue_->push(scrap)) dropped_.fetch_add(1, std::memory_order_relaxed);
+    Fragment fragment{level, 0, {}};
+    fragment.size =
+        static_cast<std::uint8_t>(text.copy(fragment.text.data(), fragment.text.size()));
+    text.remove_prefix(fragment.size);
+    if (!queue_->push(fragment)) dropped_.fetch_add(1, std::memory_order_relaxed);
   }
 }
 
@@ -68,8 +75,8 @@ void Console::end_line() {
 }
 
 void Console::drain(std::vector<Message>& lines, bool last) {
-  for (Scrap scrap{}; queue_ && queue_->pop(scrap);) {
-    assemble(scrap.level, {scrap.text.data(), scrap.size});
+  for (Fragment fragment{}; queue_ && queue_->pop(fragment);) {
+    assemble(fragment.level, {fragment.text.data(), fragment.size});
   }
   if (last && !line_.empty()) end_line();
   if (const int dropped = dropped_.exchange(0, std::memory_order_relaxed)) {

@@ -13,7 +13,7 @@
 
 namespace orchard::csound {
 
-/// Everything that one Csound instance prints. It arrives in scraps and leaves in whole lines.
+/// Everything that one Csound instance prints. It arrives in fragments and leaves in whole lines.
 class Console {
  public:
   /// From here on `write` is [audio], and what the queue cannot hold is counted and dropped.
@@ -34,7 +34,7 @@ class Console {
   void forget() noexcept { recent_size_ = 0; }
 
  private:
-  struct Scrap {
+  struct Fragment {
     Level level;
     std::uint8_t size;
     std::array<char, 123> text;
@@ -44,7 +44,7 @@ class Console {
   void assemble(Level level, std::string_view text);
   void end_line();
 
-  std::unique_ptr<Queue<Scrap>> queue_;
+  std::unique_ptr<Queue<Fragment>> queue_;
   std::atomic<int> dropped_ = 0;
 
   std::array<char, 4096> recent_{};

@@ -1,23 +1,24 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "csound/backend/context.hpp"
 
-// Csound calls most of its own services through a table in each instance, and each instance has
-// its own copy of every opcode's entry. These change one instance and no other. All are [control].
+// The set-up that documents and single opcodes have in common. It changes one instance and no
+// other. All of it is [control].
 namespace orchard::csound {
 
-/// Sends Csound's printing to the context's console, and its MIDI to the context's buffers.
-void connect_streams(Context& context);
+/// Makes the context's instance, with our native opcodes. Its printing goes to the context's
+/// console and its MIDI to the context's buffers, and it looks for files beside the document.
+Result<void> create_instance(Context& context);
 
-/// Resolves relative paths beside the document before the working directory, and keeps Csound from
-/// reading `.csound6rc`.
-void redirect_files(Context& context);
+/// Changes the opcodes that the instance has by now. It disarms those that an untrusted document
+/// may not use, resolves the paths that others open, and with `fast` swaps in our faster versions.
+/// Call it before anything is compiled.
+Result<void> adapt_opcodes(Context& context, bool fast);
 
-/// Does the same for opcodes that open files by themselves. Unless the document is trusted, it also
-/// disarms the opcodes that reach the system, so code compiled while playing cannot use them.
-void wrap_opcodes(Context& context);
-
-/// Those of its code too, in order.
+/// The name of every opcode in order, including those that the instance's code defines.
 std::vector<std::string> opcode_names(const Context& context);
 
 }  // namespace orchard::csound

@@ -12,25 +12,22 @@
 #include "csound/backend/channels.hpp"
 #include "csound/backend/diagnosis.hpp"
 #include "csound/backend/hooks.hpp"
+#include "csound/backend/workarounds/channel_presets.hpp"
+#include "csound/backend/workarounds/compiled_orchestra.hpp"
 #include "csound/backend/workarounds/expansion_limit.hpp"
+#include "csound/backend/workarounds/jump_guard.hpp"
+#include "csound/backend/workarounds/meter_overrun.hpp"
 #include "csound/backend/workarounds/opening_tables.hpp"
 #include "csound/backend/workarounds/peak_meter.hpp"
-#include "csound/opcodes/cabbage.hpp"
-#include "csound/opcodes/fast_opcodes.hpp"
-#include "csound/opcodes/native_opcodes.hpp"
+#include "csound/backend/workarounds/shared_sine.hpp"
+#include "csound/backend/workarounds/sorted_score.hpp"
+#include "csound/backend/workarounds/vco2_tables.hpp"
 #include "language/score_text.hpp"
 
 namespace orchard::csound {
 namespace {
 
-constexpr int max_channels = 256;  // the size of Csound's own peak meters
 constexpr int max_period_frames = 1 << 20;
-
-std::vector<std::string> names(const ARGLST* list) {
-  if (list == nullptr) return {};
-  char* const* first = &list->arg[0];
-  return {first, first + list->count};
-}
 
 }  // namespace
 
@@ -42,21 +39,22 @@ Instance::~Instance() {
 }
 
 Result<std::unique_ptr<Instance>> Instance::compile(const std::shared_ptr<const Document>& document,
-                                                    const Settings& settings) {
+                                                    const Settings& settings,
+                                                    const OwnOpcodes& opcodes) {
   if (!library()) return fail(library().error());
   const CsoundCallScope call_scope;
   std::unique_ptr<Instance> instance;
   // A document with a kr above the host's rate comes out with no frames in a period.
   for (const bool single_frames : {false, true}) {
-    instance.reset(new Instance(std::make_unique<Context>(document, settings.allow_system)));
+    instance.reset(
+        new Instance(std::make_unique<Context>(document, settings.allow_system, opcodes)));
     ORCHARD_TRY(instance->configure(settings, single_frames));
     if (instance->format_.period_frames > 0) break;
   }
   const Format& format = instance->format_;
-  if (format.outputs > max_channels || format.inputs > max_channels) {
-    // Csound would overrun those meters even as it is destroyed.
-    instance->context_->csound->SetUtilNchnls(instance->context_->csound, 1);
-    return fail(fmt::format("Csound has at most {} channels", max_channels), document->name);
+  if (format.outputs > max_meter_channels || format.inputs > max_meter_channels) {
+    avoid_meter_overrun(*instance->context_);
+    return fail(fmt::format("Csound has at most {} channels", max_meter_channels), document->name);
   }
   if (format.period_frames < 1 || format.period_frames > max_period_frames) {
     return fail(fmt::format("ksmps must be from 1 to {}", max_period_frames), document->name);
@@ -68,22 +66,22 @@ Result<std::unique_ptr<Instance>> Instance::compile(const std::shared_ptr<const 
 Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   Context& context = *context_;
   const Document& document = *context.document;
-  CSOUND* csound = context.csound = library()->create(&context);
-  if (csound == nullptr) return fail("Csound could not make an instance", document.name);
+  ORCHARD_TRY(check_jump_guard(context));
+  ORCHARD_TRY(ExpansionLimit::check(context));
   context.midi_in.reserve(text_capacity(settings.event_capacity));
   context.midi_out.reserve(text_capacity(settings.event_capacity));
-  connect_streams(context);
-  redirect_files(context);
-  add_native_opcodes(csound);
-  add_cabbage_opcodes(context);
+  ORCHARD_TRY(create_instance(context));
+  CSOUND* csound = context.csound;
+  if (context.opcodes.make_panel_state != nullptr)
+    context.panel_state = context.opcodes.make_panel_state(document);
+  if (context.panel_state) append_opcodes(csound, context.opcodes.cabbage);
   forgives_errors_ = outlasts_score_ = settings.outlasts_scores;
   for (const std::string& folder : document.plugin_folders) {
     if (!survives(context, [&] { return library()->load_plugins(csound, folder.c_str()); })) {
       return fail("cannot load an opcode library named in <CsOptions>", document.name);
     }
   }
-  wrap_opcodes(context);
-  if (settings.fast) swap_in_fast_opcodes(context);
+  ORCHARD_TRY(adapt_opcodes(context, settings.fast));
 
   std::vector<std::string> flags{"-n", "-d", "-m4", "-M0", "-Q0", "-+rtaudio=null"};
   flags.insert(flags.end(), document.options.flags.begin(), document.options.flags.end());
@@ -104,33 +102,16 @@ Result<void> Instance::configure(const Settings& settings, bool single_frames) {
   if (library()->compile_orchestra(csound, document.orchestra.text().c_str()) != 0) {
     return fail(failure());
   }
+  ORCHARD_TRY(check_compiled_orchestra(context));
   format_ = {csound->GetSr(csound), static_cast<int>(csound->GetKsmps(csound)),
              static_cast<int>(csound->GetNchnls_i(csound)),
              static_cast<int>(csound->GetNchnls(csound)), csound->Get0dBFS(csound)};
   return {};
 }
 
-std::vector<Body> Instance::orchestra() const {
-  CSOUND* csound = context_->csound;
-  std::vector<Body> bodies;
-  for (const INSTRTXT* code = csound->GetInstrumentList(csound)[0]; code != nullptr;
-       code = code->nxtinstxt) {
-    Body& body = bodies.emplace_back(Body{code->insname != nullptr ? code->insname : "", {}});
-    for (const OPTXT* line = code->nxtop; line != nullptr; line = line->nxtop) {
-      const TEXT& text = line->t;
-      if (text.oentry == nullptr) continue;
-      const std::string_view full = text.oentry->opname;
-      const std::size_t dot = std::min(full.find('.'), full.size());
-      body.statements.push_back({std::string(full.substr(0, dot)),
-                                 std::string(full.substr(std::min(dot + 1, full.size()))),
-                                 names(text.outlist), names(text.inlist), text.linenum,
-                                 text.oentry->useropinfo != nullptr});
-    }
-  }
-  return bodies;
-}
+std::vector<Body> Instance::orchestra() const { return read_compiled_orchestra(*context_); }
 
-Result<void> Instance::read_score(const OrchestraFacts& survey) {
+Result<void> Instance::read_score(const OrchestraFacts& facts) {
   Context& context = *context_;
   CSOUND* csound = context.csound;
   const std::string& score = context.document->score.text();
@@ -139,46 +120,44 @@ Result<void> Instance::read_score(const OrchestraFacts& survey) {
   if (!survives(context, [&] { return library()->read_score(csound, score.c_str()); })) {
     return fail(diagnose_score(context.console.recent(), *context.document));
   }
+  auto sorted = read_sorted_score(context);
+  ORCHARD_TRY(sorted);
   OPARMS options{};
   csound->GetOParms(csound, &options);
-  CORFIL& sorted = *options.playscore;
-  const ScoreFacts facts = study_sorted_score(sorted.body);
+  const ScoreFacts outline = study_sorted_score(*sorted);
   const bool counts_beats = options.Beatmode != 0 && options.cmdTempo > 0;
-  score_seconds_ = facts.seconds * (counts_beats ? 60 / options.cmdTempo : 1);
-  has_notes_ = facts.has_notes;
-  opening_tables_ = facts.opening_tables;
+  score_seconds_ = outline.seconds * (counts_beats ? 60 / options.cmdTempo : 1);
+  has_notes_ = outline.has_notes;
+  opening_tables_ = outline.opening_tables;
   if (!outlasts_score_) return {};
 
   // A score that cannot be made endless is played again by `perform`.
   score_seconds_ = std::numeric_limits<double>::infinity();
-  if (const auto text = make_endless(sorted.body, survey.reads_input, survey.reads_duration)) {
-    sorted.len = static_cast<unsigned>(text->size() + 1);
-    sorted.body = static_cast<char*>(csound->ReAlloc(csound, sorted.body, sorted.len));
-    std::copy_n(text->c_str(), sorted.len, sorted.body);
-  }
-  return {};
+  const auto endless = make_endless(*sorted, facts.reads_input, facts.reads_duration);
+  return endless ? replace_sorted_score(context, *endless) : Result<void>();
 }
 
 Result<std::string> Instance::sorted_score() {
   const CsoundCallScope call_scope;
   ORCHARD_TRY(read_score({}));
-  OPARMS options{};
-  context_->csound->GetOParms(context_->csound, &options);
-  return options.playscore->body;
+  return read_sorted_score(*context_).map([](std::string_view text) { return std::string(text); });
 }
 
-Result<void> Instance::start(const OrchestraFacts& survey, const Values& values) {
+Result<void> Instance::start(const OrchestraFacts& facts, const Values& values) {
   const CsoundCallScope call_scope;
   Context& context = *context_;
   CSOUND* csound = context.csound;
-  ORCHARD_TRY(read_score(survey));
+  ORCHARD_TRY(read_score(facts));
 
   Values all = values;
   all.insert(context.document->panel.texts.begin(), context.document->panel.texts.end());
   context.start_values = &all;
-  preset_channels(context, survey);
+  if (auto preset = preset_channels(context, facts); !preset) {
+    context.start_values = nullptr;
+    return preset;
+  }
   context.console.forget();
-  const PeakMeter peak_meter(context);
+  PeakMeter peak_meter(context);
   const bool started = library()->start(csound) == 0;
   context.start_values = nullptr;
   if (!started || context.console.failed()) return fail(failure());
@@ -188,7 +167,7 @@ Result<void> Instance::start(const OrchestraFacts& survey, const Values& values)
     return fail(diagnose_score(context.console.recent(), *context.document));
   }
   make_sine_table(context);
-  make_vco2_tables(context, survey.vco2_modes);
+  make_vco2_tables(context, facts.vco2_modes);
   csound->InputMessage(csound, "");  // makes the buffer for score lines
   input_ = library()->get_input(csound);
   output_ = library()->get_output(csound);
@@ -196,13 +175,7 @@ Result<void> Instance::start(const OrchestraFacts& survey, const Values& values)
   return {};
 }
 
-void Instance::share_sine(std::vector<double>& shared) {
-  // Csound frees its own copy from a list, not through this pointer.
-  FUNC& sine = make_sine_table(*context_);
-  const std::span own(sine.ftable, sine.flen + 1);
-  if (shared.empty()) shared.assign(own.begin(), own.end());
-  if (shared.size() == own.size()) sine.ftable = shared.data();
-}
+void Instance::share_sine(std::vector<double>& shared) { share_sine_table(*context_, shared); }
 
 bool Instance::expects_midi() const {
   const Document& document = *context_->document;
@@ -213,8 +186,8 @@ bool Instance::expects_midi() const {
 
 std::vector<Channel> Instance::channels() const {
   auto channels = list_channels(context_->csound);
-  if (!context_->widgets) return channels;
-  return with_controls(std::move(channels), context_->widgets->created);
+  if (!context_->panel_state) return channels;
+  return with_controls(std::move(channels), context_->panel_state->created);
 }
 
 double* Instance::channel(const std::string& name, PortType type) {
@@ -229,7 +202,7 @@ void Instance::drain(std::vector<Message>& lines, bool last) {
   const std::size_t first = lines.size();
   context_->console.drain(lines, last);
   for (Message& line : std::span(lines).subspan(first)) {
-    // These then end only their note, so nothing else reports them.
+    // These errors then end only their note, so nothing else reports them.
     if (forgives_errors_ && starts_with_any(line.what.cause, {"INIT ERROR", "PERF ERROR"}))
       line.level = Level::warning;
   }
@@ -244,8 +217,8 @@ Instance::Outcome Instance::perform() noexcept {
   context.console.forget();
   context.midi_out.clear();
   context.midi_out_overflowed = false;
-  // Not csoundPerformKsmps: that takes a lock, keeps it if Csound dies, and sets its place to jump
-  // back to on the first call only.
+  // This avoids csoundPerformKsmps, which takes a lock, keeps it if Csound dies, and sets its place
+  // to jump back to on the first call only.
   ORCHARD_MAY_BLOCK;
   int result = context.csound->PerformKsmps(context.csound);
   if (result != 0) context.allocator.release();

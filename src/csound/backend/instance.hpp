@@ -15,6 +15,7 @@
 namespace orchard::csound {
 
 struct Context;
+struct OwnOpcodes;
 
 /// What is fixed once an orchestra has compiled.
 struct Format {
@@ -32,12 +33,17 @@ struct CodeFacts {
 };
 
 /// One Csound instance: compiled, then started, then performed to its end, and never reused.
-/// One thread holds it at a time; [audio] marks what that thread may be the audio thread for.
+/// One thread holds it at a time. That may be the audio thread only for the members marked [audio].
 class Instance : Pinned {
  public:
   enum class Outcome { playing, ended, failed };
 
   /// Compiles the orchestra and runs none of it. [control]
+  static Result<std::unique_ptr<Instance>> compile(const std::shared_ptr<const Document>& document,
+                                                   const Settings& settings,
+                                                   const OwnOpcodes& opcodes);
+
+  /// The same with `own_opcodes()`, beside which it is defined. [control]
   static Result<std::unique_ptr<Instance>> compile(const std::shared_ptr<const Document>& document,
                                                    const Settings& settings);
   ~Instance();
@@ -47,22 +53,26 @@ class Instance : Pinned {
   /// [control]
   [[nodiscard]] std::vector<Body> orchestra() const;
 
-  /// Reads the score, runs the header with `values` in its channels, and does lazy work ahead.
-  /// `values` go by channel name. [control]
-  Result<void> start(const OrchestraFacts& survey, const Values& values);
+  /// Reads the score, runs the header with `values` in its channels, and makes the tables that
+  /// Csound would leave to the first note. `values` go by channel name. [control]
+  Result<void> start(const OrchestraFacts& facts, const Values& values);
 
   /// Reads the score, in place of `start`, and gives it as Csound has sorted it. [control]
   Result<std::string> sorted_score();
 
-  /// Compiles the orchestra of `code` too, under the trust rule, and runs none of it. The instance
-  /// must never start, and is fit for nothing after a failure. [control]
-  Result<CodeFacts> rehearse(const Document& code);
+  /// Whether this Csound lets the members below add code. [control]
+  [[nodiscard]] Result<void> check_live_code() const;
 
-  /// Compiles rehearsed code, and runs what is outside its instruments. [control]
+  /// Compiles the orchestra of `code` too, under the trust rule, and runs none of it. The instance
+  /// must never start, and cannot be used after a failure. [control]
+  Result<CodeFacts> try_code(const Document& code);
+  Result<CodeFacts> rehearse(const Document& code) { return try_code(code); }
+
+  /// Compiles code that has passed `try_code`, and runs what is outside its instruments. [control]
   void add_code(const std::string& code);
 
-  /// Compiles rehearsed code for a later `perform` to link in and run. [control], and may overlap
-  /// with the audio thread as far as `LiveCode` says.
+  /// Compiles code that has passed `try_code`, for a later `perform` to link in and run. [control],
+  /// and may overlap with the audio thread as far as `LiveCode` says.
   void queue_code(const std::string& code);
 
   /// From here on an error ends only its note and is a warning, and `queue_code` is allowed.
@@ -94,20 +104,20 @@ class Instance : Pinned {
   /// From here on, printing goes through a bounded queue. [control]
   void go_live();
 
-  /// [control], and may overlap with the audio thread.
+  /// Adds the lines that it has printed. [control], and may overlap with the audio thread.
   void drain(std::vector<Message>& lines, bool last);
 
   /// Why `perform` failed. [control]
   [[nodiscard]] Error failure() const;
 
-  /// Interleaved, one period long, scaled by `full_scale`. [audio]
+  /// One period of interleaved audio, scaled by `full_scale`. [audio]
   [[nodiscard]] double* input() const noexcept { return input_; }
   [[nodiscard]] double* output() const noexcept { return output_; }
 
   /// Computes one period. The thread must be in the C locale. [audio]
   Outcome perform() noexcept;
 
-  /// For the next period. `lines` come from `clean_score`. [audio]
+  /// These queue input for the next period. `lines` come from `clean_score`. [audio]
   void send_score(const char* lines) noexcept;
   [[nodiscard]] bool send_midi(std::span<const std::uint8_t> bytes) noexcept;
 
@@ -115,7 +125,7 @@ class Instance : Pinned {
   [[nodiscard]] std::span<const std::uint8_t> sent_midi() const noexcept;
   [[nodiscard]] bool lost_midi() const noexcept;
 
-  /// For the storage of a text channel. [audio]
+  /// These take the storage of a text channel. [audio]
   void write_text(double* channel, std::string_view text) noexcept;
   [[nodiscard]] static std::string_view read_text(const double* channel) noexcept;
 
@@ -125,7 +135,7 @@ class Instance : Pinned {
  private:
   explicit Instance(std::unique_ptr<Context> context);
   Result<void> configure(const Settings& settings, bool single_frames);
-  Result<void> read_score(const OrchestraFacts& survey);
+  Result<void> read_score(const OrchestraFacts& facts);
 
   std::unique_ptr<Context> context_;
   Format format_;

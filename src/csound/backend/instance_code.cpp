@@ -5,44 +5,19 @@
 #include "csound/backend/diagnosis.hpp"
 #include "csound/backend/instance.hpp"
 #include "csound/backend/workarounds/expansion_limit.hpp"
+#include "csound/backend/workarounds/jump_guard.hpp"
+#include "csound/backend/workarounds/parse_tree.hpp"
 #include "language/trust.hpp"
 
 namespace orchard::csound {
-namespace {
 
-/// Instruments and user-defined opcodes are the only nodes at the top that have no token.
-bool is_definition(const TREE* node) { return node->value == nullptr; }
-
-/// Null for a label or a user-defined opcode.
-const OENTRY* built_in(const TREE* statement) {
-  const auto* entry = static_cast<const OENTRY*>(statement->markup);
-  return entry != nullptr && entry->useropinfo == nullptr ? entry : nullptr;
+Result<void> Instance::check_live_code() const {
+  ORCHARD_TRY(SharedAllocator::check(*context_));
+  return check_parse_tree(*context_);
 }
 
-Body calls_in(const std::vector<TREE*>& top) {
-  Body body;
-  const auto add = [&](const TREE* node) {
-    if (is_definition(node) || built_in(node) == nullptr) return;
-    const std::string_view name = built_in(node)->opname;
-    body.statements.push_back(
-        {std::string(name.substr(0, name.find('.'))), {}, {}, {}, node->line});
-  };
-  for (const TREE* node : top) {
-    add(node);
-    if (!is_definition(node)) continue;
-    for (const TREE* inner = node->right; inner != nullptr; inner = inner->next) add(inner);
-  }
-  return body;
-}
-
-void chain(TREE* root, const std::vector<TREE*>& nodes) {
-  for (TREE* node : nodes) root = root->next = node;
-  root->next = nullptr;
-}
-
-}  // namespace
-
-Result<CodeFacts> Instance::rehearse(const Document& code) {
+Result<CodeFacts> Instance::try_code(const Document& code) {
+  ORCHARD_TRY(check_live_code());
   const CsoundCallScope call_scope;
   Context& context = *context_;
   CSOUND* csound = context.csound;
@@ -61,11 +36,9 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
     return root != nullptr ? 0 : 1;
   });
   if (!parsed) return failure();
-  std::vector<TREE*> top;
-  for (TREE* node = root->next; node != nullptr; node = node->next) top.push_back(node);
 
   CodeFacts facts;
-  for (const Statement& call : calls_in(top).statements) {
+  for (const Statement& call : built_in_calls(*root)) {
     if (!context.allow_system && reaches_system(call.opcode)) {
       return fail(
           refusal("the opcode " + call.opcode, locate(code.orchestra, call.line, {call.opcode})));
@@ -73,12 +46,7 @@ Result<CodeFacts> Instance::rehearse(const Document& code) {
     facts.compiles_code |= is_compiler(call.opcode);
   }
 
-  // The statements outside instruments would run, so they are left out. Their variables stay.
-  std::vector<TREE*> definitions = top;
-  std::erase_if(definitions, [](const TREE* node) { return !is_definition(node); });
-  chain(root, definitions);
-  if (!survives(context, [&] { return library()->compile_tree(csound, root); })) return failure();
-  chain(root, top);
+  if (!compile_definitions(context, *root)) return failure();
   library()->free_tree(csound, root);
 
   context.console.drain(remarks, true);
@@ -95,7 +63,7 @@ void Instance::add_code(const std::string& code) {
 
 void Instance::open_to_code() noexcept {
   forgives_errors_.store(true, std::memory_order_relaxed);
-  context_->allocator.install(context_->csound);
+  context_->allocator.install(*context_);
 }
 
 bool Instance::is_open_to_code() const noexcept { return context_->allocator.is_installed(); }
@@ -103,13 +71,13 @@ bool Instance::is_open_to_code() const noexcept { return context_->allocator.is_
 void Instance::queue_code(const std::string& code) {
   const CsoundCallScope call_scope;
   CSOUND* csound = context_->csound;
-  context_->unheard_thread = std::this_thread::get_id();
-  // Not csoundCompileOrcAsync: that overwrites the audio thread's place to jump back to.
+  context_->muted_thread = std::this_thread::get_id();
+  // csoundCompileOrcAsync would overwrite the place that the audio thread jumps back to.
   if (TREE* root = library()->parse_orchestra(csound, code.c_str())) {
     library()->queue_tree(csound, root);
     library()->free_tree(csound, root);
   }
-  context_->unheard_thread = std::thread::id();
+  context_->muted_thread = std::thread::id();
 }
 
 }  // namespace orchard::csound

@@ -85,10 +85,11 @@ Result<Library> load() {
                                 get_version() / 10 % 100));
   }
   if (!missing.empty()) return unusable("it has no function " + missing);
+  api.version = get_version();
   if (get_sample_size() != sizeof(double)) return unusable("it is not the double-precision build");
   const int status = initialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT);
   if (status < 0) return unusable("it failed to initialise");
-  // The setting is the whole library's, so it is left to whoever comes first.
+  // This folder is a setting of the whole process, so only the first user of Csound sets it.
   if (const auto opcodes = bundled_folder() / "opcodes"; status == 0 && is_there(opcodes)) {
     set_opcode_folder(opcodes.string().c_str());
   }

@@ -7,10 +7,12 @@
 // clang-format off
 #include <csound/csound.h>
 #include <csound/csdl.h>
+#include <csound/pstream.h>
 // clang-format on
 
 #include <array>
 
+#include "core/real_time.hpp"
 #include "orchard/error.hpp"
 
 // These collide with names in the standard library.
@@ -19,7 +21,9 @@
 
 namespace orchard::csound {
 
+/// The functions that we take from the Csound library.
 struct Library {
+  int version;  ///< 6181 for 6.18.1
   decltype(&csoundCreate) create;
   decltype(&csoundDestroy) destroy;
   decltype(&csoundGetHostData) get_host_data;
@@ -47,6 +51,13 @@ struct Library {
 /// Loads Csound on the first call: the file named by `ORCHARD_CSOUND_LIBRARY`, else the one beside
 /// our binary, else the system's. After one call has succeeded, [any].
 const Result<Library>& library();
+
+/// Calls one of Csound's functions, which may lock or allocate, from code that must not. [any]
+template <typename Function, typename... Arguments>
+auto call_csound(Function function, Arguments... arguments) {
+  ORCHARD_MAY_BLOCK;
+  return function(arguments...);
+}
 
 /// The address of an opcode's argument `index`, counting its outputs first. [any]
 inline MYFLT*& argument(void* opcode, unsigned index) noexcept {

@@ -1,72 +1,27 @@
 #include "csound/backend/opcode_host.hpp"
 
-#ifdef __APPLE__
-#include <malloc/malloc.h>
-#else
-#include <malloc.h>
-#endif
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <cstring>
 #include <thread>
 #include <tuple>
 
 #include "core/errors.hpp"
 #include "core/float_mode.hpp"
 #include "core/limits.hpp"
-#include "core/strings.hpp"
 #include "csound/backend/hooks.hpp"
 #include "csound/backend/opcode_rules.hpp"
-#include "csound/backend/workarounds/opcode_services.hpp"
-#include "csound/backend/workarounds/opening_tables.hpp"
-#include "csound/opcodes/fast_opcodes.hpp"
-#include "csound/opcodes/native_opcodes.hpp"
+#include "csound/backend/workarounds/single_opcodes/instance_copy.hpp"
+#include "csound/backend/workarounds/single_opcodes/lazy_state.hpp"
+#include "csound/backend/workarounds/single_opcodes/opcode_services.hpp"
+#include "csound/backend/workarounds/single_opcodes/stand_in_note.hpp"
+#include "csound/backend/workarounds/single_opcodes/type_tag.hpp"
+#include "csound/backend/workarounds/single_opcodes/unlisted_opcodes.hpp"
 #include "language/trust.hpp"
 #include "platform/locale.hpp"
 
 namespace orchard::csound {
 namespace {
-
-constexpr int largest_fft_made_ahead = 1 << 16;
-
-/// Csound's header shows only the start of its instance.
-std::size_t size_of(CSOUND* csound) {
-#if defined(_WIN32)
-  return _msize(csound);
-#elif defined(__APPLE__)
-  return malloc_size(csound);
-#else
-  return malloc_usable_size(csound);
-#endif
-}
-
-/// The operators, and the forms of an opcode that Csound lists as taking anything at all.
-std::vector<OpcodeSignature> unlisted_signatures() {
-  std::vector<OpcodeSignature> all{{"array_get", "k", "k[]kz"},
-                                   {"array_get", "a", "a[]kz"},
-                                   {"framebuffer", "k[]", "ai"},
-                                   {"framebuffer", "a", "k[]i"}};
-  for (const char* name : {"add", "sub", "mul", "div", "mod"}) {
-    for (const auto& [out, in] : {std::pair("i", "ii"),
-                                  {"k", "kk"},
-                                  {"a", "aa"},
-                                  {"a", "ak"},
-                                  {"a", "ka"},
-                                  {"i[]", "i[]i[]"},
-                                  {"i[]", "i[]i"},
-                                  {"i[]", "ii[]"},
-                                  {"k[]", "k[]k[]"},
-                                  {"k[]", "k[]k"},
-                                  {"k[]", "kk[]"},
-                                  {"a[]", "a[]a[]"},
-                                  {"a[]", "a[]k"}}) {
-      all.push_back({name, out, in});
-    }
-  }
-  return all;
-}
 
 std::optional<Types> parsed(std::optional<std::string_view> text, std::optional<Error>& fault) {
   if (!text) return {};
@@ -85,7 +40,8 @@ OpcodeHost::~OpcodeHost() {
   host_locale.restore();
 }
 
-Result<std::shared_ptr<OpcodeHost>> OpcodeHost::create(const OpcodeSettings& settings) {
+Result<std::shared_ptr<OpcodeHost>> OpcodeHost::create(const OpcodeSettings& settings,
+                                                       const OwnOpcodes& opcodes) {
   if (const auto fault = sample_rate_fault(settings.sample_rate); !fault.empty())
     return fail(fault);
   if (settings.period_frames < 1 || settings.period_frames > 8192)
@@ -95,24 +51,20 @@ Result<std::shared_ptr<OpcodeHost>> OpcodeHost::create(const OpcodeSettings& set
   const HostLocale host_locale;
   const ThreadCLocale locale;
   std::shared_ptr<OpcodeHost> host(new OpcodeHost(settings));
-  auto started = host->start();
+  auto started = host->start(opcodes);
   host_locale.restore();
   ORCHARD_TRY(started);
   return host;
 }
 
-Result<void> OpcodeHost::start() {
+Result<void> OpcodeHost::start(const OwnOpcodes& opcodes) {
   auto document = std::make_shared<Document>();
   std::error_code ignored;
   document->folders = {std::filesystem::absolute(settings_.folder / ".", ignored).string()};
-  context_ = std::make_unique<SharedContext>(document, settings_.allow_system);
-  CSOUND* csound = context_->csound = library()->create(static_cast<Context*>(context_.get()));
-  if (csound == nullptr) return fail("Csound could not make an instance");
-  connect_streams(*context_);
-  redirect_files(*context_);
-  add_native_opcodes(csound);
-  wrap_opcodes(*context_);
-  if (settings_.fast) swap_in_fast_opcodes(*context_);
+  context_ = std::make_unique<SharedContext>(document, settings_.allow_system, opcodes);
+  ORCHARD_TRY(create_instance(*context_));
+  ORCHARD_TRY(adapt_opcodes(*context_, settings_.fast));
+  CSOUND* csound = context_->csound;
   for (const char* flag : {"-n", "-d", "-m4", "-+rtaudio=null"})
     library()->set_option(csound, flag);
   for (const char* variable : {"SSDIR", "SADIR"}) {
@@ -125,21 +77,19 @@ Result<void> OpcodeHost::start() {
     return fail("Csound could not start: " + std::string(context_->console.recent()));
 
   list_signatures();
-  make_ahead();
-  serve_callers(*context_);
-  as_started_.resize(size_of(csound) / sizeof(std::max_align_t) + 1);
-  std::memcpy(as_started_.data(), csound, size_of(csound));
+  ORCHARD_TRY(StandInNote::check(*context_));
+  ORCHARD_TRY(check_type_tag(*context_));
+  ORCHARD_TRY(make_lazy_state(*context_, last_table));
+  ORCHARD_TRY(redirect_services(*context_));
+  as_started_ = copy_instance(*context_);
   return {};
 }
 
 void OpcodeHost::list_signatures() {
-  signatures_ = unlisted_signatures();
-  std::erase_if(signatures_, [&](const auto& signature) { return entry(signature) == nullptr; });
-  opcodeListEntry* list = nullptr;
-  const int count = library()->list_opcodes(csound(), &list);
-  for (const opcodeListEntry& listed : std::span(list, std::max(count, 0)))
+  signatures_ = unlisted_signatures(*context_);
+  context_->for_each_opcode([&](const opcodeListEntry& listed) {
     signatures_.push_back({listed.opname, listed.outypes, listed.intypes});
-  library()->free_opcodes(csound(), list);
+  });
 
   const auto key = [](const OpcodeSignature& one) { return std::tie(one.name, one.out, one.in); };
   std::ranges::sort(signatures_, {}, key);
@@ -148,31 +98,10 @@ void OpcodeHost::list_signatures() {
     signature.reason = exclusion(signature, settings_.allow_system);
 }
 
-void OpcodeHost::make_ahead() {
-  CSOUND* csound = context_->csound;
-  make_sine_table(*context_);
-  csound->Pow2(csound, 0);
-  // The list of tables must never move.
-  csound->FTAlloc(csound, last_table, 1);
-  csound->FTDelete(csound, last_table);
-  std::vector<double> silence(largest_fft_made_ahead);
-  for (int size = 2; size <= largest_fft_made_ahead; size *= 2)
-    csound->RealFFT(csound, silence.data(), size);
-}
-
 CSOUND* OpcodeHost::csound() const noexcept { return context_->csound; }
 
 void* OpcodeHost::entry(const OpcodeSignature& signature) const {
-  const auto& [name, out, in, reason] = signature;
-  if (name == "array_get") return find_opcode(csound(), "##array_get", ".", ".[]z");
-  if (name == "framebuffer") return find_opcode(csound(), "framebuffer", "*", "*");
-  // It is listed twice. The compiler takes the first, and the second is faulty.
-  if (name == "atone")
-    return csound()->find_opcode_new(csound(), const_cast<char*>("atone"), const_cast<char*>("a"),
-                                     const_cast<char*>("ak"));
-  const std::string full =
-      is_one_of(name, {"add", "sub", "mul", "div", "mod"}) ? "##" + name : name;
-  return find_opcode(csound(), full.c_str(), out.c_str(), in.c_str());
+  return find_entry(*context_, signature);
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {
@@ -206,6 +135,7 @@ Result<Overload> OpcodeHost::resolve(std::string_view name, std::optional<std::s
     if (found && signature.reason.empty() && (!best || found->cost < best->cost))
       best = std::move(found);
   }
+  if (best && !as_started_ && draws_random_numbers(name)) return fail(as_started_.error());
   if (best) return std::move(*best);
 
   std::string choices;
@@ -224,19 +154,7 @@ Result<Overload> OpcodeHost::resolve(std::string_view name, std::optional<std::s
 }
 
 std::vector<std::max_align_t> OpcodeHost::copy_with_seed(int seed) const {
-  std::vector<std::max_align_t> copy(as_started_.size());
-  std::memcpy(copy.data(), as_started_.data(), copy.size() * sizeof(std::max_align_t));
-  auto value = static_cast<MYFLT>(seed);
-  struct {
-    OPDS header;
-    MYFLT* argument;
-  } opcode{{}, &value};
-  auto* own = reinterpret_cast<CSOUND*>(copy.data());
-  find_opcode(csound(), "seed", "", "i")->iopadr(own, &opcode);
-  // `rnd` and `birnd` have a generator apart, which takes a fraction.
-  value = std::sqrt(value + 0.5);
-  find_opcode(csound(), "rndseed", "", "i")->iopadr(own, &opcode);
-  return copy;
+  return seeded_copy(*context_, *as_started_, seed);
 }
 
 int OpcodeHost::next_seed() noexcept {

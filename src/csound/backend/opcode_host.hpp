@@ -9,6 +9,7 @@
 
 namespace orchard::csound {
 
+struct OwnOpcodes;
 struct SharedContext;
 
 inline constexpr int max_seed = 2147483645;
@@ -21,13 +22,17 @@ inline constexpr int max_seed = 2147483645;
 class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
  public:
   /// [control]
+  static Result<std::shared_ptr<OpcodeHost>> create(const OpcodeSettings& settings,
+                                                    const OwnOpcodes& opcodes);
+
+  /// The same with `own_opcodes()`, beside which it is defined. [control]
   static Result<std::shared_ptr<OpcodeHost>> create(const OpcodeSettings& settings);
   ~OpcodeHost();
 
   [[nodiscard]] const OpcodeSettings& settings() const noexcept { return settings_; }
   [[nodiscard]] CSOUND_* csound() const noexcept;
 
-  /// In order of name. [any]
+  /// Every opcode's signatures, in order of name. [any]
   [[nodiscard]] const std::vector<OpcodeSignature>& signatures() const noexcept {
     return signatures_;
   }
@@ -46,7 +51,8 @@ class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
   Result<std::shared_ptr<FunctionTable>> make_table(const Value& gen, int size,
                                                     const std::vector<TableArgument>& arguments);
 
-  /// Storage for a CSOUND that is this one in all but its random generators. [control]
+  /// A copy of the instance with its own random generators, for an opcode that `resolve` has given
+  /// and that draws random numbers. [control]
   [[nodiscard]] std::vector<std::max_align_t> copy_with_seed(int seed) const;
 
   /// The next of a fixed series of seeds. [any]
@@ -55,7 +61,8 @@ class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
   /// [control]
   void lock() noexcept;
 
-  /// Waits only for another thread that has come this way, and never for `lock`. [audio]
+  /// False if the control thread holds the lock. It spins only while another audio thread does.
+  /// [audio]
   [[nodiscard]] bool try_lock() noexcept;
   void unlock() noexcept { holder_.store(Holder::none, std::memory_order_release); }
 
@@ -64,9 +71,8 @@ class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
   enum class Holder { none, control, audio };
 
   explicit OpcodeHost(OpcodeSettings settings);
-  Result<void> start();
+  Result<void> start(const OwnOpcodes& opcodes);
   void list_signatures();
-  void make_ahead();
 
   static constexpr int first_table = 1000;  // so that a stray small number finds nothing
   static constexpr int last_table = first_table + 16383;
@@ -74,7 +80,7 @@ class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
   OpcodeSettings settings_;
   std::unique_ptr<SharedContext> context_;
   std::vector<OpcodeSignature> signatures_;
-  std::vector<std::max_align_t> as_started_;
+  Result<std::vector<std::max_align_t>> as_started_;  // a copy of the instance
   std::atomic<Holder> holder_ = Holder::none;
   std::atomic<std::uint32_t> seeds_given_ = 0;
   std::vector<int> free_tables_;

@@ -7,8 +7,9 @@
 
 #include "core/errors.hpp"
 #include "core/strings.hpp"
-#include "csound/backend/library.hpp"
 #include "csound/backend/opcode_host.hpp"
+#include "csound/backend/workarounds/single_opcodes/opcode_services.hpp"
+#include "csound/backend/workarounds/single_opcodes/table_memory.hpp"
 #include "language/trust.hpp"
 #include "platform/locale.hpp"
 
@@ -21,15 +22,16 @@ constexpr std::size_t max_path_bytes = 500;
 constexpr double string_code = std::numeric_limits<double>::quiet_NaN();
 
 /// An `f` statement that lacks only its number.
-struct Statement {
+struct TableStatement {
   double gen = string_code;
   std::string text;  // the routine's name, or its file
   std::vector<double> arguments;
   std::vector<std::shared_ptr<FunctionTable>> sources;
 };
 
-Result<Statement> write_statement(const Value& gen, const std::vector<TableArgument>& arguments) {
-  Statement statement;
+Result<TableStatement> write_statement(const Value& gen,
+                                       const std::vector<TableArgument>& arguments) {
+  TableStatement statement;
   if (const auto* name = std::get_if<std::string>(&gen)) statement.text = *name;
   if (const auto* number = std::get_if<double>(&gen)) {
     if (!(std::abs(*number) < 1000)) return fail("illegal gen number");
@@ -55,8 +57,8 @@ Result<Statement> write_statement(const Value& gen, const std::vector<TableArgum
   return statement;
 }
 
-/// GEN 2, for more values than a statement holds.
-void fill(std::span<double> table, const Statement& statement) {
+/// Does the work of GEN 2, for more values than a statement holds.
+void fill(std::span<double> table, const TableStatement& statement) {
   const auto values =
       std::span(statement.arguments).first(std::min(table.size(), statement.arguments.size()));
   double peak = 0;
@@ -76,10 +78,7 @@ class OpcodeHost::Table final : public FunctionTable {
 
   ~Table() override {
     const std::scoped_lock lock(*host_);
-    CSOUND* csound = host_->csound();
-    // Csound frees the header alone.
-    csound->Free(csound, values_.data());
-    csound->FTDelete(csound, number_);
+    delete_table(*host_->context_, number_, values_.data());
     host_->free_tables_.push_back(number_);
   }
 
@@ -122,11 +121,11 @@ Result<std::shared_ptr<FunctionTable>> OpcodeHost::make_table(
   event->p[1] = number;
   CSOUND* const instance = csound();
   FUNC* made = nullptr;
-  Caller caller;
-  if (!caller.run(instance, [&] { return instance->hfgens(instance, &made, event.get(), 1); }) ||
+  ServiceClient client(instance);
+  if (!client.run(instance, [&] { return instance->hfgens(instance, &made, event.get(), 1); }) ||
       made == nullptr) {
     instance->FTDelete(instance, number);
-    std::string_view cause = caller.said();
+    std::string_view cause = client.message();
     if (const std::string label = fmt::format("ftable {}: ", number); contains(cause, label))
       cause.remove_prefix(cause.find(label) + label.size());
     return fail(cause.empty() ? "the GEN routine made no table" : std::string(cause));

@@ -23,7 +23,7 @@ struct Type {
 
 using Types = std::vector<Type>;
 
-/// An optional argument's letter stands for its type.
+/// Reads a list of types. The letter of an optional argument is taken as its type.
 Result<Types> parse_types(std::string_view text);
 
 /// A signature with the type of every argument settled.
@@ -33,11 +33,12 @@ struct Overload {
   Types inputs;
   std::vector<std::optional<double>> defaults;  ///< for each input, if it is optional
   std::size_t given_inputs = 0;  ///< the rest are optional ones that the caller left out
-  int output_slots = 0;          ///< that Csound keeps, used or not
+  int output_slots = 0;          ///< how many outputs Csound has room for, used or not
   int cost = 0;                  ///< the lowest is the best fit
 };
 
-/// Nothing if they do not fit. Types that are not given are the least that the signature takes.
+/// Fits types to a signature, or gives nothing if they do not fit. Where no types are given, it
+/// takes the fewest arguments that the signature allows.
 std::optional<Overload> match(const OpcodeSignature& signature, const std::optional<Types>& out,
                               const std::optional<Types>& in);
 

@@ -5,8 +5,8 @@
 #include <mutex>
 
 #include "core/strings.hpp"
-#include "csound/backend/library.hpp"
 #include "csound/backend/opcode_rules.hpp"
+#include "csound/backend/workarounds/single_opcodes/stand_in_note.hpp"
 #include "language/trust.hpp"
 #include "platform/locale.hpp"
 
@@ -16,33 +16,12 @@ namespace {
 // In an instrument, an opcode that runs a little past its own memory finds the next one's.
 constexpr std::size_t slack_bytes = 64;
 
-/// The header's instrument. Csound initialised it last, so it takes that for the current note.
-INSDS& current_note(CSOUND* csound) noexcept {
-  return *csound->GetInstrumentList(csound)[0]->instance;
-}
-
-std::size_t list_bytes(std::size_t count) { return sizeof(ARGLST) + count * sizeof(char*); }
-
-/// Some opcodes read an argument's type from the first letter of its name.
-ARGLST* make_list(std::byte* storage, const Types& types) {
-  static constexpr std::array names{"i", "k", "a", "S", "f"};
-  auto* list = reinterpret_cast<ARGLST*>(storage);
-  auto* name = reinterpret_cast<const char**>(storage + offsetof(ARGLST, arg));
-  list->count = static_cast<int>(types.size());
-  for (const Type type : types) *name++ = names[std::string_view("ikaSf").find(type.letter)];
-  return list;
-}
-
 }  // namespace
 
-struct Unit::Head {
-  INSDS note;
-  OPTXT line;
-};
-
-Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
+UnitGenerator::UnitGenerator(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     : csound_(host->csound()),
       takes_sliding_(takes_sliding_spectra(overload.signature->name)),
+      client_(csound_),
       host_(std::move(host)),
       guards_(guards_of(overload.signature->name)),
       left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs),
@@ -53,9 +32,9 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
   const std::size_t pointers = sizeof(MYFLT*) * (output_slots_ + overload.inputs.size());
   opcode_bytes_ = std::max<std::size_t>(entry->dsblksiz, sizeof(OPDS) + pointers);
   opcode_bytes_ = (opcode_bytes_ + slack_bytes) / 16 * 16;
-  std::size_t bytes = opcode_bytes_ + sizeof(Head) + slack_bytes;
+  std::size_t bytes = opcode_bytes_ + sizeof(StandInNote) + slack_bytes;
   for (const Types* types : {&overload.inputs, &overload.outputs}) {
-    bytes += list_bytes(types->size());
+    bytes += StandInNote::name_list_bytes(types->size());
     for (const Type type : *types) bytes += Variable::storage_bytes(type, period);
   }
   storage_.resize(bytes / sizeof(std::max_align_t) + 1);
@@ -63,7 +42,7 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
   std::memset(next, 0, bytes);
   const auto take = [&](std::size_t count) { return std::exchange(next, next + count); };
   opcode_ = take(opcode_bytes_);
-  head_ = reinterpret_cast<Head*>(take(sizeof(Head)));
+  stand_in_ = reinterpret_cast<StandInNote*>(take(sizeof(StandInNote)));
   for (const auto& [types, variables] :
        {std::pair(&overload.inputs, &inputs), std::pair(&overload.outputs, &outputs)}) {
     variables->reserve(types->size());
@@ -79,54 +58,50 @@ Unit::Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     sources_.push_back(&inputs[i]);
   }
 
-  TEXT& line = head_->line.t;
-  line.oentry = entry;
-  line.opcod = entry->opname;
-  line.inlist = make_list(take(list_bytes(inputs.size())), overload.inputs);
-  line.outlist = make_list(take(list_bytes(outputs.size())), overload.outputs);
-  line.outArgCount = outputs.size();
-  line.intype = inputs.empty() ? '\0' : inputs[0].type.letter;
-  line.pftype = outputs.empty() ? line.intype : outputs[0].type.letter;
+  std::byte* const input_list = take(StandInNote::name_list_bytes(inputs.size()));
+  stand_in_->describe(*entry, overload, input_list,
+                      take(StandInNote::name_list_bytes(outputs.size())));
   performs_ = (entry->thread & 3U) != 1 && entry->kopadr != nullptr;
   is_plain_ = performs_ && guards_.empty() && !formats_text_;
   function_ = &static_cast<OPDS*>(opcode_)->opadr;
-  periods_ = &head_->note.kcounter;
-  release_periods_ = &head_->note.xtratim;
+  periods_ = &stand_in_->note.kcounter;
+  release_periods_ = &stand_in_->note.xtratim;
 
-  caller_.keeps_all = leaves_memory_behind(overload.signature->name);
-  caller_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
-  caller_.needs_double_memory = overload.signature->name == "pvsinit";
-  caller_.clock = seed;
+  client_.owns_all_memory = leaves_memory_behind(overload.signature->name);
+  client_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
+  client_.needs_double_memory = overload.signature->name == "pvsinit";
+  client_.clock = seed;
   if (draws_random_numbers(overload.signature->name)) {
     own_csound_ = host_->copy_with_seed(seed);
     csound_ = reinterpret_cast<CSOUND*>(own_csound_.data());
   }
 }
 
-Unit::~Unit() {
+UnitGenerator::~UnitGenerator() {
   const std::scoped_lock lock(*host_);
   end_note();
   free_memory();
   for (Variable& input : inputs) input.clear();
+  client_.free_lists();
 }
 
-void Unit::connect(int input, const Variable& source) noexcept {
+void UnitGenerator::connect(int input, const Variable& source) noexcept {
   sources_[input] = &source;
   argument(opcode_, output_slots_ + input) = source.value;
 }
 
-void Unit::size_output(int output, int length) {
+void UnitGenerator::size_output(int output, int length) {
   output_lengths_.resize(outputs.size());
   output_lengths_[output] = length;
 }
 
-void Unit::list(HotMemory& hot) const {
+void UnitGenerator::list(HotMemory& hot) const {
   // The rest of a large opcode is mostly arguments that it does not have, or room for samples.
   constexpr std::size_t most_bytes = 256;
-  hot.add_between(this, &caller_.blocks);
+  hot.add_between(this, &client_.blocks);
   hot.add_bytes(opcode_, std::min(opcode_bytes_ - slack_bytes, most_bytes));
   hot.add_bytes(periods_, 1);
-  hot.add_bytes(&head_->note.ksmps_offset, 1);
+  hot.add_bytes(&stand_in_->note.ksmps_offset, 1);
   hot.add_bytes(release_periods_, 1);
   for (const auto* variables : {&inputs, &outputs}) {
     hot.add_all(*variables);
@@ -137,72 +112,56 @@ void Unit::list(HotMemory& hot) const {
   }
 }
 
-void Unit::lay_out() noexcept {
-  INSDS& note = head_->note;
-  const INSDS& model = current_note(csound_);
-  AUXCH* const memory = note.auxchp;
-  note = model;
-  note.nxti = note.nxtp = nullptr;
-  note.auxchp = memory;
-  note.csound = csound_;
-
-  auto& header = *static_cast<OPDS*>(opcode_);
-  const OENTRY& entry = *head_->line.t.oentry;
-  // Some opcodes learn their rate from which of these they have.
-  header = {nullptr,
-            nullptr,
-            (entry.thread & 1U) != 0 ? entry.iopadr : nullptr,
-            performs_ ? entry.kopadr : nullptr,
-            &head_->line,
-            &note};
-  // Others count their arguments, and then have defaults of their own.
+void UnitGenerator::lay_out() noexcept {
+  // Some opcodes count their arguments, and have defaults of their own for those left out.
   std::size_t count = inputs.size();
   for (auto last = left_out_.rbegin();
        last != left_out_.rend() && *last == *sources_[count - 1]->value; ++last)
     --count;
-  head_->line.t.inArgCount = count;
+  stand_in_->attach(csound_, *static_cast<OPDS*>(opcode_), performs_, count);
   for (int i = 0; i < output_slots_; ++i)
     argument(opcode_, i) = i < std::ssize(outputs) ? outputs[i].value : nullptr;
   for (int i = 0; i < std::ssize(inputs); ++i)
     argument(opcode_, output_slots_ + i) = sources_[i]->value;
 }
 
-bool Unit::accepts_arguments() noexcept {
+bool UnitGenerator::accepts_arguments() noexcept {
   const auto refuse = [&](std::string_view first, std::string_view second) {
-    caller_.say(first);
-    caller_.say(second);
+    client_.add_to_message(first);
+    client_.add_to_message(second);
     return false;
   };
   for (const Variable* source : sources_) {
     if (!host_->settings().allow_system && contains(source->text(), "://"))
       return refuse(source->text(), refusal_cause);
-    if (source->type.is('f') && source->cargo().shape.empty())
+    if (source->type.is('f') && source->payload().shape.empty())
       return refuse("a spectral input has no signal", {});
     if (source->is_sliding() && !takes_sliding_)
       return refuse("it takes no spectrum whose hop is less than a period", {});
-    if (source->type.is_array && source->cargo().body.empty())
+    if (source->type.is_array && source->payload().body.empty())
       return refuse("an array input is empty", {});
   }
   return is_within_limits();
 }
 
-bool Unit::is_within_limits() noexcept {
+bool UnitGenerator::is_within_limits() noexcept {
   for (const auto& [opcode, input, least, step] : guards_) {
     if (input >= std::ssize(inputs) || !inputs[input].type.is_number()) continue;
     bool is_met = *sources_[input]->value >= least;
     for (int later = input + step; step > 0 && later < std::ssize(inputs); later += step)
       is_met = is_met || *sources_[later]->value >= least;
     if (is_met) continue;
-    // Not fmt::format_to_n, whose name in a GCC-built fmt is not the one that Clang links to.
-    caller_.text_size = std::snprintf(caller_.text.data(), caller_.text.size(),
+    // This avoids fmt::format_to_n, whose name in a GCC-built fmt is not the one that Clang links
+    // to.
+    client_.text_size = std::snprintf(client_.text.data(), client_.text.size(),
                                       "in%d must be at least %g", input, 1.0 * least);
     return false;
   }
   return true;
 }
 
-int Unit::start(double seconds) noexcept {
-  if (!accepts_arguments()) return NOTOK;
+void UnitGenerator::prepare_outputs() noexcept {
+  ORCHARD_MAY_BLOCK;  // Csound allocates them, as it does a new note's variables
   for (std::size_t i = 0; i < outputs.size(); ++i) {
     Variable& output = outputs[i];
     if (output.type.is('S') && output.text().empty()) {
@@ -210,83 +169,75 @@ int Unit::start(double seconds) noexcept {
       output.write_text("");
       reinterpret_cast<STRINGDAT*>(output.value)->size = 8;  // as a new variable has in Csound
     }
-    if (i < output_lengths_.size() && output_lengths_[i] > 0 && output.cargo().shape.empty()) {
+    if (i < output_lengths_.size() && output_lengths_[i] > 0 && output.payload().shape.empty()) {
       const int period = output.type.letter == 'a' ? host_->settings().period_frames : 1;
       const std::size_t bytes = sizeof(double) * period * output_lengths_[i];
       output.reserve(bytes);
-      output.write_cargo({bytes_of(std::span(&output_lengths_[i], 1)), {}});
+      output.write_payload({bytes_of(std::span(&output_lengths_[i], 1)), {}});
       std::memset(reinterpret_cast<ARRAYDAT*>(output.value)->data, 0, bytes);
     }
   }
-  head_->note.p3.value = head_->note.offtim = seconds;
-  has_run_ = true;
-  const SUBR function = static_cast<OPDS*>(opcode_)->iopadr;
-  return function != nullptr ? function(csound_, opcode_) : OK;
 }
 
-bool Unit::init(double seconds) noexcept {
+int UnitGenerator::start() noexcept {
+  if (!accepts_arguments()) return NOTOK;
+  prepare_outputs();
+  has_run_ = true;
+  const SUBR function = static_cast<OPDS*>(opcode_)->iopadr;
+  return function != nullptr ? call_csound(function, csound_, opcode_) : OK;
+}
+
+bool UnitGenerator::init(double seconds) noexcept {
   const ThreadCLocale locale;
   end_note();
-  // It would allocate all of that again. Others use their memory again, as they do in Csound.
-  if (caller_.keeps_all && has_run_) free_memory();
+  // An opcode that owns all its memory would allocate it all again. Others reuse theirs, as they do
+  // in Csound.
+  if (client_.owns_all_memory && has_run_) free_memory();
   lay_out();
 
-  // Some of Csound goes straight to the current note, for its length, its files and its memory.
-  INSDS& note = head_->note;
-  INSDS& running = current_note(csound_);
-  running.p3.value = seconds;
-  running.auxchp = note.auxchp;
-  const bool has_started = caller_.run(csound_, [&] { return start(seconds); });
-  note.auxchp = std::exchange(running.auxchp, nullptr);
-  note.fdchp = std::exchange(running.fdchp, nullptr);
-  note.init_done = 1;
+  stand_in_->begin_init(csound_, seconds);
+  const bool has_started = client_.run(csound_, [&] { return start(); });
+  stand_in_->end_init(csound_);
   return has_started;
 }
 
-bool Unit::perform() noexcept {
+bool UnitGenerator::perform() noexcept {
   if (!performs_) return true;
   if (!guards_.empty() && !is_within_limits()) return false;
   ++*periods_;
-  if (!formats_text_) return caller_.call(*function_, csound_, opcode_);
+  if (!formats_text_) return client_.call(*function_, csound_, opcode_);
   const ThreadCLocale locale;
-  return caller_.call(*function_, csound_, opcode_);
+  return client_.call(*function_, csound_, opcode_);
 }
 
-void Unit::release() noexcept { head_->note.relesing = 1; }
+void UnitGenerator::release() noexcept { stand_in_->note.relesing = 1; }
 
-void Unit::end_note() noexcept {
-  while (!caller_.cleanups.empty()) {
-    const auto [function, state] = caller_.cleanups.back();
-    caller_.cleanups.pop_back();
-    caller_.call(function, csound_, state);
+void UnitGenerator::end_note() noexcept {
+  while (!client_.cleanups.empty()) {
+    const auto [function, state] = client_.cleanups.back();
+    client_.cleanups.pop_back();
+    client_.call(function, csound_, state);
   }
-  if (head_->note.fdchp == nullptr) return;
-  caller_.run(csound_, [&] {
-    CSOUND* const shared = host_->csound();
-    for (FDCH* file = std::exchange(head_->note.fdchp, nullptr); file != nullptr;
-         file = std::exchange(file->nxtchp, nullptr)) {
-      if (file->fd != nullptr) shared->FileClose(shared, std::exchange(file->fd, nullptr));
-    }
+  if (stand_in_->note.fdchp == nullptr) return;
+  client_.run(csound_, [&] {
+    stand_in_->close_files(host_->csound());
     return OK;
   });
 }
 
-void Unit::free_memory() noexcept {
-  caller_.run(csound_, [&] {
+void UnitGenerator::free_memory() noexcept {
+  client_.run(csound_, [&] {
+    ORCHARD_MAY_BLOCK;  // all of this is calls to Csound's services
     for (Variable& output : outputs) output.clear();
-    while (!caller_.files.empty()) {
-      void* const file = caller_.files.back();
-      caller_.files.pop_back();
+    while (!client_.files.empty()) {
+      void* const file = client_.files.back();
+      client_.files.pop_back();
       host_->csound()->FileClose(host_->csound(), file);
     }
-    for (AUXCH* memory = std::exchange(head_->note.auxchp, nullptr); memory != nullptr;) {
-      const AUXCH was = std::exchange(*memory, {});
-      csound_->Free(csound_, was.auxp);
-      memory = was.nxtchp;
-    }
-    while (!caller_.blocks.empty()) {
-      void* const block = caller_.blocks.back();
-      caller_.blocks.pop_back();
+    stand_in_->free_memory(csound_);
+    while (!client_.blocks.empty()) {
+      void* const block = client_.blocks.back();
+      client_.blocks.pop_back();
       csound_->Free(csound_, block);
     }
     return OK;

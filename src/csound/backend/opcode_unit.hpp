@@ -11,13 +11,15 @@
 namespace orchard::csound {
 
 struct Guard;
+struct StandInNote;
 
-/// One opcode, with all that an instrument would give it. One thread holds it at a time.
-class Unit : Pinned {
+/// One opcode that runs alone, with all that an instrument would give it. One thread holds it at a
+/// time.
+class UnitGenerator : Pinned {
  public:
   /// `seed` is from 1 to `max_seed`. [control]
-  Unit(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed);
-  ~Unit();
+  UnitGenerator(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed);
+  ~UnitGenerator();
 
   [[nodiscard]] OpcodeHost& host() const noexcept { return *host_; }
 
@@ -30,7 +32,7 @@ class Unit : Pinned {
   /// An array output has this length before each `init`. [control]
   void size_output(int output, int length);
 
-  /// [control]
+  /// Lists the memory that each period touches. [control]
   void list(HotMemory& hot) const;
 
   /// The host must be locked. It may allocate and read files, as the start of a note may. [any]
@@ -42,16 +44,17 @@ class Unit : Pinned {
   /// Whether `perform_while` can stand in for `perform`. [any]
   [[nodiscard]] bool is_plain() const noexcept { return is_plain_; }
 
-  /// Goes into Csound once for many periods, which costs a light opcode far less. It performs
-  /// whenever `before` gives true, and then calls `after`. It stops short of `after` if Csound
-  /// fails or warns, and is false if it fails. Neither may own a destructor. [audio]
+  /// Sets up the call into Csound once for many periods, which costs a light opcode far less. It
+  /// performs whenever `before` gives true, and then calls `after`. It stops short of `after` if
+  /// Csound fails or warns, and is false if it fails. Neither function may own a destructor.
+  /// [audio]
   template <typename Before, typename After>
   bool perform_while(Before before, After after) noexcept {
-    return caller_.run(csound_, [&] {
+    return client_.run(csound_, [&] {
       while (before()) {
         ++*periods_;
-        if ((*function_)(csound_, opcode_) != 0) return -1;
-        if (caller_.has_failed || caller_.has_warned) break;
+        if (call_perform() != 0) return -1;
+        if (client_.has_failed || client_.has_warned) break;
         after();
       }
       return 0;
@@ -62,35 +65,40 @@ class Unit : Pinned {
   void release() noexcept;
   [[nodiscard]] int release_periods() const noexcept { return std::max(*release_periods_, 0); }
 
-  /// What Csound said in the last `init` or `perform`. [audio]
-  [[nodiscard]] std::string_view said() const noexcept { return caller_.said(); }
-  [[nodiscard]] bool has_warned() const noexcept { return caller_.has_warned; }
+  /// Csound's errors and warnings from the last `init` or `perform`. [audio]
+  [[nodiscard]] std::string_view message() const noexcept { return client_.message(); }
+  [[nodiscard]] std::string_view said() const noexcept { return message(); }
+  [[nodiscard]] bool has_warned() const noexcept { return client_.has_warned; }
 
   std::vector<Variable> inputs;
   std::vector<Variable> outputs;
 
  private:
-  struct Head;
+  int call_perform() noexcept {
+    ORCHARD_MAY_BLOCK;
+    return (*function_)(csound_, opcode_);
+  }
 
   void lay_out() noexcept;
-  int start(double seconds) noexcept;
+  void prepare_outputs() noexcept;
+  int start() noexcept;
   [[nodiscard]] bool accepts_arguments() noexcept;
   [[nodiscard]] bool is_within_limits() noexcept;
   void end_note() noexcept;
   void free_memory() noexcept;
 
-  Head* head_ = nullptr;
+  StandInNote* stand_in_ = nullptr;
   void* opcode_ = nullptr;
   CSOUND_* csound_;
-  const Caller::Function* function_ = nullptr;  // in the opcode, which may change it
-  std::uint64_t* periods_ = nullptr;            // in the note
-  const int* release_periods_ = nullptr;        // likewise
+  const ServiceClient::Function* function_ = nullptr;  // in the opcode, which may change it
+  std::uint64_t* periods_ = nullptr;                   // in the note
+  const int* release_periods_ = nullptr;               // likewise
   bool performs_ = false;
   bool is_plain_ = false;
   bool formats_text_ = false;
   bool takes_sliding_;
   bool has_run_ = false;
-  Caller caller_;
+  ServiceClient client_;
 
   std::shared_ptr<OpcodeHost> host_;
   std::span<const Guard> guards_;
@@ -102,5 +110,7 @@ class Unit : Pinned {
   std::vector<std::max_align_t> storage_;
   std::vector<std::max_align_t> own_csound_;
 };
+
+using Unit = UnitGenerator;
 
 }  // namespace orchard::csound

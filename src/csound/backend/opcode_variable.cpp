@@ -2,10 +2,7 @@
 
 #include <cstring>
 
-#include "csound/backend/library.hpp"
-
-// It needs Csound's own header first.
-#include <csound/pstream.h>
+#include "csound/backend/workarounds/single_opcodes/type_tag.hpp"
 
 namespace orchard::csound {
 namespace {
@@ -18,11 +15,6 @@ T& as(void* value) noexcept {
   return *static_cast<T*>(value);
 }
 
-CS_TYPE* csound_type(char letter) {
-  const auto& types = library()->types;
-  return types[std::string_view("ikaSf[").find(letter)];
-}
-
 std::size_t value_bytes(Type type, int period_frames) {
   if (type.is_array) return sizeof(ARRAYDAT);
   if (type.letter == 'S') return sizeof(STRINGDAT);
@@ -33,16 +25,13 @@ std::size_t value_bytes(Type type, int period_frames) {
 }  // namespace
 
 std::size_t Variable::storage_bytes(Type type, int period_frames) {
-  return offsetof(CS_VAR_MEM, value) + (value_bytes(type, period_frames) + 7) / 8 * 8;
+  return type_tag_bytes + (value_bytes(type, period_frames) + 7) / 8 * 8;
 }
 
 Variable::Variable(Type its_type, std::byte* zeroed_storage, CSOUND* csound)
     : type(its_type),
-      value(&reinterpret_cast<CS_VAR_MEM*>(zeroed_storage)->value),
+      value(write_type_tag(zeroed_storage, type.is_array ? '[' : type.letter)),
       csound_(csound) {
-  // Opcodes look just before a value for its type.
-  reinterpret_cast<CS_VAR_MEM*>(zeroed_storage)->varType =
-      csound_type(type.is_array ? '[' : type.letter);
   if (type.is_array) as<ARRAYDAT>(value).arrayType = csound_type(type.letter);
 }
 
@@ -54,7 +43,7 @@ void Variable::clear() noexcept {
   if (type.is_array) {
     auto& array = as<ARRAYDAT>(value);
     if (type.letter == 'S') {
-      for (const STRINGDAT& text : values_in<STRINGDAT>(cargo().body))
+      for (const STRINGDAT& text : values_in<STRINGDAT>(payload().body))
         csound_->Free(csound_, text.data);
     }
     csound_->Free(csound_, array.data);
@@ -63,7 +52,7 @@ void Variable::clear() noexcept {
   } else if (type.letter == 'S') {
     csound_->Free(csound_, std::exchange(as<STRINGDAT>(value), {}).data);
   } else if (type.letter == 'f') {
-    // An output's frame is its opcode's own.
+    // An output's frame belongs to its opcode, so only one that we reserved is freed.
     if (capacity_ > 0) csound_->Free(csound_, as<PVSDAT>(value).frame.auxp);
     as<PVSDAT>(value) = {};
   }
@@ -81,7 +70,7 @@ void Variable::reserve(std::size_t bytes) noexcept {
     array.allocated = bytes;
   } else if (bytes > capacity_ && type.letter == 'S') {
     auto& text = as<STRINGDAT>(value);
-    // Some opcodes count on a result being all zeros, and write no end to it.
+    // Some opcodes count on a result being all zeros, and write no terminator.
     capacity_ = bytes;
     text.data =
         static_cast<char*>(text.data == nullptr ? csound_->Calloc(csound_, bytes)
@@ -103,7 +92,7 @@ void Variable::write_text(std::string_view text) noexcept {
   stored.size = static_cast<int>(text.size() + 1);
 }
 
-Cargo Variable::cargo() const noexcept {
+Payload Variable::payload() const noexcept {
   if (type.is('f')) {
     const auto& spectrum = as<PVSDAT>(value);
     if (spectrum.frame.auxp == nullptr || spectrum.N <= 0) return {};
@@ -120,30 +109,30 @@ Cargo Variable::cargo() const noexcept {
   return {bytes_of(sizes), {reinterpret_cast<const char*>(array.data), bytes}};
 }
 
-void Variable::write_cargo(const Cargo& cargo) noexcept {
-  reserve(cargo.body.size() + sizeof(MYFLT));
+void Variable::write_payload(const Payload& payload) noexcept {
+  reserve(payload.body.size() + sizeof(MYFLT));
   if (type.is_array) {
     auto& array = as<ARRAYDAT>(value);
-    array.dimensions = static_cast<int>(
-        cargo.shape.copy(reinterpret_cast<char*>(array.sizes), reserved_dimensions * sizeof(int)) /
-        sizeof(int));
+    array.dimensions = static_cast<int>(payload.shape.copy(reinterpret_cast<char*>(array.sizes),
+                                                           reserved_dimensions * sizeof(int)) /
+                                        sizeof(int));
     array.arrayMemberSize = static_cast<int>(member_bytes());
-    cargo.body.copy(reinterpret_cast<char*>(array.data), cargo.body.size());
+    payload.body.copy(reinterpret_cast<char*>(array.data), payload.body.size());
     // An oscillator reads one past the end of an array, as it would a table's guard point.
-    array.data[cargo.body.size() / sizeof(MYFLT)] = 0;
+    array.data[payload.body.size() / sizeof(MYFLT)] = 0;
     return;
   }
   auto& spectrum = as<PVSDAT>(value);
   auto* frame = static_cast<char*>(spectrum.frame.auxp);
-  cargo.shape.copy(reinterpret_cast<char*>(value), spectrum_shape_bytes);
-  spectrum.framecount = cargo.count;
-  spectrum.frame.size = cargo.body.copy(frame, cargo.body.size());
+  payload.shape.copy(reinterpret_cast<char*>(value), spectrum_shape_bytes);
+  spectrum.framecount = payload.count;
+  spectrum.frame.size = payload.body.copy(frame, payload.body.size());
   spectrum.frame.endp = frame + spectrum.frame.size;
 }
 
 void Variable::write_array(std::span<const double> values) {
   const std::array size{static_cast<int>(values.size_bytes() / member_bytes())};
-  write_cargo({bytes_of(std::span<const int>(size)), bytes_of(values)});
+  write_payload({bytes_of(std::span<const int>(size)), bytes_of(values)});
 }
 
 void Variable::write_array(std::span<const std::string> texts) {
@@ -154,7 +143,7 @@ void Variable::write_array(std::span<const std::string> texts) {
     members[i].size = static_cast<int>(std::strlen(members[i].data) + 1);
   }
   const std::array size{static_cast<int>(texts.size())};
-  write_cargo({bytes_of(std::span<const int>(size)), bytes_of(std::span(members))});
+  write_payload({bytes_of(std::span<const int>(size)), bytes_of(std::span(members))});
 }
 
 bool Variable::is_sliding() const noexcept {

@@ -10,10 +10,10 @@
 namespace orchard::csound {
 
 /// A spectrum or an array, as bytes.
-struct Cargo {
+struct Payload {
   std::string_view shape;  ///< an opcode must start again when this changes
   std::string_view body;
-  std::uint32_t count = 0;  ///< of a spectrum's frames so far
+  std::uint32_t count = 0;  ///< how many frames a spectrum has had so far
 };
 
 /// One argument or result of an opcode, laid out as Csound has it in storage that the opcode owns.
@@ -30,15 +30,17 @@ class Variable {
   /// Makes room, so that a `write` of that many bytes allocates nothing. [any]
   void reserve(std::size_t bytes) noexcept;
 
-  /// For a string, or else empty. [any]
+  /// A string's text. It is empty for another type. [any]
   [[nodiscard]] std::string_view text() const noexcept;
   void write_text(std::string_view text) noexcept;
 
-  /// For a spectrum or an array, or else empty, as it is before its opcode has started. [any]
-  [[nodiscard]] Cargo cargo() const noexcept;
-  void write_cargo(const Cargo& cargo) noexcept;
+  /// The contents of a spectrum or an array. They are empty for another type, and before its opcode
+  /// has started. [any]
+  [[nodiscard]] Payload payload() const noexcept;
+  [[nodiscard]] Payload cargo() const noexcept { return payload(); }
+  void write_payload(const Payload& payload) noexcept;
 
-  /// Gives an array one dimension. [control]
+  /// Fills an array, which then has one dimension. [control]
   void write_array(std::span<const double> values);
   void write_array(std::span<const std::string> texts);
 
@@ -61,7 +63,7 @@ std::string_view bytes_of(std::span<T> values) noexcept {
   return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
 }
 
-/// The bytes must be aligned for it. [any]
+/// Views bytes as values, for which they must be aligned. [any]
 template <typename T>
 std::span<const T> values_in(std::string_view bytes) noexcept {
   return {reinterpret_cast<const T*>(bytes.data()), bytes.size() / sizeof(T)};

@@ -23,9 +23,9 @@ void count(std::atomic<int>& counter) noexcept { counter.fetch_add(1, std::memor
 
 double length_of(const Program& program) {
   const double seconds = program.layout().score_seconds;
-  const bool may_end = program.survey().may_end_itself || program.document().options.ends_with_midi;
+  const bool may_end = program.facts().may_end_itself || program.document().options.ends_with_midi;
   if (std::isinf(seconds) && may_end) return std::numeric_limits<double>::quiet_NaN();
-  // Zero would say that it has finished.
+  // A length of zero would mean that it has finished.
   return std::max(seconds, std::numeric_limits<double>::min());
 }
 
@@ -54,7 +54,7 @@ CsdNode::CsdNode(Program::Loaded loaded, const Values& values)
       is_buffered_(layout_.reads_input && program_->settings().has_input),
       latency_(is_buffered_ ? period_ - std::gcd(period_, program_->settings().block_multiple) : 0),
       inputs_(layout_),
-      outputs_(layout_, mishaps_),
+      outputs_(layout_, faults_),
       spares_(*program_, inputs_, std::move(loaded.first)),
       tables_(spares_),
       live_code_(*program_, spares_),
@@ -76,7 +76,7 @@ CsdNode::CsdNode(Program::Loaded loaded, const Values& values)
 
 bool CsdNode::is_idle() const noexcept {
   return !start_ && current_ == nullptr && quiet_periods_ >= 2 && delayed_.empty() &&
-         !inputs_.has_news() && !tables_.is_waiting();
+         !inputs_.has_unpublished() && !tables_.is_waiting();
 }
 
 std::optional<double> CsdNode::seconds_left() const noexcept { return is_playing_ ? seconds_ : 0; }
@@ -187,8 +187,8 @@ void CsdNode::process_buffered(const Block& block) noexcept {
   delayed_.drop_before(due);
 }
 
-// Takes all the events of one frame. Triggers go first, so that the order does not matter to a
-// note that comes with its Play.
+// Takes all the events of one frame. Triggers go first, so that a note which comes on the same
+// frame as its Play is heard whichever was sent first.
 const Event* CsdNode::take_events(const Event* next, const Event* end, EventBuffer& sent) noexcept {
   const Event* last = next;
   bool has_notes = false;
@@ -206,9 +206,9 @@ const Event* CsdNode::take_events(const Event* next, const Event* end, EventBuff
   for (; has_notes && next != last; ++next) {
     if (next->port != midi_port && next->port != score_port) continue;
     if (!start_ && (current_ == nullptr || stop_frame_)) {
-      count(mishaps_.unheard_events);
+      count(faults_.unheard_events);
     } else if (!staged_.push(*next)) {
-      count(mishaps_.lost_events);
+      count(faults_.lost_events);
     }
   }
   return last;
@@ -245,7 +245,7 @@ void CsdNode::try_start(Frame frame, EventBuffer& sent) noexcept {
   if (!start_->ticket) {
     inputs_.publish();
     start_->ticket = spares_.demand();
-    count(mishaps_.late_plays);
+    count(faults_.late_plays);
   }
   if (spares_.is_refused(*start_->ticket)) stop(frame, sent);
 }
@@ -258,11 +258,11 @@ void CsdNode::latch(Frame frame) noexcept {
   if (staged_.empty() || start_) return;
   for (const Event& event : staged_.events()) {
     if (event.port == midi_port) {
-      if (!current_->instance().send_midi(event.bytes())) count(mishaps_.lost_events);
+      if (!current_->instance().send_midi(event.bytes())) count(faults_.lost_events);
     } else if (clean_score(event.data, score_) == nullptr) {
       current_->instance().send_score(score_.data());
     } else {
-      count(mishaps_.bad_scores);
+      count(faults_.bad_scores);
     }
   }
   staged_.clear();
@@ -295,20 +295,20 @@ void CsdNode::retire(State state, Frame frame, EventBuffer& sent) noexcept {
 }
 
 void CsdNode::note_non_finite(Frame frame) noexcept {
-  if (!std::exchange(has_muted_, true)) mishaps_.non_finite_frame = std::max<Frame>(frame, 0);
+  if (!std::exchange(has_muted_, true)) faults_.non_finite_frame = std::max<Frame>(frame, 0);
 }
 
 void CsdNode::service(std::vector<Message>& messages) {
   spares_.service(messages);
   live_code_.service(messages);
   tables_.service();
-  if (program_->survey().changes_locale) host_locale_.restore();
+  if (program_->facts().changes_locale) host_locale_.restore();
 
   const auto warn = [&](std::string cause, std::string hint = {}) {
     messages.push_back(
         {Level::warning, {std::move(cause), program_->document().name, 0, std::move(hint)}});
   };
-  if (const Frame frame = mishaps_.non_finite_frame.exchange(-1); frame >= 0) {
+  if (const Frame frame = faults_.non_finite_frame.exchange(-1); frame >= 0) {
     warn(fmt::format("NaN or infinity in the output at {:.3f} s was muted",
                      static_cast<double>(frame) / layout_.format.sample_rate),
          "look for a division by zero or an unstable filter");
@@ -316,14 +316,14 @@ void CsdNode::service(std::vector<Message>& messages) {
   if (const int late = late_plays(); std::exchange(reported_late_plays_, late) != late) {
     warn(fmt::format("a Play was late, because no spare instance was ready ({} so far)", late));
   }
-  if (mishaps_.unheard_events.exchange(0) > 0 && !std::exchange(has_reported_unheard_, true)) {
+  if (faults_.unheard_events.exchange(0) > 0 && !std::exchange(has_reported_unheard_, true)) {
     warn("MIDI or score events came while it was not playing, and were ignored",
          "to keep it playing, put 'f 0 z' in the score");
   }
-  if (const int bad = mishaps_.bad_scores.exchange(0)) {
+  if (const int bad = faults_.bad_scores.exchange(0)) {
     warn(fmt::format("{} malformed score events were ignored", bad));
   }
-  if (const int lost = mishaps_.lost_events.exchange(0)) {
+  if (const int lost = faults_.lost_events.exchange(0)) {
     warn(fmt::format("{} events were dropped, because too many came at once", lost),
          "raise the engine's event capacity");
   }

@@ -21,7 +21,8 @@ namespace orchard::csound {
 /// arrived, and every output is late by `latency_frames`.
 class CsdNode final : public Node {
  public:
-  /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
+  /// The node is silent until a Play. A `block_multiple` of 0 promises that every block holds whole
+  /// control periods, whatever their length.
   /// `values` are set before anything runs; those that fit no input are left out. [control]
   static Result<std::unique_ptr<CsdNode>> load(std::shared_ptr<const Document> document,
                                                const Settings& settings, const Values& values);
@@ -45,7 +46,7 @@ class CsdNode final : public Node {
   /// [any]
   [[nodiscard]] const Layout& layout() const noexcept { return layout_; }
   [[nodiscard]] double value(PortId port) const noexcept override { return outputs_.value(port); }
-  [[nodiscard]] int late_plays() const noexcept { return mishaps_.late_plays; }
+  [[nodiscard]] int late_plays() const noexcept { return faults_.late_plays; }
 
   /// The values that have been set, by port name. [control]
   Values held_values();
@@ -76,14 +77,14 @@ class CsdNode final : public Node {
   const int period_;
   const bool is_buffered_;
   const int latency_;
-  Mishaps mishaps_;
+  FaultCounts faults_;
   Inputs inputs_;
   Outputs outputs_;
   Spares spares_;
   Tables tables_;
   LiveCode live_code_;
   const double seconds_;
-  std::atomic<bool> is_playing_;  // or, at first, about to be
+  std::atomic<bool> is_playing_;  // at first, whether it will play by itself
 
   // The audio thread's own.
   struct Start {

@@ -15,7 +15,7 @@ Inputs::Inputs(const Layout& layout) : layout_(layout), slots_(layout.ports.size
     slot.is_read_in_header = layout.read_in_header[port];
     if (layout.ports[port].type != PortType::text) continue;
     slot.text.reserve(max_event_bytes);
-    slot.letter.reserve(max_event_bytes);
+    slot.posted_text.reserve(max_event_bytes);
   }
 }
 
@@ -30,11 +30,11 @@ double Inputs::set(const Event& event) noexcept {
     slot.target.store(value, std::memory_order_relaxed);
   } else if (changed || !std::ranges::equal(slot.text, event.data)) {
     slot.text.assign(event.data.begin(), event.data.end());
-    changed = slot.is_unposted = has_news_ = true;
+    changed = slot.is_unposted = has_unpublished_ = true;
   }
   if (changed && slot.is_read_in_header) {
     ++revision_;
-    has_news_ = true;
+    has_unpublished_ = true;
   }
   slot.is_held = true;
   make_due(event.port);
@@ -70,24 +70,24 @@ void Inputs::write_due(const Performance& performance, Frame frame) noexcept {
 }
 
 void Inputs::post() noexcept {
-  has_news_ = false;
+  has_unpublished_ = false;
   for (Slot& slot : slots_) {
     if (!slot.is_unposted) continue;
     if (slot.is_posted.load(std::memory_order_acquire)) {
-      has_news_ = true;
+      has_unpublished_ = true;
       continue;
     }
-    slot.letter.assign(slot.text.begin(), slot.text.end());
+    slot.posted_text.assign(slot.text.begin(), slot.text.end());
     slot.is_unposted = false;
     slot.is_posted.store(true, std::memory_order_release);
   }
-  if (!has_news_) published_.store(revision_, std::memory_order_release);
+  if (!has_unpublished_) published_.store(revision_, std::memory_order_release);
 }
 
 void Inputs::collect() {
   for (Slot& slot : slots_) {
     if (!slot.is_posted.load(std::memory_order_acquire)) continue;
-    slot.received.emplace(slot.letter.begin(), slot.letter.end());
+    slot.received.emplace(slot.posted_text.begin(), slot.posted_text.end());
     slot.is_posted.store(false, std::memory_order_release);
   }
 }

@@ -40,12 +40,12 @@ class Inputs : Pinned {
   /// Counts changes to the values that the header reads. [audio]
   [[nodiscard]] std::uint64_t revision() const noexcept { return revision_; }
 
-  /// [audio]
-  [[nodiscard]] bool has_news() const noexcept { return has_news_; }
+  /// Whether `publish` has anything to do. [audio]
+  [[nodiscard]] bool has_unpublished() const noexcept { return has_unpublished_; }
 
   /// Lets `snapshot` see the changes so far. Text may take more than one call. [audio]
   void publish() noexcept {
-    if (has_news_) post();
+    if (has_unpublished_) post();
   }
 
   /// [control]
@@ -65,9 +65,10 @@ class Inputs : Pinned {
     bool is_read_in_header = false;
     std::atomic<double> target;  // NaN until it is set
 
-    // Text crosses to the control thread through `letter`, which is theirs while `is_posted`.
+    // Text crosses to the control thread through `posted_text`, which belongs to that thread
+    // while `is_posted`.
     std::vector<char> text;
-    std::vector<char> letter;
+    std::vector<char> posted_text;
     bool is_unposted = false;
     std::atomic<bool> is_posted = false;
     std::optional<std::string> received;
@@ -81,7 +82,7 @@ class Inputs : Pinned {
   std::vector<Slot> slots_;
   std::vector<PortId> due_;
   std::uint64_t revision_ = 0;
-  bool has_news_ = false;
+  bool has_unpublished_ = false;
   std::atomic<std::uint64_t> published_ = 0;
 };
 

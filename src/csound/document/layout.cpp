@@ -7,7 +7,7 @@
 namespace orchard::csound {
 namespace {
 
-// Hosts' documents say "for ever" with a day, a week or 25,000 years.
+// Documents that are meant to play for ever have scores that last a day, a week or 25,000 years.
 constexpr double endless_seconds = 24 * 3600;
 
 std::vector<Port> fixed_port_list(const Format& format) {
@@ -62,7 +62,7 @@ std::string port_name(const std::string& channel_name) {
   return is_taken ? "chn-" + channel_name : channel_name;
 }
 
-Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& values) {
+Layout lay_out(Instance& instance, const OrchestraFacts& facts, const Values& values) {
   Layout layout;
   layout.format = instance.format();
   layout.ports = fixed_port_list(layout.format);
@@ -72,7 +72,7 @@ Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& v
                              ? instance.score_seconds()
                              : std::numeric_limits<double>::infinity();
 
-  for (const Channel& channel : merge(survey.channels, instance.channels())) {
+  for (const Channel& channel : merge(facts.channels, instance.channels())) {
     const auto id = static_cast<PortId>(layout.ports.size());
     Port port = channel.control.value_or(Port());
     port.name = port_name(channel.name);
@@ -94,14 +94,13 @@ Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& v
     }
     layout.ports.push_back(std::move(port));
     layout.channel_names.push_back(channel.name);
-    layout.read_in_header.push_back(channel.is_read_in_header ||
-                                    survey.header_reads_computed_names);
+    layout.read_in_header.push_back(channel.is_read_in_header || facts.header_reads_computed_names);
   }
-  layout.reads_input = survey.reads_input || !layout.audio_inputs.empty();
+  layout.reads_input = facts.reads_input || !layout.audio_inputs.empty();
   // With no notes of its own and no input, a document can only be waiting for MIDI.
-  layout.ports[midi_port].is_hidden = !survey.reads_midi && !instance.expects_midi() &&
-                                      (layout.reads_input || instance.has_notes());
-  layout.ports[midi_out_port].is_hidden = !survey.writes_midi;
+  layout.ports[midi_port].is_hidden =
+      !facts.reads_midi && !instance.expects_midi() && (layout.reads_input || instance.has_notes());
+  layout.ports[midi_out_port].is_hidden = !facts.writes_midi;
   return layout;
 }
 

@@ -42,10 +42,11 @@ struct Layout {
   double score_seconds = 0;
 };
 
-/// The port for a channel has its name, or `chn-` and its name if a fixed port has that.
+/// A channel's port has the channel's name, with `chn-` before it if a fixed port has that name.
 std::string port_name(const std::string& channel_name);
 
-/// From an instance that has started with `values`, by channel name. [control]
-Layout lay_out(Instance& instance, const OrchestraFacts& survey, const Values& values);
+/// Works out the layout from an instance that has started with `values`, which go by channel name.
+/// [control]
+Layout lay_out(Instance& instance, const OrchestraFacts& facts, const Values& values);
 
 }  // namespace orchard::csound

@@ -18,7 +18,8 @@ constexpr std::size_t max_waiting_jobs = 1024;
 // Csound never frees a channel.
 constexpr std::size_t max_channels = 4096;
 
-/// Csound frees what `#ifdef`, `#undef` and macro arguments use past `SharedAllocator`.
+/// Whether code has `#ifdef`, `#undef` or macro arguments. Csound frees their memory without going
+/// through `SharedAllocator`, so such code cannot be compiled while the audio thread plays.
 bool frees_macros(std::string_view code) {
   const auto pieces = split(code, '$');
   return contains(code, "#undef") || contains(code, "#if") ||
@@ -34,7 +35,7 @@ LiveCode::LiveCode(const Program& program, Spares& spares)
     : program_(program),
       spares_(spares),
       trial_compile_(program),
-      compiles_code_(program.survey().compiles_code) {}
+      compiles_code_(program.facts().compiles_code) {}
 
 Result<LiveCode::Job> LiveCode::read_channel_line(std::string_view text) {
   const bool asks = text.starts_with(':');
@@ -55,7 +56,7 @@ Result<LiveCode::Job> LiveCode::read_channel_line(std::string_view text) {
   return job;
 }
 
-Result<void> LiveCode::rehearse(Job& job) {
+Result<void> LiveCode::try_code(Job& job) {
   auto facts = trial_compile_.add(job.code);
   ORCHARD_TRY(facts);
   job.redefines_opcode = facts->redefines_opcode;
@@ -68,6 +69,7 @@ Result<void> LiveCode::request(std::string_view text, Frame frame) {
     is_used_ = true;
     return {};
   }
+  if (const auto& check = program_.live_code_check(); !check) return check;
   if (jobs_.size() >= max_waiting_jobs) return fail("too much code is waiting for the document");
   follow(spares_.playing());
   Job job;
@@ -79,8 +81,8 @@ Result<void> LiveCode::request(std::string_view text, Frame frame) {
     auto code = trial_compile_.read(text);
     ORCHARD_TRY(code);
     job.code = std::move(*code);
-    ORCHARD_TRY(rehearse(job));
-    // It may use what earlier code defines.
+    ORCHARD_TRY(try_code(job));
+    // Code may use what earlier code defines, so it must not overtake that.
     for (const Job& earlier : jobs_) frame = std::max(frame, earlier.code ? earlier.frame : 0);
   }
   job.frame = frame;
@@ -100,7 +102,7 @@ void LiveCode::follow(Performance* performance) {
   numbers_.clear();
   trial_compile_.forget();
   for (Job& job : std::exchange(jobs_, {})) {
-    if (auto passed = job.code ? rehearse(job) : Result<void>(); !passed) {
+    if (auto passed = job.code ? try_code(job) : Result<void>(); !passed) {
       messages_.push_back({Level::warning, std::move(passed.error())});
     } else {
       jobs_.push_back(std::move(job));
@@ -115,7 +117,8 @@ bool LiveCode::needs_hold(const Job& job) const {
 }
 
 bool LiveCode::hold() {
-  // The end of a block leaves the most time. If none comes, the audio thread is not running.
+  // Taking the performance just after a block leaves the most time before the next. If no block
+  // ends soon, the audio thread is not running.
   const auto deadline = std::chrono::steady_clock::now() + 100ms;
   const Frame seen = clock_;
   for (bool is_late = false; !is_late; std::this_thread::sleep_for(50us)) {
@@ -176,7 +179,7 @@ void LiveCode::use_channel(Performance& performance, const Job& job) {
   }
   if (is_number) numbers_.emplace(job.channel, storage);
 
-  // Csound too reads and writes a control channel in one step.
+  // Csound also reads and writes a control channel atomically.
   if (job.is_question()) {
     const std::string value = is_number ? fmt::format("{:f}", std::atomic_ref(*storage).load())
                                         : std::string(Instance::read_text(storage));
@@ -221,7 +224,7 @@ bool LiveCode::catch_up(Performance& performance, Frame frame) noexcept {
     return true;
   }
   const bool is_behind = first_change_ <= frame;
-  // Csound starts a period's notes before it links.
+  // Csound starts a period's notes before it links queued code, so they wait for the next period.
   is_linking_ = is_queued_;
   return !is_behind && !is_linking_;
 }

@@ -44,18 +44,18 @@ class LiveCode : Pinned {
   enum class Holder { none, audio, control };
   struct Job {
     Frame frame = 0;
-    TrialCompile::Code code = {};  // or else it is for a channel
+    TrialCompile::Code code = {};  // null if the job is for a channel
     bool redefines_opcode = false;
     std::string channel = {};
     PortType type = PortType::control;
-    std::optional<Value> value = {};  // none to ask for it
+    std::optional<Value> value = {};  // none if the job asks for the channel's value
 
     [[nodiscard]] bool is_question() const { return !code && !value; }
   };
   static constexpr Frame never = std::numeric_limits<Frame>::max();
 
   static Result<Job> read_channel_line(std::string_view text);
-  Result<void> rehearse(Job& job);
+  Result<void> try_code(Job& job);
   bool catch_up(Performance& performance, Frame frame) noexcept;
   void follow(Performance* performance);
   [[nodiscard]] bool needs_hold(const Job& job) const;

@@ -7,9 +7,9 @@
 
 namespace orchard::csound {
 
-Outputs::Outputs(const Layout& layout, Mishaps& mishaps)
+Outputs::Outputs(const Layout& layout, FaultCounts& faults)
     : layout_(layout),
-      mishaps_(mishaps),
+      faults_(faults),
       values_(layout.ports.size()),
       last_text_(layout.text_outputs.size()) {
   for (std::size_t port = 0; port < values_.size(); ++port) {
@@ -19,13 +19,13 @@ Outputs::Outputs(const Layout& layout, Mishaps& mishaps)
 }
 
 void Outputs::send(const Event& event, EventBuffer& sent) noexcept {
-  if (!sent.push(event)) mishaps_.lost_events.fetch_add(1, std::memory_order_relaxed);
+  if (!sent.push(event)) faults_.lost_events.fetch_add(1, std::memory_order_relaxed);
 }
 
 void Outputs::collect_midi(const Performance& performance, Frame frame,
                            EventBuffer& sent) noexcept {
   if (performance.instance().lost_midi()) {
-    mishaps_.lost_events.fetch_add(1, std::memory_order_relaxed);
+    faults_.lost_events.fetch_add(1, std::memory_order_relaxed);
   }
   for (auto bytes = performance.instance().sent_midi(); !bytes.empty();) {
     const std::size_t size = midi_message_size(bytes);

@@ -10,22 +10,22 @@
 
 namespace orchard::csound {
 
-/// Trouble that the audio thread counts and the control thread puts into words.
-struct Mishaps {
+/// Faults that the audio thread counts and the control thread reports.
+struct FaultCounts {
   std::atomic<int> late_plays = 0;
   std::atomic<int> unheard_events = 0;  ///< MIDI and score that came while nothing played
   std::atomic<int> bad_scores = 0;
   std::atomic<int> lost_events = 0;
-  std::atomic<Frame> non_finite_frame = -1;  ///< the first of a performance
+  std::atomic<Frame> non_finite_frame = -1;  ///< where a performance first gave NaN or infinity
 };
 
 /// Turns what a performance sends, other than audio, into events and values. All are [audio].
 class Outputs : Pinned {
  public:
   /// [control]
-  Outputs(const Layout& layout, Mishaps& mishaps);
+  Outputs(const Layout& layout, FaultCounts& faults);
 
-  /// After each period: its MIDI, the strings that have changed, and the controls that have wires.
+  /// Sends a period's MIDI, the strings that have changed, and the controls that have wires.
   void collect(const Performance& performance, std::span<const PortId> wired_controls, Frame frame,
                EventBuffer& sent) noexcept {
     for (const PortId port : wired_controls) {
@@ -39,7 +39,7 @@ class Outputs : Pinned {
   /// Brings `value` up to date. False if a control was not finite, and so kept its last value.
   bool read_controls(const Performance& performance, const Inputs& inputs) noexcept;
 
-  /// For the end of a performance. It ends the MIDI notes that one cut off has left sounding.
+  /// Ends the MIDI notes that a performance has left sounding, when it ends or is cut off.
   void close(Frame frame, EventBuffer& sent) noexcept;
 
   void send(const Event& event, EventBuffer& sent) noexcept;
@@ -58,7 +58,7 @@ class Outputs : Pinned {
   void collect_text(const Performance& performance, Frame frame, EventBuffer& sent) noexcept;
 
   const Layout& layout_;
-  Mishaps& mishaps_;
+  FaultCounts& faults_;
   std::vector<std::atomic<double>> values_;
   std::vector<std::vector<char>> last_text_;  // one for each text output
   std::bitset<std::size_t{16} * 128> sounding_;

@@ -23,7 +23,7 @@ class Performance : Pinned {
 
   [[nodiscard]] Instance& instance() const noexcept { return *instance_; }
 
-  /// Of the values that its header has seen.
+  /// The revision of the input values that its header has seen.
   [[nodiscard]] std::uint64_t revision() const noexcept { return revision_; }
 
   /// The storage of a channel's port. [audio]
@@ -42,7 +42,9 @@ class Performance : Pinned {
   void mute() const noexcept;
 
   std::atomic<State> state = State::spare;
-  bool is_followed = false;  ///< by `LiveCode`, which cannot go by an address that is reused
+
+  /// Whether `LiveCode` has seen it. Its address cannot tell, since addresses are reused.
+  bool is_followed = false;
 
  private:
   std::unique_ptr<Instance> instance_;

@@ -11,21 +11,22 @@ namespace orchard::csound {
 
 Result<Program::Loaded> Program::load(std::shared_ptr<const Document> document,
                                       const Settings& settings, const Values& values) {
-  // The document may go before this does.
+  // The name is copied because the document may be freed before the activity ends.
   const std::string name = document->name;
   const Activity activity(name.c_str());
-  auto instance = Instance::compile(document, settings);
+  auto instance = Instance::compile(document, settings, own_opcodes());
   ORCHARD_TRY(instance);
   std::unique_ptr<Program> program(new Program);
   program->document_ = std::move(document);
   program->settings_ = settings;
-  program->survey_ = csound::survey((*instance)->orchestra(), program->document_->panel);
-  if (const auto& call = program->survey_.system_call; call && !settings.allow_system) {
+  program->facts_ = csound::survey((*instance)->orchestra(), program->document_->panel);
+  if (const auto& call = program->facts_.system_call; call && !settings.allow_system) {
     return fail(refusal("the opcode " + call->opcode,
                         locate(program->document_->orchestra, call->line, {call->opcode})));
   }
-  ORCHARD_TRY((*instance)->start(program->survey_, values));
-  program->layout_ = lay_out(**instance, program->survey_, values);
+  ORCHARD_TRY((*instance)->start(program->facts_, values));
+  program->live_code_check_ = (*instance)->check_live_code();
+  program->layout_ = lay_out(**instance, program->facts_, values);
   auto first = program->bind(std::move(*instance), 0);
   ORCHARD_TRY(first);
   return Loaded{std::move(program), std::move(*first)};
@@ -41,7 +42,7 @@ Result<std::unique_ptr<Performance>> Program::perform(const Values& values,
   (*instance)->drain(repeated, true);
 
   // By now the channels with computed names are known too.
-  OrchestraFacts known = survey_;
+  OrchestraFacts known = facts_;
   for (std::size_t port = fixed_ports; port < layout_.ports.size(); ++port) {
     const std::string& name = layout_.channel_names[port];
     if (known.exports_computed_names ||

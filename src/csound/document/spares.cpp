@@ -29,7 +29,7 @@ Performance* Spares::take(std::uint64_t revision) noexcept {
   Performance* spare = take_ready(revision);
   if (spare != nullptr || !program_.settings().offline) return spare;
 
-  sweep();
+  free_finished();
   inputs_.collect();
   inputs_.publish();
   if (auto filled = fill(ready_.front()); !filled) {
@@ -67,7 +67,7 @@ void Spares::refill() {
     if (spare != nullptr && (spare->revision() >= revision || !(is_resting || is_demanded)))
       continue;
     if (auto filled = fill(slot); !filled) {
-      // Nothing has fallen silent until a Play needs it.
+      // The failure is only a warning until a Play needs the spare.
       messages_.push_back({is_demanded ? Level::error : Level::warning, std::move(filled.error())});
       is_broken_ = true;
       refused_.store(demands, std::memory_order_release);
@@ -76,7 +76,7 @@ void Spares::refill() {
   }
 }
 
-void Spares::sweep() {
+void Spares::free_finished() {
   std::erase_if(owned_, [&](const std::unique_ptr<Performance>& performance) {
     const Performance::State state = performance->state.load(std::memory_order_acquire);
     if (state == Performance::State::spare || state == Performance::State::unused)
@@ -96,7 +96,7 @@ void Spares::service(std::vector<Message>& messages) {
   inputs_.collect();
   // Offline nothing is made ahead: a header that writes files should run only for a real Play.
   if (!program_.settings().offline) refill();
-  sweep();
+  free_finished();
   std::move(messages_.begin(), messages_.end(), std::back_inserter(messages));
   messages_.clear();
 }

@@ -47,7 +47,7 @@ class Spares : Pinned {
   Performance* take_ready(std::uint64_t revision) noexcept;
   Result<void> fill(Slot& slot);
   void refill();
-  void sweep();
+  void free_finished();
   void write_kept_tables(Performance& performance) const;
 
   const Program& program_;

@@ -49,7 +49,7 @@ void Tables::answer(const Performance* performance) noexcept {
   current_.store(nullptr, std::memory_order_release);
 }
 
-Result<std::vector<double>> Tables::conclude(Request& request) {
+Result<std::vector<double>> Tables::finish(Request& request) {
   if (!request.was_playing) {
     ORCHARD_TRY(spares_.borrow([&](Performance& spare) -> Result<void> {
       const std::size_t size = spare.instance().table(request.number).size();
@@ -78,7 +78,7 @@ void Tables::service() {
     current_.store(&request, std::memory_order_release);
     return;
   }
-  auto result = conclude(request);
+  auto result = finish(request);
   const Reply reply = std::move(request.reply);
   waiting_.pop_front();
   if (!waiting_.empty()) current_.store(&waiting_.front(), std::memory_order_release);

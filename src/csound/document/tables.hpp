@@ -19,7 +19,8 @@ class Tables : Pinned {
   explicit Tables(Spares& spares) : spares_(spares) {}
   ~Tables();
 
-  /// With no `values` it reads. Fails if too many requests are waiting. [control]
+  /// Writes `values` to a table, or with none reads it. Fails if too many requests are waiting.
+  /// [control]
   Result<void> request(int number, std::optional<std::vector<double>> values, Reply reply);
 
   /// [audio]
@@ -27,7 +28,7 @@ class Tables : Pinned {
     return current_.load(std::memory_order_acquire) != nullptr;
   }
 
-  /// `performance` is null if nothing is playing. [audio]
+  /// Answers a waiting request. `performance` is null if nothing is playing. [audio]
   void serve(const Performance* performance) noexcept {
     if (is_waiting()) answer(performance);
   }
@@ -47,11 +48,11 @@ class Tables : Pinned {
 
   static void copy(Request& request, const Performance& performance) noexcept;
   void answer(const Performance* performance) noexcept;
-  Result<std::vector<double>> conclude(Request& request);
+  Result<std::vector<double>> finish(Request& request);
 
   Spares& spares_;
   std::deque<Request> waiting_;
-  /// The first of `waiting_`, while it is the audio thread's.
+  /// The first of `waiting_`, while the audio thread has to answer it.
   std::atomic<Request*> current_ = nullptr;
 };
 

@@ -13,18 +13,18 @@ namespace orchard::csound {
 /// an opcode, so only code that has passed here may reach the one that plays. [control]
 class TrialCompile {
  public:
-  /// Only its orchestra is filled in.
+  /// A piece of code, as a document with only its orchestra filled in.
   using Code = std::shared_ptr<const Document>;
 
   explicit TrialCompile(const Program& program) : program_(program) {}
 
-  /// Writes in the files that `text` includes.
+  /// Makes code of `text`, with the files that it includes expanded.
   [[nodiscard]] Result<Code> read(std::string_view text) const;
 
-  /// If it passes, later code may use what it defines.
+  /// Tries the code. If it passes, later code may use what it defines.
   Result<CodeFacts> add(const Code& code);
 
-  /// Goes back to the document alone.
+  /// Forgets all the code that has been added.
   void forget();
 
  private:
@@ -32,7 +32,7 @@ class TrialCompile {
   std::unique_ptr<Instance> twin_;
   std::size_t compiles_ = 0;
   std::vector<Code> passed_;
-  std::set<std::string> globals_;  // every name in `passed_` that could be one
+  std::set<std::string> globals_;  // every name in `passed_` that could be a global variable
 };
 
 }  // namespace orchard::csound

@@ -8,7 +8,7 @@
 
 namespace orchard::csound {
 
-/// One message on its way from the audio thread. Any that follow too soon are dropped.
+/// One message on its way from the audio thread. Later ones are dropped until it is collected.
 class Mailbox {
  public:
   void post(std::string_view text) noexcept {

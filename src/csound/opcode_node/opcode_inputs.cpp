@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t max_shape_bytes = 64;
 
-bool is_cargo(Type type) noexcept { return type.is_array || type.letter == 'f'; }
+bool has_payload(Type type) noexcept { return type.is_array || type.letter == 'f'; }
 
 }  // namespace
 
@@ -25,43 +25,43 @@ Port port_for(Type type, Direction direction, std::size_t index) {
   return port;
 }
 
-Result<void> OpcodeInputs::prepare(const OpcodeSetup& order, std::vector<Port>& ports) {
-  const Types& types = order.overload.inputs;
-  period_ = order.host->settings().period_frames;
+Result<void> OpcodeInputs::prepare(const OpcodeSetup& setup, std::vector<Port>& ports) {
+  const Types& types = setup.overload.inputs;
+  period_ = setup.host->settings().period_frames;
   shown_ = std::vector<std::atomic<double>>(types.size());
   inputs_.reserve(types.size());
   count_ = static_cast<int>(types.size());
   for (std::size_t index = 0; index < types.size(); ++index) {
     Port& port = ports.emplace_back(port_for(types[index], Direction::input, index));
     Input& input = inputs_.emplace_back(Input{.type = types[index], .port = &port});
-    port.default_value = order.overload.defaults[index].value_or(0);
-    ORCHARD_TRY(preset(input, order, port, order.overload.defaults[index].has_value()));
+    port.default_value = setup.overload.defaults[index].value_or(0);
+    ORCHARD_TRY(preset(input, setup, port, setup.overload.defaults[index].has_value()));
     if (input.type.is('a')) audio_.push_back(static_cast<int>(index));
     if (input.type.is('k')) controls_.push_back(static_cast<int>(index));
-    input.is_free = !port.range && port.curve != Curve::integer;
+    input.is_unconstrained = !port.range && port.curve != Curve::integer;
     shown_[index] = input.number;
   }
   return {};
 }
 
-Result<void> OpcodeInputs::preset(Input& input, const OpcodeSetup& order, Port& port,
+Result<void> OpcodeInputs::preset(Input& input, const OpcodeSetup& setup, Port& port,
                                   bool is_optional) {
   const auto refuse = [&](const char* what) {
     return fail("'" + port.name + "' is of type " + input.type.text() + ", and takes no " + what);
   };
   bool is_given = is_optional;
-  if (const auto table = order.tables.find(port.name); table != order.tables.end()) {
+  if (const auto table = setup.tables.find(port.name); table != setup.tables.end()) {
     if (!input.type.is_number()) return refuse("table");
     port.default_value = table->second->number();
     is_given = true;
   }
-  if (const auto range = order.ranges.find(port.name); range != order.ranges.end()) {
+  if (const auto range = setup.ranges.find(port.name); range != setup.ranges.end()) {
     if (!input.type.is_number()) return refuse("range");
     port.range = range->second;
   }
   input.number = port.default_value = constrain(port, port.default_value);
   if (input.type.is('S')) input.body.reserve(max_event_bytes);
-  if (const auto value = order.values.find(port.name); value != order.values.end()) {
+  if (const auto value = setup.values.find(port.name); value != setup.values.end()) {
     // One that does not suit its port is reported with the patch's other faults.
     if (const auto event = event_for(port, 0, value->second)) {
       input.number = constrain(port, event->value);
@@ -70,17 +70,17 @@ Result<void> OpcodeInputs::preset(Input& input, const OpcodeSetup& order, Port& 
     }
   }
   input.ramp = Ramp(input.number);
-  if (!is_given && !is_cargo(input.type) && !input.type.is('a')) {
+  if (!is_given && !has_payload(input.type) && !input.type.is('a')) {
     has_all_values_ = false;
     has_start_values_ = has_start_values_ && input.type.is('k');
   }
 
-  if (is_cargo(input.type) && input.type.letter != 'S') {
+  if (has_payload(input.type) && input.type.letter != 'S') {
     input.shape.reserve(max_shape_bytes);
-    input.body.reserve(max_cargo_bytes);
+    input.body.reserve(max_payload_bytes);
   }
-  const auto array = order.arrays.find(port.name);
-  if (array == order.arrays.end()) return {};
+  const auto array = setup.arrays.find(port.name);
+  if (array == setup.arrays.end()) return {};
   const auto* numbers = std::get_if<std::vector<double>>(&array->second);
   if (!input.type.is_array || input.type.letter == 'a') return refuse("list");
   if ((numbers == nullptr) != (input.type.letter == 'S'))
@@ -92,12 +92,12 @@ Result<void> OpcodeInputs::preset(Input& input, const OpcodeSetup& order, Port& 
   return {};
 }
 
-void OpcodeInputs::furnish(Unit& unit) const {
+void OpcodeInputs::prepare_unit(UnitGenerator& unit) const {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     const Input& input = inputs_[index];
     if (!input.texts.empty()) {
       unit.inputs[index].write_array(input.texts);
-    } else if (is_cargo(input.type) || input.type.is('S')) {
+    } else if (has_payload(input.type) || input.type.is('S')) {
       unit.inputs[index].reserve(input.body.capacity() + sizeof(double));
     }
   }
@@ -113,7 +113,7 @@ void OpcodeInputs::list(HotMemory& hot) const {
 
 bool OpcodeInputs::is_complete() const noexcept {
   return std::ranges::none_of(inputs_, [](const Input& input) {
-    return is_cargo(input.type) && input.body.empty() && input.texts.empty();
+    return has_payload(input.type) && input.body.empty() && input.texts.empty();
   });
 }
 
@@ -128,12 +128,13 @@ void OpcodeInputs::take(const Event& event) noexcept {
     needs_start = needs_start || input.body != event.data;
     input.body = event.data;
   } else if (input.type.letter != 'S') {
-    take_cargo(input, event);
+    take_payload(input, event);
   }
 }
 
-/// A shape comes with a negative value, then a body with its count. An empty event ends a signal.
-void OpcodeInputs::take_cargo(Input& input, const Event& event) noexcept {
+/// A payload comes as two events: its shape, marked by a negative value, and then its body, whose
+/// value is its frame count. An empty event ends the signal.
+void OpcodeInputs::take_payload(Input& input, const Event& event) noexcept {
   const bool is_shape = event.value < 0;
   if (event.data.size() > (is_shape ? input.shape : input.body).capacity()) {
     has_overflowed = true;
@@ -174,7 +175,7 @@ void OpcodeInputs::latch(Frame frame) noexcept {
   }
 }
 
-void OpcodeInputs::load(Unit& unit) const noexcept {
+void OpcodeInputs::load(UnitGenerator& unit) const noexcept {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     const Input& input = inputs_[index];
     Variable& variable = unit.inputs[index];
@@ -185,24 +186,24 @@ void OpcodeInputs::load(Unit& unit) const noexcept {
     } else if (input.type.is('S')) {
       variable.write_text(input.body);
     } else if (input.type.letter != 'S') {
-      variable.write_cargo({input.shape, input.body, input.count});
+      variable.write_payload({input.shape, input.body, input.count});
     }
   }
 }
 
-void OpcodeInputs::update(Unit& unit, bool is_whole) const noexcept {
+void OpcodeInputs::update(UnitGenerator& unit, bool is_whole) const noexcept {
   for (std::size_t index = 0; index < inputs_.size(); ++index) {
     const Input& input = inputs_[index];
     Variable& variable = unit.inputs[index];
     if (input.type.is('k')) *variable.value = input.number;
-    if (!(input.is_latched || is_whole) || !is_cargo(input.type) || input.type.letter == 'i' ||
+    if (!(input.is_latched || is_whole) || !has_payload(input.type) || input.type.letter == 'i' ||
         input.type.letter == 'S') {
       continue;
     }
     // A unit that started with another shape goes on with what it has, until it is replaced.
-    const Cargo held = variable.cargo();
+    const Payload held = variable.payload();
     if (held.shape == input.shape && held.body.size() == input.body.size())
-      variable.write_cargo({input.shape, input.body, input.count});
+      variable.write_payload({input.shape, input.body, input.count});
   }
 }
 

@@ -16,11 +16,12 @@ Port port_for(Type type, Direction direction, std::size_t index);
 /// unless marked.
 class OpcodeInputs {
  public:
-  /// Adds their ports, and takes the order's values. [control]
-  Result<void> prepare(const OpcodeSetup& order, std::vector<Port>& ports);
+  /// Adds their ports, and takes the setup's values. [control]
+  Result<void> prepare(const OpcodeSetup& setup, std::vector<Port>& ports);
 
-  /// Makes room in a unit for whatever may come, and gives it what never changes. [control]
-  void furnish(Unit& unit) const;
+  /// Reserves room in a unit for the largest inputs, and gives it the arrays of strings, which
+  /// never change. [control]
+  void prepare_unit(UnitGenerator& unit) const;
 
   /// Whether the patch gives every number and string that the opcode requires, or every one of
   /// those that it reads only at its start. [control]
@@ -37,14 +38,14 @@ class OpcodeInputs {
 
   /// Takes a step in a control-rate number straight to a running unit, as `take`, `latch` and
   /// `update` would. False, with nothing done, for any other event. Only while nothing is due.
-  [[nodiscard]] bool pass(const Event& event, Unit& unit) noexcept {
+  [[nodiscard]] bool apply_step(const Event& event, UnitGenerator& unit) noexcept {
     if (event.port >= count_ || event.ramp_frames != 0) return false;
     Input& input = inputs_[event.port];
     if (!input.type.is('k')) return false;
-    const double value = input.is_free ? event.value : constrain(*input.port, event.value);
+    const double value = input.is_unconstrained ? event.value : constrain(*input.port, event.value);
     input.ramp = Ramp(value);
     input.number = value;
-    // All of them, since some opcodes write to their arguments.
+    // Every control is written again, since some opcodes write to their arguments.
     for (const int index : controls_) *unit.inputs[index].value = inputs_[index].number;
     shown_[event.port].store(value, std::memory_order_relaxed);
     has_changed = true;
@@ -58,12 +59,13 @@ class OpcodeInputs {
   void latch(Frame frame) noexcept;
 
   /// Gives a unit everything, before it starts.
-  void load(Unit& unit) const noexcept;
+  void load(UnitGenerator& unit) const noexcept;
 
-  /// Gives a running unit what it may be given. With `is_whole`, also what has not changed.
-  void update(Unit& unit, bool is_whole) const noexcept;
+  /// Gives a running unit the inputs that may change while it runs. With `is_whole`, it also gives
+  /// the spectra and arrays that have not changed.
+  void update(UnitGenerator& unit, bool is_whole) const noexcept;
 
-  void read_audio(Unit& unit, const Block& block, int offset) const noexcept {
+  void read_audio(UnitGenerator& unit, const Block& block, int offset) const noexcept {
     for (std::size_t channel = 0; channel < block.inputs.size(); ++channel)
       widen_(block.inputs[channel] + offset, unit.inputs[audio_[channel]].value, period_);
   }
@@ -80,7 +82,7 @@ class OpcodeInputs {
  private:
   struct Input {
     Type type;
-    bool is_free = false;  // its port leaves every value as it is
+    bool is_unconstrained = false;  // its port leaves every value as it is
     const Port* port = nullptr;
     Ramp ramp{};
     double number = 0;
@@ -92,11 +94,11 @@ class OpcodeInputs {
     std::vector<std::string> texts = {};
   };
 
-  Result<void> preset(Input& input, const OpcodeSetup& order, Port& port, bool is_optional);
-  void take_cargo(Input& input, const Event& event) noexcept;
+  Result<void> preset(Input& input, const OpcodeSetup& setup, Port& port, bool is_optional);
+  void take_payload(Input& input, const Event& event) noexcept;
 
   std::vector<Input> inputs_;
-  std::vector<int> audio_;  // the places of these among the inputs
+  std::vector<int> audio_;  // indices into `inputs_`
   std::vector<int> controls_;
   std::vector<std::atomic<double>> shown_;
   decltype(dsp::Converter::widen) widen_ = dsp::converter().widen;

@@ -19,27 +19,27 @@ constexpr double fade_seconds = 0.01;
 constexpr std::array trigger_names{"play", "release", "stop", "finished"};
 
 /// It has two units. A Play starts the one that sounds, on the audio thread, as Csound starts a
-/// note. A changed argument starts the other, on the control thread, and they then change places.
+/// note. A changed argument starts the other, on the control thread, and the two are then swapped.
 class OpcodeNode final : public Node, public ListsHotMemory {
  public:
-  explicit OpcodeNode(const OpcodeSetup& order)
-      : period_(order.host->settings().period_frames),
-        rate_(order.host->settings().sample_rate),
+  explicit OpcodeNode(const OpcodeSetup& setup)
+      : period_(setup.host->settings().period_frames),
+        rate_(setup.host->settings().sample_rate),
         fade_frames_(static_cast<int>(std::lround(fade_seconds * rate_))),
-        delay_frames_(whole_periods(order.start_seconds)),
-        seconds_(order.seconds),
-        is_offline_(order.is_offline),
-        note_(order.note),
-        seat_(note_->take_seat()),
-        is_playing_(order.starts),
-        label_(order.overload.signature->name + " in the node '" + order.path + "'") {}
+        delay_frames_(whole_periods(setup.start_seconds)),
+        seconds_(setup.seconds),
+        is_offline_(setup.is_offline),
+        note_(setup.note),
+        release_slot_(note_->take_release_slot()),
+        is_playing_(setup.starts),
+        label_(setup.overload.signature->name + " in the node '" + setup.path + "'") {}
 
   ~OpcodeNode() override {
-    seat_.release_periods = 0;
-    seat_.is_taken = false;
+    release_slot_.release_periods = 0;
+    release_slot_.is_taken = false;
   }
 
-  Result<void> prepare(const OpcodeSetup& order);
+  Result<void> prepare(const OpcodeSetup& setup);
 
   [[nodiscard]] std::span<const Port> ports() const noexcept override { return ports_; }
   [[nodiscard]] bool needs_whole_periods() const noexcept override { return true; }
@@ -67,7 +67,7 @@ class OpcodeNode final : public Node, public ListsHotMemory {
 
   void list(HotMemory& hot) const override {
     hot.add_between(this, &errors_);
-    hot.add_bytes(&seat_, sizeof seat_);
+    hot.add_bytes(&release_slot_, sizeof release_slot_);
     inputs_.list(hot);
     outputs_->list(hot);
     unit_->list(hot);
@@ -78,8 +78,8 @@ class OpcodeNode final : public Node, public ListsHotMemory {
   std::vector<std::vector<float>> probe() { return outputs_->probe(); }
 
  private:
-  using Place = OpcodeOutputs::Place;
-  enum class Handover { none, asked, started, failed };
+  using Period = OpcodeOutputs::Period;
+  enum class SpareStart { none, requested, started, failed };
 
   [[nodiscard]] Frame whole_periods(double seconds) const noexcept {
     return std::llround(seconds * rate_ / period_) * period_;
@@ -88,23 +88,23 @@ class OpcodeNode final : public Node, public ListsHotMemory {
     return static_cast<Frame>(note_->longest_release_periods()) * period_;
   }
 
-  bool init(Unit& unit) noexcept;
+  bool init(UnitGenerator& unit) noexcept;
   [[nodiscard]] bool lock() noexcept;
   void take(const Event& event) noexcept;
-  void keep_time(const Place& place) noexcept;
-  void start(const Place& place) noexcept;
-  void replace(const Place& place) noexcept;
-  void fall_silent(const Place& place) noexcept;
-  void perform(const Place& place) noexcept;
-  void perform_both(const Place& place) noexcept;
-  void follow_up(bool has_performed, const Place& place) noexcept;
+  void advance_note(const Period& period) noexcept;
+  void start(const Period& period) noexcept;
+  void replace(const Period& period) noexcept;
+  void fall_silent(const Period& period) noexcept;
+  void perform(const Period& period) noexcept;
+  void perform_both(const Period& period) noexcept;
+  void finish_period(bool has_performed, const Period& period) noexcept;
   void note_release() noexcept;
   [[nodiscard]] bool is_steady(Frame end) const noexcept;
   int perform_steadily(const Block& block, int offset, const Event*& next) noexcept;
 
   std::vector<std::shared_ptr<FunctionTable>> tables_;  // before the units, to outlast them
-  std::unique_ptr<Unit> unit_;
-  std::unique_ptr<Unit> spare_;  // the control thread's, while it is asked to start it
+  std::unique_ptr<UnitGenerator> unit_;
+  std::unique_ptr<UnitGenerator> spare_;  // the control thread has it while a start is requested
   OpcodeInputs inputs_;
   std::optional<OpcodeOutputs> outputs_;
   const int period_;
@@ -118,23 +118,23 @@ class OpcodeNode final : public Node, public ListsHotMemory {
   bool wants_play_ = false;
   bool wants_release_ = false;
   bool wants_stop_ = false;
-  bool is_on_ = false;       // between the start of a note and its end
-  bool must_start_ = false;  // the note has begun, and the unit has yet to
-  bool is_running_ = false;  // the unit has started, and has not failed
-  bool is_unused_ = false;   // it was started when the node was made, and has not performed
-  bool is_wanted_ = false;   // nothing has overtaken the spare's start
-  bool is_fading_ = false;   // from the spare to the unit
+  bool is_on_ = false;            // between the start of a note and its end
+  bool must_start_ = false;       // the note has begun, and the unit has yet to
+  bool is_running_ = false;       // the unit has started, and has not failed
+  bool is_unused_ = false;        // it was started when the node was made, and has not performed
+  bool is_spare_wanted_ = false;  // nothing has overtaken the spare's start
+  bool is_fading_ = false;        // from the spare to the unit
   bool is_spare_heard_ = false;
   bool has_warned_ = false;
   int faded_frames_ = 0;
   Frame start_at_ = never;
   Frame release_at_ = never;
-  Frame end_at_ = 0;  // of the release, as last worked out
+  Frame end_at_ = 0;  // when the release ends, as last worked out
   Frame stop_at_ = never;
 
   std::shared_ptr<Note> note_;
-  Note::Seat& seat_;
-  std::atomic<Handover> handover_ = Handover::none;
+  Note::ReleaseSlot& release_slot_;
+  std::atomic<SpareStart> spare_start_ = SpareStart::none;
   std::atomic<bool> is_playing_;
   Mailbox errors_;
   Mailbox warnings_;
@@ -146,24 +146,24 @@ class OpcodeNode final : public Node, public ListsHotMemory {
   std::vector<Port> ports_;
 };
 
-Result<void> OpcodeNode::prepare(const OpcodeSetup& order) {
-  const Overload& overload = order.overload;
+Result<void> OpcodeNode::prepare(const OpcodeSetup& setup) {
+  const Overload& overload = setup.overload;
   types_ = overload.inputs;
   // The inputs point at their ports.
   ports_.reserve(types_.size() + overload.outputs.size() + trigger_names.size());
-  ORCHARD_TRY(inputs_.prepare(order, ports_));
+  ORCHARD_TRY(inputs_.prepare(setup, ports_));
   outputs_.emplace(overload.outputs, period_, ports_);
   play_port_ = static_cast<PortId>(ports_.size());
   for (const char* name : trigger_names) ports_.push_back({name, PortType::trigger});
   ports_.back().direction = Direction::output;
-  for (const auto& [port, table] : order.tables) tables_.push_back(table);
+  for (const auto& [port, table] : setup.tables) tables_.push_back(table);
 
   for (auto* unit : {&unit_, &spare_}) {
-    *unit = std::make_unique<Unit>(order.host, overload, order.seed);
-    inputs_.furnish(**unit);
+    *unit = std::make_unique<UnitGenerator>(setup.host, overload, setup.seed);
+    inputs_.prepare_unit(**unit);
     for (int index = 0; index < std::ssize(overload.outputs); ++index) {
-      const auto array = order.arrays.find("out" + std::to_string(index));
-      if (array == order.arrays.end()) continue;
+      const auto array = setup.arrays.find("out" + std::to_string(index));
+      if (array == setup.arrays.end()) continue;
       if (!overload.outputs[index].is_array || array->second.index() != 0 ||
           overload.outputs[index].letter == 'S')
         return fail("'" + array->first + "' is not an array of numbers or of audio");
@@ -172,20 +172,21 @@ Result<void> OpcodeNode::prepare(const OpcodeSetup& order) {
   }
   if (!inputs_.has_start_values() || !inputs_.is_complete()) return {};
   inputs_.load(*unit_);
-  const std::scoped_lock held(*order.host);
+  const std::scoped_lock held(*setup.host);
   is_unused_ = init(*unit_);
   if (is_unused_) outputs_->show(*unit_);
   if (is_unused_ || !inputs_.has_all_values()) return {};
-  return fail(overload.signature->name + ": " + std::string(unit_->said()));
+  return fail(overload.signature->name + ": " + std::string(unit_->message()));
 }
 
-bool OpcodeNode::init(Unit& unit) noexcept {
+bool OpcodeNode::init(UnitGenerator& unit) noexcept {
   if (!unit.init(seconds_.value_or(-1))) return false;
-  seat_.release_periods = unit.release_periods();
+  release_slot_.release_periods = unit.release_periods();
   return true;
 }
 
-/// Live, a start waits for a later period while the control thread is inside Csound.
+/// In real time this fails while the control thread is inside Csound, and the start is then tried
+/// again in a later period.
 bool OpcodeNode::lock() noexcept {
   if (!is_offline_) return unit_->host().try_lock();
   ORCHARD_MAY_BLOCK;
@@ -205,18 +206,18 @@ void OpcodeNode::take(const Event& event) noexcept {
   }
 }
 
-void OpcodeNode::keep_time(const Place& place) noexcept {
-  const Frame now = place.frame();
+void OpcodeNode::advance_note(const Period& period) noexcept {
+  const Frame now = period.frame();
   if (std::exchange(wants_play_, false)) start_at_ = now + delay_frames_;
   if (std::exchange(wants_stop_, false)) {
     start_at_ = never;
     if (is_on_) stop_at_ = std::min(stop_at_, now + fade_frames_);
     is_playing_ = is_on_;
-    seat_.release_periods = 0;
+    release_slot_.release_periods = 0;
   }
   if (now >= start_at_) {
     is_on_ = must_start_ = true;
-    is_wanted_ = false;
+    is_spare_wanted_ = false;
     start_at_ = stop_at_ = never;
     end_at_ = 0;
     release_at_ = seconds_ ? now + whole_periods(*seconds_) : never;
@@ -225,9 +226,10 @@ void OpcodeNode::keep_time(const Place& place) noexcept {
   if (!is_on_) return;
 
   if (must_start_) {
-    start(place);
-  } else if (inputs_.needs_start || handover_.load(std::memory_order_relaxed) != Handover::none) {
-    replace(place);
+    start(period);
+  } else if (inputs_.needs_start ||
+             spare_start_.load(std::memory_order_relaxed) != SpareStart::none) {
+    replace(period);
   }
   if (now < std::min(release_at_, stop_at_)) return;
   if (now >= release_at_ && now >= end_at_) end_at_ = release_at_ + release_frames();
@@ -236,113 +238,115 @@ void OpcodeNode::keep_time(const Place& place) noexcept {
     if (is_fading_) spare_->release();
     return;
   }
-  fall_silent(place);
-  is_on_ = must_start_ = is_wanted_ = false;
+  fall_silent(period);
+  is_on_ = must_start_ = is_spare_wanted_ = false;
   stop_at_ = never;
-  (void)place.block.sent.push(Event::trigger(now, play_port_ + 3));
+  (void)period.block.sent.push(Event::trigger(now, play_port_ + 3));
   is_playing_ = start_at_ != never;
 }
 
-void OpcodeNode::start(const Place& place) noexcept {
+void OpcodeNode::start(const Period& period) noexcept {
   if (!inputs_.is_complete()) return;
   const bool was_running = is_running_;
   if (is_unused_ && !inputs_.needs_start && !inputs_.has_changed) {
     inputs_.update(*unit_, true);
-    seat_.release_periods = unit_->release_periods();
+    release_slot_.release_periods = unit_->release_periods();
   } else {
     if (!lock()) return;
     inputs_.load(*unit_);
     const bool has_started = init(*unit_);
     unit_->host().unlock();
     if (!has_started) {
-      errors_.post(unit_->said());
+      errors_.post(unit_->message());
       must_start_ = is_unused_ = inputs_.needs_start = false;
-      return fall_silent(place);
+      return fall_silent(period);
     }
   }
   must_start_ = is_unused_ = is_fading_ = inputs_.needs_start = false;
   is_running_ = true;
   has_warned_ = unit_->has_warned();
-  if (has_warned_) warnings_.post(unit_->said());
+  if (has_warned_) warnings_.post(unit_->message());
   outputs_->join(was_running ? fade_frames_ : 0);
 }
 
-void OpcodeNode::replace(const Place& place) noexcept {
-  // A function of numbers has nothing to fade, and those after it should not wait for it.
-  if (!unit_->performs() && std::ranges::all_of(types_, &Type::is_number)) return start(place);
+void OpcodeNode::replace(const Period& period) noexcept {
+  // An init-time function of numbers has nothing to fade, and the nodes that read it should not
+  // wait for the control thread.
+  if (!unit_->performs() && std::ranges::all_of(types_, &Type::is_number)) return start(period);
 
-  Handover state = handover_.load(std::memory_order_acquire);
-  if (state == Handover::none && !is_fading_ && inputs_.is_complete()) {
+  SpareStart state = spare_start_.load(std::memory_order_acquire);
+  if (state == SpareStart::none && !is_fading_ && inputs_.is_complete()) {
     inputs_.load(*spare_);
     inputs_.needs_start = false;
-    is_wanted_ = true;
-    state = Handover::asked;
+    is_spare_wanted_ = true;
+    state = SpareStart::requested;
     if (is_offline_ && lock()) {
-      state = init(*spare_) ? Handover::started : Handover::failed;
+      state = init(*spare_) ? SpareStart::started : SpareStart::failed;
       unit_->host().unlock();
     }
-    handover_.store(state, std::memory_order_release);
+    spare_start_.store(state, std::memory_order_release);
   }
-  if (state != Handover::started && state != Handover::failed) return;
-  handover_.store(Handover::none, std::memory_order_relaxed);
-  if (!is_wanted_) return;
-  if (state == Handover::failed) return (is_running_ ? warnings_ : errors_).post(spare_->said());
+  if (state != SpareStart::started && state != SpareStart::failed) return;
+  spare_start_.store(SpareStart::none, std::memory_order_relaxed);
+  if (!is_spare_wanted_) return;
+  if (state == SpareStart::failed)
+    return (is_running_ ? warnings_ : errors_).post(spare_->message());
   std::swap(unit_, spare_);
   inputs_.update(*unit_, true);
   is_spare_heard_ = std::exchange(is_running_, true);
   is_fading_ = true;
   faded_frames_ = 0;
   has_warned_ = unit_->has_warned();
-  if (has_warned_) warnings_.post(unit_->said());
+  if (has_warned_) warnings_.post(unit_->message());
   outputs_->join(0);
 }
 
-void OpcodeNode::fall_silent(const Place& place) noexcept {
-  if (is_running_) outputs_->end_signals(place);
+void OpcodeNode::fall_silent(const Period& period) noexcept {
+  if (is_running_) outputs_->end_signals(period);
   is_running_ = is_fading_ = false;
 }
 
-void OpcodeNode::perform(const Place& place) noexcept {
-  inputs_.read_audio(*unit_, place.block, place.offset);
-  if (is_fading_) return perform_both(place);
-  follow_up(unit_->perform(), place);
+void OpcodeNode::perform(const Period& period) noexcept {
+  inputs_.read_audio(*unit_, period.block, period.offset);
+  if (is_fading_) return perform_both(period);
+  finish_period(unit_->perform(), period);
 }
 
-void OpcodeNode::follow_up(bool has_performed, const Place& place) noexcept {
+void OpcodeNode::finish_period(bool has_performed, const Period& period) noexcept {
   if (!has_performed) {
-    errors_.post(unit_->said());
-    return fall_silent(place);
+    errors_.post(unit_->message());
+    return fall_silent(period);
   }
-  if (unit_->has_warned() && !std::exchange(has_warned_, true)) warnings_.post(unit_->said());
+  if (unit_->has_warned() && !std::exchange(has_warned_, true)) warnings_.post(unit_->message());
   note_release();
-  outputs_->write(*unit_, place);
+  outputs_->write(*unit_, period);
 }
 
 /// An opcode may work out its release only once it has its control values.
 void OpcodeNode::note_release() noexcept {
   if (stop_at_ == never)
-    seat_.release_periods.store(unit_->release_periods(), std::memory_order_relaxed);
+    release_slot_.release_periods.store(unit_->release_periods(), std::memory_order_relaxed);
 }
 
-/// Whether the note only goes on until `end`, unless an event says otherwise.
+/// Whether nothing but performing is due before `end`, unless an event comes.
 bool OpcodeNode::is_steady(Frame end) const noexcept {
   return is_running_ && !must_start_ && !is_fading_ && !wants_play_ && !wants_release_ &&
          !wants_stop_ && std::min(start_at_, release_at_) >= end && stop_at_ == never &&
          !inputs_.is_due() && !inputs_.needs_start &&
-         handover_.load(std::memory_order_relaxed) == Handover::none && outputs_->is_plain() &&
+         spare_start_.load(std::memory_order_relaxed) == SpareStart::none && outputs_->is_plain() &&
          unit_->is_plain();
 }
 
 /// Does what `process` would, for as long as that is only to perform. Returns the offset reached.
 int OpcodeNode::perform_steadily(const Block& block, int offset, const Event*& next) noexcept {
-  Unit& unit = *unit_;
+  UnitGenerator& unit = *unit_;
   const Event* const end = std::to_address(block.events.end());
   const int first = offset;
   const bool has_performed = unit.perform_while(
       [&] {
         if (offset >= block.frames) return false;
         for (; next != end && next->frame <= block.start + offset; ++next) {
-          if (!inputs_.pass(*next, unit)) return false;
+          if (!inputs_.apply_step(*next, unit)) return false;
         }
         inputs_.read_audio(unit, block, offset);
         return true;
@@ -353,25 +357,26 @@ int OpcodeNode::perform_steadily(const Block& block, int offset, const Event*& n
       });
   if (offset > first) note_release();
   if (has_performed && !unit.has_warned()) return offset;
-  follow_up(has_performed, {block, offset});
+  finish_period(has_performed, {block, offset});
   if (!is_running_) outputs_->write_silence({block, offset});
   return offset + period_;
 }
 
-void OpcodeNode::perform_both(const Place& place) noexcept {
-  // What goes into an empty delay line or filter must fade in too, and does so unheard.
+void OpcodeNode::perform_both(const Period& period) noexcept {
+  // What goes into an empty delay line or filter must fade in too, which happens before the
+  // crossfade.
   const int lead = is_spare_heard_ && types_[0].is('a') ? fade_frames_ : 0;
   for (int i = 0; i < period_ && faded_frames_ + i < lead; ++i)
     unit_->inputs[0].value[i] *= static_cast<double>(faded_frames_ + i) / lead;
   if (is_spare_heard_) {
-    inputs_.read_audio(*spare_, place.block, place.offset);
+    inputs_.read_audio(*spare_, period.block, period.offset);
     is_spare_heard_ = spare_->perform();
   }
   if (!unit_->perform()) {
-    errors_.post(unit_->said());
-    return fall_silent(place);
+    errors_.post(unit_->message());
+    return fall_silent(period);
   }
-  outputs_->write_crossfade(is_spare_heard_ ? spare_.get() : nullptr, *unit_, place,
+  outputs_->write_crossfade(is_spare_heard_ ? spare_.get() : nullptr, *unit_, period,
                             faded_frames_ - lead, fade_frames_);
   faded_frames_ += period_;
   is_fading_ = faded_frames_ < lead + fade_frames_;
@@ -386,17 +391,17 @@ void OpcodeNode::process(const Block& block) noexcept {
       offset = perform_steadily(block, offset, next);
       if (offset >= block.frames) break;
     }
-    const Place place{block, offset};
-    for (; next != end && next->frame <= place.frame(); ++next) take(*next);
+    const Period period{block, offset};
+    for (; next != end && next->frame <= period.frame(); ++next) take(*next);
     if (inputs_.is_due()) {
-      inputs_.latch(place.frame());
+      inputs_.latch(period.frame());
       if (is_running_) inputs_.update(*unit_, false);
       if (is_fading_) inputs_.update(*spare_, false);
     }
-    keep_time(place);
-    if (is_running_) perform(place);
-    if (!is_running_) outputs_->write_silence(place);
-    if (stop_at_ != never) outputs_->fade_out(place, stop_at_, fade_frames_);
+    advance_note(period);
+    if (is_running_) perform(period);
+    if (!is_running_) outputs_->write_silence(period);
+    if (stop_at_ != never) outputs_->fade_out(period, stop_at_, fade_frames_);
   }
   for (; next != end; ++next) take(*next);
   if (std::exchange(inputs_.has_overflowed, false)) outputs_->has_overflowed = true;
@@ -404,11 +409,11 @@ void OpcodeNode::process(const Block& block) noexcept {
 }
 
 void OpcodeNode::service(std::vector<Message>& messages) {
-  if (handover_.load(std::memory_order_acquire) == Handover::asked) {
+  if (spare_start_.load(std::memory_order_acquire) == SpareStart::requested) {
     const std::scoped_lock held(spare_->host());
     const Activity activity(label_.c_str());
-    handover_.store(init(*spare_) ? Handover::started : Handover::failed,
-                    std::memory_order_release);
+    spare_start_.store(init(*spare_) ? SpareStart::started : SpareStart::failed,
+                       std::memory_order_release);
   }
   const auto tell = [&](Level level, const std::string& text) {
     messages.push_back({level, {label_ + ": " + text}});
@@ -423,9 +428,9 @@ void OpcodeNode::service(std::vector<Message>& messages) {
 
 }  // namespace
 
-Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& order) {
-  auto node = std::make_unique<OpcodeNode>(order);
-  ORCHARD_TRY(node->prepare(order));
+Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& setup) {
+  auto node = std::make_unique<OpcodeNode>(setup);
+  ORCHARD_TRY(node->prepare(setup));
   return node;
 }
 

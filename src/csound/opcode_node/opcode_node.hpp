@@ -11,7 +11,7 @@
 namespace orchard::csound {
 
 /// The most that a wire carries in one spectral frame or one array.
-inline constexpr std::size_t max_cargo_bytes = (1U << 20U) + 64;
+inline constexpr std::size_t max_payload_bytes = (1U << 20U) + 64;
 
 /// All that a patch says of one opcode. The maps go by port name.
 struct OpcodeSetup {
@@ -34,7 +34,7 @@ struct OpcodeSetup {
 
 /// Starts the opcode now if it can, so that the audio thread need not. It fails if that does,
 /// unless a wire might yet bring what is lacking. [control]
-Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& order);
+Result<std::unique_ptr<Node>> make_opcode_node(const OpcodeSetup& setup);
 
 /// What each output has given lately, or nothing for another kind of node. [control]
 std::optional<std::vector<std::vector<float>>> probe_opcode_node(Node& node);

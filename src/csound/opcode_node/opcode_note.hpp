@@ -12,34 +12,34 @@ namespace orchard::csound {
 /// What the nodes of one note share: how long each one's release takes.
 class Note : Pinned {
  public:
-  struct Seat {
+  struct ReleaseSlot {
     std::atomic<int> release_periods = 0;
-    std::atomic<bool> is_taken = true;  ///< a node clears both as it goes
-    const Seat* next = nullptr;
+    std::atomic<bool> is_taken = true;  ///< a node clears both when it is destroyed
+    const ReleaseSlot* next = nullptr;
   };
 
-  /// It lasts as long as the note. [control]
-  Seat& take_seat() {
-    for (const auto& seat : seats_) {
-      if (!seat->is_taken.exchange(true)) return *seat;
+  /// A slot in which one node keeps its release time. It lasts as long as the note. [control]
+  ReleaseSlot& take_release_slot() {
+    for (const auto& slot : slots_) {
+      if (!slot->is_taken.exchange(true)) return *slot;
     }
-    Seat& seat = *seats_.emplace_back(std::make_unique<Seat>());
-    seat.next = first_;
-    first_ = &seat;
-    return seat;
+    ReleaseSlot& slot = *slots_.emplace_back(std::make_unique<ReleaseSlot>());
+    slot.next = first_;
+    first_ = &slot;
+    return slot;
   }
 
   /// [any]
   [[nodiscard]] int longest_release_periods() const noexcept {
     int longest = 0;
-    for (const Seat* seat = first_; seat != nullptr; seat = seat->next)
-      longest = std::max(longest, seat->release_periods.load(std::memory_order_relaxed));
+    for (const ReleaseSlot* slot = first_; slot != nullptr; slot = slot->next)
+      longest = std::max(longest, slot->release_periods.load(std::memory_order_relaxed));
     return longest;
   }
 
  private:
-  std::vector<std::unique_ptr<Seat>> seats_;
-  std::atomic<const Seat*> first_ = nullptr;
+  std::vector<std::unique_ptr<ReleaseSlot>> slots_;
+  std::atomic<const ReleaseSlot*> first_ = nullptr;
 };
 
 }  // namespace orchard::csound

@@ -33,7 +33,7 @@ struct OpcodeOutputs::Probes {
   Probes(int channels, std::size_t outputs) : audio(channels, probe_frames), snapshots(outputs) {}
 
   dsp::History audio;
-  std::atomic<bool> is_busy = false;  // the audio thread passes the snapshots by while it is
+  std::atomic<bool> is_busy = false;  // the audio thread skips the snapshots while this is set
   std::vector<Snapshot> snapshots;
 };
 
@@ -46,7 +46,7 @@ OpcodeOutputs::OpcodeOutputs(const Types& types, int period_frames, std::vector<
   }
 }
 
-void OpcodeOutputs::show(const Unit& unit) noexcept {
+void OpcodeOutputs::show(const UnitGenerator& unit) noexcept {
   for (std::size_t index = 0; index < outputs_.size(); ++index) {
     if (outputs_[index].type.is_number() && std::isfinite(*unit.outputs[index].value))
       shown_[index] = *unit.outputs[index].value;
@@ -54,8 +54,8 @@ void OpcodeOutputs::show(const Unit& unit) noexcept {
 }
 
 void OpcodeOutputs::write_audio(Output& output, const double* samples,
-                                const Place& place) noexcept {
-  const std::span to(narrow(output, samples, place), period_);
+                                const Period& period) noexcept {
+  const std::span to(narrow(output, samples, period), period_);
   if (join_left_ > 0) {
     if (join_left_ == join_frames_) output.step = output.last - to[0];
     for (int i = 0; i < std::min(period_, join_left_); ++i)
@@ -64,49 +64,50 @@ void OpcodeOutputs::write_audio(Output& output, const double* samples,
   output.last = to.back();
 }
 
-void OpcodeOutputs::send(int index, const Variable& variable, const Place& place) noexcept {
+void OpcodeOutputs::send(int index, const Variable& variable, const Period& period) noexcept {
   Output& output = outputs_[index];
   const PortId port = first_port_ + index;
-  EventBuffer& sent = place.block.sent;
+  EventBuffer& sent = period.block.sent;
   bool fits = true;
   if (output.type.is('S')) {
     const std::size_t hash = std::hash<std::string_view>()(variable.text());
     if (std::exchange(output.sent, hash) == hash && !is_new_) return;
     fits = variable.text().size() <= max_event_bytes &&
-           sent.push(Event::text(place.frame(), port, variable.text()));
-  } else if (const Cargo cargo = variable.cargo();
-             !cargo.body.empty() && output.type.letter != 'S') {
-    const bool is_same = std::exchange(output.sent, cargo.count) == cargo.count;
+           sent.push(Event::text(period.frame(), port, variable.text()));
+  } else if (const Payload payload = variable.payload();
+             !payload.body.empty() && output.type.letter != 'S') {
+    const bool is_same = std::exchange(output.sent, payload.count) == payload.count;
     if (output.type.is('f') && is_same && !is_new_ && !variable.is_sliding()) return;
     const PortType type = output.type.is_array ? PortType::array : PortType::spectrum;
-    fits = sent.push({place.frame(), port, type, -1, 0, cargo.shape}) &&
-           sent.push({place.frame(), port, type, static_cast<double>(cargo.count), 0, cargo.body});
+    fits = sent.push({period.frame(), port, type, -1, 0, payload.shape}) &&
+           sent.push(
+               {period.frame(), port, type, static_cast<double>(payload.count), 0, payload.body});
   }
   if (!fits) has_overflowed.store(true, std::memory_order_relaxed);
 }
 
-void OpcodeOutputs::write(const Unit& unit, const Place& place) noexcept {
+void OpcodeOutputs::write(const UnitGenerator& unit, const Period& period) noexcept {
   for (int index = 0; index < std::ssize(outputs_); ++index) {
     Output& output = outputs_[index];
     const Variable& variable = unit.outputs[index];
     if (output.channel >= 0) {
-      write_audio(output, variable.value, place);
+      write_audio(output, variable.value, period);
     } else if (output.type.is_number()) {
-      write_number(index, *variable.value, place);
+      write_number(index, *variable.value, period);
     } else {
-      send(index, variable, place);
+      send(index, variable, period);
     }
   }
   join_left_ = std::max(0, join_left_ - period_);
   is_new_ = false;
 }
 
-void OpcodeOutputs::write_silence(const Place& place) const noexcept {
-  for (float* channel : place.block.outputs) std::fill_n(channel + place.offset, period_, 0.F);
+void OpcodeOutputs::write_silence(const Period& period) const noexcept {
+  for (float* channel : period.block.outputs) std::fill_n(channel + period.offset, period_, 0.F);
 }
 
-void OpcodeOutputs::write_crossfade(const Unit* old, const Unit& unit, const Place& place, int done,
-                                    int frames) noexcept {
+void OpcodeOutputs::write_crossfade(const UnitGenerator* old, const UnitGenerator& unit,
+                                    const Period& period, int done, int frames) noexcept {
   const auto mix = [&](int index, int i) {
     const double share = std::clamp(static_cast<double>(done + i) / frames, 0., 1.);
     const double before = old != nullptr ? old->outputs[index].value[i] : 0;
@@ -116,26 +117,26 @@ void OpcodeOutputs::write_crossfade(const Unit* old, const Unit& unit, const Pla
     Output& output = outputs_[index];
     const Variable& variable = unit.outputs[index];
     if (output.channel >= 0) {
-      float* to = place.block.outputs[output.channel] + place.offset;
+      float* to = period.block.outputs[output.channel] + period.offset;
       for (int i = 0; i < period_; ++i) {
         const auto sample = static_cast<float>(mix(index, i));
         output.last = to[i] = is_finite(sample) ? sample : 0;
       }
     } else if (output.type.is_number()) {
       const bool glides = old != nullptr && output.type.letter == 'k';
-      write_number(index, glides ? mix(index, 0) : *variable.value, place);
+      write_number(index, glides ? mix(index, 0) : *variable.value, period);
     } else {
-      send(index, variable, place);
+      send(index, variable, period);
     }
   }
   join_left_ = 0;
 }
 
-void OpcodeOutputs::fade_out(const Place& place, Frame end, int frames) const noexcept {
-  for (float* channel : place.block.outputs) {
+void OpcodeOutputs::fade_out(const Period& period, Frame end, int frames) const noexcept {
+  for (float* channel : period.block.outputs) {
     for (int i = 0; i < period_; ++i) {
-      const auto left = static_cast<float>(end - place.frame() - i);
-      channel[place.offset + i] *= std::clamp(left / static_cast<float>(frames), 0.F, 1.F);
+      const auto left = static_cast<float>(end - period.frame() - i);
+      channel[period.offset + i] *= std::clamp(left / static_cast<float>(frames), 0.F, 1.F);
     }
   }
 }
@@ -145,16 +146,16 @@ void OpcodeOutputs::join(int frames) noexcept {
   is_new_ = true;
 }
 
-void OpcodeOutputs::end_signals(const Place& place) noexcept {
+void OpcodeOutputs::end_signals(const Period& period) noexcept {
   for (int index = 0; index < std::ssize(outputs_); ++index) {
     const Type type = outputs_[index].type;
     if (!type.is_array && type.letter != 'f') continue;
-    (void)place.block.sent.push(
-        {place.frame(), first_port_ + index, type.is_array ? PortType::array : PortType::spectrum});
+    (void)period.block.sent.push({period.frame(), first_port_ + index,
+                                  type.is_array ? PortType::array : PortType::spectrum});
   }
 }
 
-void OpcodeOutputs::feed_probes(const Unit* unit, const Block& block) noexcept {
+void OpcodeOutputs::feed_probes(const UnitGenerator* unit, const Block& block) noexcept {
   Probes* probes = probes_.load(std::memory_order_acquire);
   if (probes == nullptr) return;
   probes->audio.write(block.outputs, block.frames);
@@ -163,7 +164,7 @@ void OpcodeOutputs::feed_probes(const Unit* unit, const Block& block) noexcept {
     const Variable& variable = unit->outputs[index];
     auto& [bytes, is_sliding] = probes->snapshots[index];
     const bool is_text = variable.type.letter == 'S';
-    bytes = (is_text ? variable.text() : variable.cargo().body).substr(0, bytes.capacity());
+    bytes = (is_text ? variable.text() : variable.payload().body).substr(0, bytes.capacity());
     is_sliding = variable.is_sliding();
   }
   probes->is_busy.store(false, std::memory_order_release);
@@ -180,7 +181,7 @@ std::vector<std::vector<float>> OpcodeOutputs::probe() {
     own_probes_ = std::make_shared<Probes>(channels_, outputs_.size());
     for (std::size_t index = 0; index < outputs_.size(); ++index) {
       if (outputs_[index].channel < 0 && !outputs_[index].type.is_number())
-        own_probes_->snapshots[index].bytes.reserve(max_cargo_bytes);
+        own_probes_->snapshots[index].bytes.reserve(max_payload_bytes);
     }
     probes_.store(own_probes_.get(), std::memory_order_release);
     return rows;

@@ -17,14 +17,14 @@ class OpcodeOutputs {
   OpcodeOutputs(const Types& types, int period_frames, std::vector<Port>& ports);
 
   /// One period of a block.
-  struct Place {
+  struct Period {
     const Block& block;
     int offset;
     [[nodiscard]] Frame frame() const noexcept { return block.start + offset; }
   };
 
   /// Shows a unit's numbers before it has performed. [control]
-  void show(const Unit& unit) noexcept;
+  void show(const UnitGenerator& unit) noexcept;
 
   /// [control]
   void list(HotMemory& hot) const {
@@ -32,43 +32,43 @@ class OpcodeOutputs {
     hot.add_all(shown_);
   }
 
-  void write(const Unit& unit, const Place& place) noexcept;
+  void write(const UnitGenerator& unit, const Period& period) noexcept;
 
   /// Whether there are only numbers and audio, and no join is under way.
   [[nodiscard]] bool is_plain() const noexcept { return has_plain_types_ && join_left_ == 0; }
 
   /// As `write`, while `is_plain`.
-  void write_plain(const Unit& unit, const Place& place) noexcept {
+  void write_plain(const UnitGenerator& unit, const Period& period) noexcept {
     const Variable* variable = unit.outputs.data();
     int index = 0;
     for (Output& output : outputs_) {
       if (output.channel >= 0) {
-        output.last = narrow(output, variable[index].value, place)[period_ - 1];
+        output.last = narrow(output, variable[index].value, period)[period_ - 1];
       } else {
-        write_number(index, *variable[index].value, place);
+        write_number(index, *variable[index].value, period);
       }
       ++index;
     }
   }
 
-  void write_silence(const Place& place) const noexcept;
+  void write_silence(const Period& period) const noexcept;
 
   /// As `write`, with the audio and controls of `old`, or of silence, giving way over `frames`.
   /// `done` of those have passed, and it may be negative.
-  void write_crossfade(const Unit* old, const Unit& unit, const Place& place, int done,
-                       int frames) noexcept;
+  void write_crossfade(const UnitGenerator* old, const UnitGenerator& unit, const Period& period,
+                       int done, int frames) noexcept;
 
   /// Fades what has been written for this period, to reach silence at `end`.
-  void fade_out(const Place& place, Frame end, int frames) const noexcept;
+  void fade_out(const Period& period, Frame end, int frames) const noexcept;
 
   /// Makes the next audio go on from the last sample, and lose the difference over `frames`.
   void join(int frames) noexcept;
 
-  /// Tells those that hear a spectrum or an array that it has ended.
-  void end_signals(const Place& place) noexcept;
+  /// Tells the nodes that read a spectrum or an array that it has ended.
+  void end_signals(const Period& period) noexcept;
 
-  /// After a block. `unit` is null if none is running.
-  void feed_probes(const Unit* unit, const Block& block) noexcept;
+  /// Records a block for the probes. `unit` is null if none is running.
+  void feed_probes(const UnitGenerator* unit, const Block& block) noexcept;
   [[nodiscard]] bool are_probes_settled() const noexcept;
 
   /// [control]
@@ -91,26 +91,26 @@ class OpcodeOutputs {
   };
   struct Probes;
 
-  void write_audio(Output& output, const double* samples, const Place& place) noexcept;
+  void write_audio(Output& output, const double* samples, const Period& period) noexcept;
 
-  float* narrow(const Output& output, const double* samples, const Place& place) noexcept {
-    float* to = place.block.outputs[output.channel] + place.offset;
+  float* narrow(const Output& output, const double* samples, const Period& period) noexcept {
+    float* to = period.block.outputs[output.channel] + period.offset;
     if (!narrow_(samples, to, period_)) has_muted.store(true, std::memory_order_relaxed);
     return to;
   }
 
-  void write_number(int index, double number, const Place& place) noexcept {
+  void write_number(int index, double number, const Period& period) noexcept {
     if (number == shown_[index].load(std::memory_order_relaxed)) return;
     if (!std::isfinite(number)) return has_muted.store(true, std::memory_order_relaxed);
     shown_[index].store(number, std::memory_order_relaxed);
-    for (const PortId port : place.block.wired_controls) {
+    for (const PortId port : period.block.wired_controls) {
       if (port == first_port_ + index &&
-          !place.block.sent.push(Event::set(place.frame(), port, number)))
+          !period.block.sent.push(Event::set(period.frame(), port, number)))
         has_overflowed.store(true, std::memory_order_relaxed);
     }
   }
 
-  void send(int index, const Variable& variable, const Place& place) noexcept;
+  void send(int index, const Variable& variable, const Period& period) noexcept;
 
   std::vector<Output> outputs_;
   std::vector<std::atomic<double>> shown_;

@@ -1,4 +1,4 @@
-// vdelayx and its five kin.
+// vdelayx and its five variants.
 #include "csound/opcodes/fast_call.hpp"
 #include "dsp/delays/sinc_delay.hpp"
 
@@ -13,7 +13,7 @@ class SincDelay : public FastDefaults {
   [[nodiscard]] bool suits(const Call& call) const noexcept { return line_.size == frames(call); }
 
   static std::optional<std::size_t> memory_size(const Call& call) noexcept {
-    // With nothing to go on from, skipping is an error.
+    // Skipping init with no earlier state is an error, which the original reports.
     if (skips_init(call) || frames(call) == 0) return {};
     if (call.period_frames() < least_period_frames && taps(call) < 32) return {};
     return Channels * dsp::SincDelay::stride(frames(call));
@@ -40,7 +40,7 @@ class SincDelay : public FastDefaults {
     return 4 * static_cast<int>(std::lround(call.number(quality, 4, 1024) / 4));
   }
 
-  /// 0 if it is out of all reason.
+  /// The delay line's length, or 0 if the argument is negative or far too large.
   static int frames(const Call& call) noexcept {
     const double count = *call.at(longest) * call.rate();
     return count >= 0 && count < 1e9 ? std::max(static_cast<int>(count), 1) : 0;
@@ -59,6 +59,6 @@ constexpr std::array fast_delay_entries{fast<SincDelay<1, false>>("vdelayx", "a"
 
 }  // namespace
 
-std::span<const FastEntry> fast_delays() noexcept { return fast_delay_entries; }
+std::span<const OpcodeReplacement> fast_delays() noexcept { return fast_delay_entries; }
 
 }  // namespace orchard::csound

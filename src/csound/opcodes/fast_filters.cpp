@@ -11,8 +11,7 @@ namespace {
 class Input {
  public:
   Input(const Call& call, unsigned index) noexcept
-      : index_(index),
-        step_(call.csound()->GetTypeForArg(call.at(index))->varTypeName[0] == 'a' ? 1 : 0) {}
+      : index_(index), step_(call.type(index) == 'a' ? 1 : 0) {}
 
   [[nodiscard]] dsp::Track from(const Call& call, int frame) const noexcept {
     return {call.at(index_) + frame * step_, step_};
@@ -32,29 +31,30 @@ struct Filter : FastDefaults {
   static std::optional<std::size_t> memory_size(const Call& /*call*/) noexcept { return 0; }
 };
 
-/// One that can be chaotic, so that the least rounding would grow into another waveform. A note
-/// that starts so is the original's throughout; only its first period can tell.
+/// A filter that can be chaotic, so that the least rounding would grow into another waveform. A
+/// note that starts chaotic is left to the original throughout. That is decided in its first
+/// period, since control inputs have no values at init time.
 template <unsigned SkipArgument>
-class WildFilter : public Filter<SkipArgument> {
+class ChaoticFilter : public Filter<SkipArgument> {
  public:
   static constexpr bool follows_original = true;
 
  protected:
   template <typename Test>
-  bool starts_wild(const Test& is_wild) noexcept {
-    if (!starts_wild_) starts_wild_ = is_wild();
-    return *starts_wild_;
+  bool starts_chaotic(const Test& is_chaotic) noexcept {
+    if (!starts_chaotic_) starts_chaotic_ = is_chaotic();
+    return *starts_chaotic_;
   }
 
  private:
-  std::optional<bool> starts_wild_;
+  std::optional<bool> starts_chaotic_;
 };
 
-class MoogLadder : public WildFilter<4> {
+class MoogLadder : public ChaoticFilter<4> {
  public:
   MoogLadder(const Call& call, std::span<double> /*memory*/) noexcept
       : cutoff_(call, 2), resonance_(call, 3), rate_(call.rate()) {
-    ladder_.thermal_voltage = 1.22070315 * call.csound()->Get0dBFS(call.csound());
+    ladder_.thermal_voltage = 1.22070315 * call.full_scale();
   }
 
   bool perform(const Call& call) noexcept {
@@ -62,8 +62,8 @@ class MoogLadder : public WildFilter<4> {
     const dsp::Track resonance = resonance_.from(call, 0);
     const int begin = call.begin();
     const int end = call.end();
-    if (starts_wild([&] { return begin < end && resonance[begin] > 1; })) return false;
-    // Only a control is kept from going below zero.
+    if (starts_chaotic([&] { return begin < end && resonance[begin] > 1; })) return false;
+    // The original clamps a negative resonance only when it is a control.
     const double first = resonance.step == 0 ? std::max(resonance[0], 0.) : resonance[0];
     retune(cutoff[0], first);
     if (cutoff.step + resonance.step == 0)
@@ -101,13 +101,13 @@ class MoogLadder : public WildFilter<4> {
   dsp::TransistorLadder ladder_;
 };
 
-class Lpf18 : public WildFilter<5> {
+class Lpf18 : public ChaoticFilter<5> {
  public:
   Lpf18(const Call& call, std::span<double> /*memory*/) noexcept
       : cutoff_(call, 2),
         resonance_(call, 3),
         distortion_(call, 4),
-        filter_{call.rate(), call.csound()->Get0dBFS(call.csound())} {}
+        filter_{call.rate(), call.full_scale()} {}
 
   bool perform(const Call& call) noexcept {
     const int begin = call.begin();
@@ -115,7 +115,7 @@ class Lpf18 : public WildFilter<5> {
     const dsp::Track cutoff = cutoff_.from(call, begin);
     const dsp::Track resonance = resonance_.from(call, begin);
     // Near half the sample rate its poles are unstable at any resonance.
-    if (starts_wild(
+    if (starts_chaotic(
             [&] { return frames > 0 && (resonance[0] > 1 || cutoff[0] > 0.45 * filter_.rate); }))
       return false;
     filter_.run(call.at(in) + begin, call.at(out) + begin, frames, cutoff, resonance,
@@ -170,6 +170,6 @@ constexpr std::array fast_filter_entries{
 
 }  // namespace
 
-std::span<const FastEntry> fast_filters() noexcept { return fast_filter_entries; }
+std::span<const OpcodeReplacement> fast_filters() noexcept { return fast_filter_entries; }
 
 }  // namespace orchard::csound

@@ -180,6 +180,6 @@ constexpr std::array fast_reverb_entries{
 
 }  // namespace
 
-std::span<const FastEntry> fast_reverbs() noexcept { return fast_reverb_entries; }
+std::span<const OpcodeReplacement> fast_reverbs() noexcept { return fast_reverb_entries; }
 
 }  // namespace orchard::csound

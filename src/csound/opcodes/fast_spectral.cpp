@@ -7,38 +7,36 @@
 #include "dsp/spectral/spectral_ring.hpp"
 #include "dsp/spectral/vocoder.hpp"
 
-// It needs the headers above.
-#include <csound/pstream.h>
-
 namespace orchard::csound {
 namespace {
 
-/// `State` is PVSANAL or PVSYNTH, once Csound has initialised it.
-template <typename State, AUXCH State::*Window, typename Half>
+/// Half of the phase vocoder, which starts from what Csound's own init has worked out.
+template <VocoderHalf Which, typename Half>
 class Vocoder : public FastDefaults {
  public:
   static constexpr bool follows_original = true;
+  static constexpr VocoderHalf vocoder_half = Which;
 
-  /// The sliding form is another algorithm.
-  static std::optional<std::size_t> memory_size(const Call& call) noexcept {
-    const PVSDAT& signal = *state(call).fsig;
-    if (signal.sliding != 0 || signal.N < 4 || signal.N % 2 != 0 || signal.overlap < 1 ||
-        signal.overlap > signal.winsize) {
+  /// A sliding spectrum needs another algorithm, so it is left to the original.
+  static std::optional<std::size_t> memory_size(const ReplacementCall& call) noexcept {
+    const auto [size, hop_frames, window_frames, is_sliding] = call.spectrum_format(signal);
+    if (is_sliding || size < 4 || size % 2 != 0 || hop_frames < 1 || hop_frames > window_frames)
       return {};
-    }
     return shape(call).memory_size();
   }
 
-  Vocoder(const Call& call, std::span<double> memory) noexcept
-      : half_(shape(call), memory), window_size_(state(call).fsig->winsize) {}
+  Vocoder(const ReplacementCall& call, std::span<double> memory) noexcept
+      : half_(shape(call), memory), window_frames_(call.spectrum_format(signal).window_frames) {}
 
  protected:
-  static State& state(const Call& call) noexcept { return *static_cast<State*>(call.opcode()); }
+  static constexpr unsigned signal = Which == VocoderHalf::analysis ? 0 : 1;
+  static constexpr unsigned audio = 1 - signal;
 
-  /// Another opcode may have made the signal anew.
-  [[nodiscard]] bool has_changed(const PVSDAT& signal) const noexcept {
-    return signal.N != half_.shape().size || signal.overlap != half_.shape().hop_frames ||
-           signal.winsize != window_size_ || signal.sliding != 0;
+  /// Whether another opcode has given the spectral signal a new format.
+  [[nodiscard]] bool has_changed(const Call& call) const noexcept {
+    const SpectrumFormat now = call.spectrum_format(signal);
+    return now.fft_size != half_.shape().size || now.hop_frames != half_.shape().hop_frames ||
+           now.window_frames != window_frames_ || now.is_sliding;
   }
 
   [[nodiscard]] bool is_power_of_two() const noexcept {
@@ -48,82 +46,79 @@ class Vocoder : public FastDefaults {
   Half half_;
 
  private:
-  static dsp::VocoderShape shape(const Call& call) noexcept {
-    const State& original = state(call);
-    const PVSDAT& signal = *original.fsig;
-    const std::span window(static_cast<const double*>((original.*Window).auxp), signal.winsize | 1);
-    return {signal.N,        signal.overlap,  window,
-            original.buflen, original.Fexact, original.RoverTwoPi};
+  static dsp::VocoderShape shape(const ReplacementCall& call) noexcept {
+    const SpectrumFormat format = call.spectrum_format(signal);
+    const VocoderSetup setup = call.vocoder(Which);
+    return {format.fft_size,   format.hop_frames, std::span(setup.window, format.window_frames | 1),
+            setup.ring_frames, setup.bin_hz,      setup.hz_per_radian};
   }
 
-  int window_size_;
+  int window_frames_;
 };
 
-class Analysis : public Vocoder<PVSANAL, &PVSANAL::analwinbuf, dsp::VocoderAnalysis> {
+class Analysis : public Vocoder<VocoderHalf::analysis, dsp::VocoderAnalysis> {
  public:
   using Vocoder::Vocoder;
 
-  bool perform(const Call& call) noexcept {
-    PVSANAL& original = state(call);
-    if (has_changed(*original.fsig)) return false;
+  bool perform(const ReplacementCall& call) noexcept {
+    if (has_changed(call)) return false;
     for (int done = call.begin(), end = call.end(); done < end;) {
-      if (half_.frames_to_hop() == 0) hop(call.csound(), original);
+      if (half_.frames_to_hop() == 0) hop(call);
       const int count = std::min(end - done, half_.frames_to_hop());
-      half_.write(original.ain + done, count);
+      half_.write(call.at(audio) + done, count);
       done += count;
     }
     return true;
   }
 
  private:
-  void hop(CSOUND* csound, PVSANAL& original) noexcept {
+  void hop(const ReplacementCall& call) noexcept {
     double* spectrum = half_.spectrum();
     const int size = half_.shape().size;
     half_.fold();
     if (is_power_of_two()) {
-      csound->RealFFT2(csound, original.setup, spectrum);
+      call.planned_fft(call.vocoder(vocoder_half).fft_plan, spectrum);
       spectrum[size] = std::exchange(spectrum[1], 0);
     } else {
-      csound->RealFFTnp2(csound, spectrum, size);
+      call.fft_of_any_size(spectrum, size);
     }
-    half_.measure(static_cast<float*>(original.fsig->frame.auxp));
-    ++original.fsig->framecount;
+    half_.measure(call.spectrum_bins(signal));
+    call.count_spectrum_frame(signal);
   }
 };
 
-class Synthesis : public Vocoder<PVSYNTH, &PVSYNTH::synwinbuf, dsp::VocoderSynthesis> {
+class Synthesis : public Vocoder<VocoderHalf::synthesis, dsp::VocoderSynthesis> {
  public:
   using Vocoder::Vocoder;
 
-  bool perform(const Call& call) noexcept {
-    const PVSYNTH& original = state(call);
-    if (has_changed(*original.fsig)) return false;
+  bool perform(const ReplacementCall& call) noexcept {
+    if (has_changed(call)) return false;
     for (int done = call.begin(), end = call.end(); done < end;) {
-      if (half_.frames_to_hop() == 0) hop(call.csound(), original);
+      if (half_.frames_to_hop() == 0) hop(call);
       const int count = std::min(end - done, half_.frames_to_hop());
-      half_.read(original.aout + done, count);
+      half_.read(call.at(audio) + done, count);
       done += count;
     }
-    call.silence_margins(0);
+    call.silence_margins(audio);
     return true;
   }
 
  private:
-  void hop(CSOUND* csound, const PVSYNTH& original) noexcept {
+  void hop(const ReplacementCall& call) noexcept {
     double* spectrum = half_.spectrum();
     const int size = half_.shape().size;
-    half_.advance(static_cast<const float*>(original.fsig->frame.auxp));
+    half_.advance(call.spectrum_bins(signal));
     if (is_power_of_two()) {
       spectrum[1] = spectrum[size];
-      csound->RealFFT2(csound, original.setup, spectrum);
+      call.planned_fft(call.vocoder(vocoder_half).fft_plan, spectrum);
     } else {
-      csound->InverseRealFFTnp2(csound, spectrum, size);
+      call.inverse_fft_of_any_size(spectrum, size);
     }
     half_.unfold();
   }
 };
 
-/// By overlap-add, a partition late.
+/// Partitioned convolution by overlap-add, whose output is one partition late.
 class Convolution : public FastDefaults {
  public:
   static bool skips_init(const Call& call) noexcept { return *call.at(skip) != 0; }
@@ -157,7 +152,7 @@ class Convolution : public FastDefaults {
       for (int partition = 0; partition < plan_.partitions; ++partition) {
         for (int frame = 0; frame < plan_.frames; ++frame, index += plan_.channels)
           work_[frame] = index >= 0 && index < std::ssize(values) ? values[index] : 0;
-        transform(call.csound(), work_);
+        transform(call, work_);
         responses_[channel].store(partition, work_);
       }
     }
@@ -171,7 +166,7 @@ class Convolution : public FastDefaults {
         std::copy_n(outs_[channel] + filled_, count, call.at(channel) + done);
       done += count;
       filled_ += count;
-      if (filled_ == plan_.frames) convolve(call.csound());
+      if (filled_ == plan_.frames) convolve(call);
     }
     for (int channel = 0; channel < plan_.channels; ++channel) call.silence_margins(channel);
   }
@@ -205,25 +200,25 @@ class Convolution : public FastDefaults {
     return Plan{channels, frames, partitions};
   }
 
-  /// In doubles.
+  /// The size of one ring of spectra, in doubles.
   static std::size_t ring_size(const Plan& plan) noexcept {
     return dsp::SpectralRing::memory_size(2 * plan.frames, plan.partitions) / 2;
   }
 
-  void transform(CSOUND* csound, double* partition) const noexcept {
+  void transform(const Call& call, double* partition) const noexcept {
     std::fill_n(partition + plan_.frames, plan_.frames, 0);
-    csound->RealFFT(csound, partition, 2 * plan_.frames);
+    call.fft(partition, 2 * plan_.frames);
   }
 
-  void convolve(CSOUND* csound) noexcept {
+  void convolve(const Call& call) noexcept {
     const int frames = plan_.frames;
     filled_ = 0;
     newest_ = (newest_ > 0 ? newest_ : plan_.partitions) - 1;
-    transform(csound, in_);
+    transform(call, in_);
     sound_.store(newest_, in_);
     for (int channel = 0; channel < plan_.channels; ++channel) {
       sound_.convolve(newest_, responses_[channel], work_);
-      csound->InverseRealFFT(csound, work_, 2 * frames);
+      call.inverse_fft(work_, 2 * frames);
       double* out = outs_[channel];
       for (int frame = 0; frame < frames; ++frame) out[frame] = work_[frame] + out[frames + frame];
       std::copy_n(work_ + frames, frames, out + frames);
@@ -246,6 +241,6 @@ constexpr std::array fast_spectral_entries{fast<Analysis>("pvsanal", "f", "aiiii
 
 }  // namespace
 
-std::span<const FastEntry> fast_spectral() noexcept { return fast_spectral_entries; }
+std::span<const OpcodeReplacement> fast_spectral() noexcept { return fast_spectral_entries; }
 
 }  // namespace orchard::csound

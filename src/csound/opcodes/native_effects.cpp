@@ -14,7 +14,7 @@ using dsp::MeshSettings;
 /// whose full scale is 1.
 template <unsigned Channels, typename Process>
 void in_chunks(const Call& call, Process process) {
-  const double full_scale = call.csound()->Get0dBFS(call.csound());
+  const double full_scale = call.full_scale();
   const double per_full_scale = 1 / full_scale;
   std::array<Chunk, Channels> in;
   std::array<Chunk, Channels> out;
@@ -34,7 +34,7 @@ void in_chunks(const Call& call, Process process) {
 }
 
 template <bool HasArrays>
-class MeshUnit {
+class MeshProcessor {
   // NOLINTNEXTLINE(cert-int09-c,readability-enum-initial-value)
   enum Argument : unsigned {
     preset = 4,
@@ -64,7 +64,7 @@ class MeshUnit {
     return "the mesh takes an array of 1 to 25 resonances, and one of 1 to 10 bands";
   }
 
-  MeshUnit(const Call& call, std::span<float> memory) noexcept : mesh_(call.rate(), memory) {}
+  MeshProcessor(const Call& call, std::span<float> memory) noexcept : mesh_(call.rate(), memory) {}
 
   void perform(const Call& call) noexcept {
     MeshSettings settings{
@@ -94,7 +94,7 @@ class MeshUnit {
   dsp::Mesh mesh_;
 };
 
-class ChorusUnit {
+class ChorusProcessor {
   enum Argument : unsigned { delay = 2, depth, rate, voices, mix, seed };
 
  public:
@@ -106,7 +106,7 @@ class ChorusUnit {
   }
   static const char* fault(const Call& /*call*/) noexcept { return nullptr; }
 
-  ChorusUnit(const Call& call, std::span<float> memory) noexcept
+  ChorusProcessor(const Call& call, std::span<float> memory) noexcept
       : chorus_(call.rate(), memory, call.seed(seed)) {}
 
   void perform(const Call& call) noexcept {
@@ -125,7 +125,7 @@ class ChorusUnit {
 };
 
 template <bool IsAudio>
-class NoiseUnit {
+class NoiseProcessor {
   enum Argument : unsigned { out, amplitude, beta, limit, reflects, rate, seed };
 
  public:
@@ -135,7 +135,8 @@ class NoiseUnit {
   static std::size_t memory_size(double /*rate*/) noexcept { return 0; }
   static const char* fault(const Call& /*call*/) noexcept { return nullptr; }
 
-  NoiseUnit(const Call& call, std::span<float> /*memory*/) noexcept : noise_(call.seed(seed)) {}
+  NoiseProcessor(const Call& call, std::span<float> /*memory*/) noexcept
+      : noise_(call.seed(seed)) {}
 
   void perform(const Call& call) noexcept {
     const double own_rate = call.rate() / (IsAudio ? 1 : call.period_frames());
@@ -154,14 +155,14 @@ class NoiseUnit {
 };
 
 constexpr std::array native_effect_entries{
-    native<MeshUnit<false>>("meshreverb", "aa", "aakkkOOVO"),
-    native<MeshUnit<true>>("meshreverb", "aa", "aakkk.[].[]OOVO"),
-    native<ChorusUnit>("noisechorus", "a", "akkkkVj"),
-    native<NoiseUnit<true>>("boundnoise", "a", "kkkPOj"),
-    native<NoiseUnit<false>>("boundnoise", "k", "kkkPOj")};
+    native<MeshProcessor<false>>("meshreverb", "aa", "aakkkOOVO"),
+    native<MeshProcessor<true>>("meshreverb", "aa", "aakkk.[].[]OOVO"),
+    native<ChorusProcessor>("noisechorus", "a", "akkkkVj"),
+    native<NoiseProcessor<true>>("boundnoise", "a", "kkkPOj"),
+    native<NoiseProcessor<false>>("boundnoise", "k", "kkkPOj")};
 
 }  // namespace
 
-std::span<const NativeEntry> native_effects() noexcept { return native_effect_entries; }
+std::span<const OpcodeDefinition> native_effects() noexcept { return native_effect_entries; }
 
 }  // namespace orchard::csound

@@ -11,7 +11,7 @@ namespace {
 
 using dsp::FmVoice;
 
-class FmUnit {
+class FmProcessor {
   enum Argument : unsigned { out, amplitude, key, velocity, voice, brightness, wheel, converts };
 
  public:
@@ -26,23 +26,23 @@ class FmUnit {
     return "a voice is an array of 84 parameters, as fm4voice makes";
   }
 
-  FmUnit(const Call& call, std::span<float> /*memory*/) noexcept : converter_(call.rate()) {}
+  FmProcessor(const Call& call, std::span<float> /*memory*/) noexcept : converter_(call.rate()) {}
 
   void perform(const Call& call) noexcept {
     const double now_key = call.number(key, 0, 127);
     if (!std::exchange(has_begun_, true)) {
-      // Not at init time, when control variables may have no values yet.
+      // The note begins here, because control variables may have no values at init time.
       first_key_ = now_key;
-      const auto frames = call.csound()->GetCurrentTimeSamples(call.csound());
+      const auto frames = call.elapsed_frames();
       note_ = {voice_of(call), now_key, call.number(velocity, 0, 127), call.rate(),
                static_cast<double>(frames) / call.rate()};
     }
     note_.voice() = voice_of(call);
-    if (call.note().relesing != 0) {
+    if (call.is_releasing()) {
       note_.release();
     } else {
       const double periods = note_.release_seconds() * call.rate() / call.period_frames();
-      call.note().xtratim = std::max(call.note().xtratim, static_cast<int>(periods) + 1);
+      call.extend_release(static_cast<int>(periods) + 1);
     }
 
     const dsp::FmGesture gesture{
@@ -74,31 +74,20 @@ class FmUnit {
   bool has_begun_ = false;
 };
 
-int give_voice(const Call& call, const FmVoice& voice) {
-  CSOUND* csound = call.csound();
-  auto& array = *reinterpret_cast<ARRAYDAT*>(call.at(0));
-  if (array.dimensions > 1) return csound->InitError(csound, "a voice has one dimension");
-  if (array.sizes == nullptr) array.sizes = static_cast<int*>(csound->Malloc(csound, sizeof(int)));
-  constexpr std::size_t bytes = FmVoice::size * sizeof(MYFLT);
-  if (array.data == nullptr || array.allocated < bytes) {
-    array.data = static_cast<MYFLT*>(csound->ReAlloc(csound, array.data, bytes));
-    array.allocated = bytes;
-  }
-  array.dimensions = 1;
-  array.sizes[0] = FmVoice::size;
-  array.arrayMemberSize = sizeof(MYFLT);
-  for (int i = 0; i < FmVoice::size; ++i) array.data[i] = voice.shown(i);
-  return OK;
+int give_voice(const Call& call, const FmVoice& voice) noexcept {
+  std::array<double, FmVoice::size> values{};
+  for (int i = 0; i < FmVoice::size; ++i) values[i] = voice.shown(i);
+  return call.write_array(0, values) ? 0 : call.init_error("a voice has one dimension");
 }
 
-int plain_voice(CSOUND* csound, void* opcode) {
-  return give_voice({csound, opcode}, FmVoice::plain());
-}
+int plain_voice(const Call& call) noexcept { return give_voice(call, FmVoice::plain()); }
 
 using Fault = std::array<char, 256>;
 
-/// Apart from its caller, because Csound may leave an error by longjmp, past any destructor.
+/// This is a function of its own because Csound may leave an error by longjmp, past any destructor.
 Fault read_voice(const char* path, double number, FmVoice& voice) noexcept {
+  // Like Csound's own opcodes that load a file, this one blocks the thread that starts its note.
+  ORCHARD_MAY_BLOCK;
   const auto bytes = read_bytes(path);
   dsp::FmFile file = bytes ? dsp::read_fm_file(*bytes) : dsp::FmFile{{}, bytes.error().cause};
   if (number >= 1 && number <= static_cast<double>(file.voices.size())) {
@@ -111,27 +100,24 @@ Fault read_voice(const char* path, double number, FmVoice& voice) noexcept {
   return fault;
 }
 
-int saved_voice(CSOUND* csound, void* opcode) {
-  const Call call(csound, opcode);
-  const char* name = reinterpret_cast<const STRINGDAT*>(call.at(1))->data;
-  if (name == nullptr) name = "";
-  char* path = csound->FindInputFile(csound, name, "SSDIR;SADIR");
-  if (path == nullptr) return csound->InitError(csound, "cannot find the SysEx file %s", name);
+int saved_voice(const Call& call) noexcept {
+  const char* name = call.text(1);
+  char* path = call.find_input_file(name);
+  if (path == nullptr) return call.init_error("cannot find the SysEx file ", name);
   FmVoice voice;
   const Fault fault = read_voice(path, *call.at(2), voice);
-  csound->Free(csound, path);
-  if (fault[0] != '\0') return csound->InitError(csound, "%s: %s", name, fault.data());
+  call.free_path(path);
+  if (fault[0] != '\0') return call.init_error(name, ": ", fault.data());
   return give_voice(call, voice);
 }
 
-constexpr int loader_bytes = sizeof(OPDS) + 3 * sizeof(MYFLT*);
 constexpr std::array native_fm_entries{
-    native<FmUnit>("fm4op", "a", "kki.[]OOP"),
-    NativeEntry{"fm4voice", "i[]", "Sp", loader_bytes, saved_voice, {}},
-    NativeEntry{"fm4voice", "i[]", "", loader_bytes, plain_voice, {}}};
+    native<FmProcessor>("fm4op", "a", "kki.[]OOP"),
+    OpcodeDefinition{"fm4voice", "i[]", "Sp", 3, 0, opcode_function<saved_voice>, nullptr},
+    OpcodeDefinition{"fm4voice", "i[]", "", 1, 0, opcode_function<plain_voice>, nullptr}};
 
 }  // namespace
 
-std::span<const NativeEntry> native_fm() noexcept { return native_fm_entries; }
+std::span<const OpcodeDefinition> native_fm() noexcept { return native_fm_entries; }
 
 }  // namespace orchard::csound

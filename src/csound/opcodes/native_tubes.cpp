@@ -10,7 +10,7 @@ using dsp::TubeSettings;
 
 /// `resontube`, or with a reed, `reedtube`, which has one more argument before the length.
 template <bool HasReed>
-class TubeUnit {
+class TubeProcessor {
   // NOLINTNEXTLINE(cert-int09-c,readability-enum-initial-value)
   enum Argument : unsigned {
     mouth,
@@ -44,7 +44,7 @@ class TubeUnit {
     return nullptr;
   }
 
-  TubeUnit(const Call& call, std::span<float> /*memory*/) noexcept : tube_(call.rate()) {}
+  TubeProcessor(const Call& call, std::span<float> /*memory*/) noexcept : tube_(call.rate()) {}
 
   void perform(const Call& call) noexcept {
     const auto multiple = [&](Argument which) {
@@ -86,11 +86,11 @@ class TubeUnit {
 };
 
 constexpr std::array native_tube_entries{
-    native<TubeUnit<false>>("resontube", "aa", "ak.[].[].[].[]PPPP"),
-    native<TubeUnit<true>>("reedtube", "aa", "akk.[].[].[].[]PPPP")};
+    native<TubeProcessor<false>>("resontube", "aa", "ak.[].[].[].[]PPPP"),
+    native<TubeProcessor<true>>("reedtube", "aa", "akk.[].[].[].[]PPPP")};
 
 }  // namespace
 
-std::span<const NativeEntry> native_tubes() noexcept { return native_tube_entries; }
+std::span<const OpcodeDefinition> native_tubes() noexcept { return native_tube_entries; }
 
 }  // namespace orchard::csound

@@ -1,13 +1,13 @@
 #include "csound/opcodes/opcode_module.hpp"
 
-#include "csound/opcodes/native_opcodes.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 
 namespace orchard::csound {
 
-int start_opcode_module(CSOUND* csound) { return append_native_opcodes(csound) ? 0 : -1; }
-
-int opcode_module_info() {
-  return CS_APIVERSION * 65536 + CS_APISUBVER * 256 + static_cast<int>(sizeof(MYFLT));
+int start_opcode_module(CSOUND_* csound) {
+  return append_opcodes(csound, own_opcodes().native) ? 0 : -1;
 }
+
+int opcode_module_info() { return plugin_module_info(); }
 
 }  // namespace orchard::csound

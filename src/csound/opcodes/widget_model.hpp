@@ -7,29 +7,29 @@
 #include <string_view>
 #include <vector>
 
-#include "core/pinned.hpp"
+#include "csound/backend/opcode_definition.hpp"
 #include "language/panel.hpp"
 
 namespace orchard::csound {
 
 /// One performance's Cabbage widgets, with nothing drawn: the arguments of each identifier, as
 /// text. It works in memory of its own, and takes from the heap only past 4 MB. [audio]
-class WidgetModel : Pinned {
+class WidgetModel final : public PanelState {
  public:
   /// [control]
   explicit WidgetModel(const Panel& panel);
 
-  /// Returns its channel. One whose channel is taken is left out, and gives nothing.
+  /// Adds a widget and returns its channel. If that channel is taken, it adds and returns nothing.
   std::string_view create(std::string_view type, std::string_view identifiers) noexcept;
 
   void set(std::string_view channel, std::string_view identifier,
            std::string_view arguments) noexcept;
   void set_all(std::string_view channel, std::string_view identifiers) noexcept;
 
-  /// Valid until the next call.
+  /// An identifier's arguments, which are valid until the next call.
   std::string_view get(std::string_view channel, std::string_view identifier) noexcept;
 
-  /// In the order that they were made.
+  /// The widgets' channels, in the order that they were made.
   [[nodiscard]] const std::pmr::vector<std::pmr::string>& channels() const { return channels_; }
 
  private:
@@ -47,7 +47,6 @@ class WidgetModel : Pinned {
 
  public:
   std::pmr::string scratch{&arena_};  ///< for a caller to build arguments in
-  Panel created;                      ///< what the orchestra's header made [control]
 };
 
 }  // namespace orchard::csound

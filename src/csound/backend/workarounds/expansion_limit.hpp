@@ -3,13 +3,23 @@
 #include "core/limits.hpp"
 #include "csound/backend/context.hpp"
 
+// A few lines of macros or score loops can expand to fill all memory, and Csound sets no limit.
+//
+// This rests on Csound writing the expanded text into one buffer that it keeps resizing through the
+// table's `ReAlloc`, whose sizes can be watched. With another version, documents are refused with
+// an error.
 namespace orchard::csound {
 
-/// While this lives, Csound dies with a message if text that it reads grows past `max_bytes`. It
-/// writes macros and loops out into a buffer that it keeps resizing, so this watches the sizes.
-/// Only for an instance that is not playing. [control]
+/// While this lives, Csound dies with a message if text that it reads grows past `max_bytes`. It is
+/// only for an instance that is not playing. [control]
 class ExpansionLimit : Pinned {
  public:
+  /// Whether the limit would hold.
+  static Result<void> check(const Context& context) {
+    if (!context.is_known_version()) return context.unsupported("limit the size of macros");
+    return {};
+  }
+
   ExpansionLimit(Context& context, std::size_t max_bytes) : context_(context) {
     context.max_text_bytes = max_bytes;
     context.resize = std::exchange(context.csound->ReAlloc, resize);

@@ -2,18 +2,23 @@
 
 #include "csound/backend/context.hpp"
 
+// Csound runs a peak meter over every sample, for a report that no host of ours shows. It takes a
+// tenth of a light document's time, and no API turns it off, so this replaces the pointer through
+// which Csound calls it.
+//
+// It rests on five private fields that come in a row whatever the build's options: spinrecv,
+// spoutran (the meter), audrecv, audtran and hostdata. If they are not found like that, the meter
+// stays on.
 namespace orchard::csound {
 
-/// Csound runs a peak meter over every sample, for a report that no host of ours shows. It takes a
-/// light document a tenth of its time, and no API turns it off. This finds the pointer through
-/// which Csound calls it, and leaves it alone unless all is as version 6.18 lays it out. [control]
+/// [control]
 class PeakMeter {
  public:
-  /// Before the instance starts.
+  /// Finds the meter of an instance that has not started.
   explicit PeakMeter(const Context& context);
 
-  /// After it has started.
-  void turn_off() const;
+  /// Turns it off once the instance has started. False if it stays on.
+  bool turn_off();
 
  private:
   using Function = void (*)(CSOUND*);

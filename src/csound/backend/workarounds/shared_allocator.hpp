@@ -5,22 +5,33 @@
 #include <thread>
 
 #include "core/pinned.hpp"
-#include "csound/backend/library.hpp"
+#include "csound/backend/workarounds/small_hash_tables.hpp"
 
+// Csound keeps an instance's memory in a list under a spin lock, but moves a block before it takes
+// that lock, which corrupts the heap if two threads allocate. An instance that takes code while it
+// plays therefore gets a mutex round its allocator. The audio thread takes that mutex whenever
+// Csound allocates, so RealtimeSanitizer stays off here.
+//
+// It rests on Csound calling its own allocator through the table of functions, but for some macros,
+// which `LiveCode` allows for. With another version nothing is installed, and live code is refused
+// with an error.
 namespace orchard::csound {
 
-/// Csound keeps an instance's memory in a list under a spin lock, but moves a block before it takes
-/// that lock, which corrupts the heap if two threads allocate. This stands in front of that lock,
-/// for an instance that is compiled into while it plays. It also cuts what each compile leaks.
+struct Context;
+
 class SharedAllocator : Pinned {
  public:
-  /// Does nothing the second time. [the thread that has the instance]
-  void install(CSOUND* csound) noexcept;
+  /// Whether `install` would work. [control]
+  static Result<void> check(const Context& context);
+
+  /// It does nothing the second time, or if `check` fails. [the thread that has the instance]
+  void install(const Context& context) noexcept;
 
   /// [any]
   [[nodiscard]] bool is_installed() const noexcept { return is_installed_; }
 
-  /// When memory runs out, Csound leaves by longjmp. Call this after it has died. [any]
+  /// Unlocks the mutex if this thread holds it. When memory runs out, Csound leaves by longjmp with
+  /// the mutex held, so call this after Csound has died. [any]
   void release() noexcept {
     if (owner_ != std::this_thread::get_id()) return;
     owner_ = std::thread::id();
@@ -29,7 +40,6 @@ class SharedAllocator : Pinned {
 
  private:
   static SharedAllocator& acquire(CSOUND* csound);
-  void* allocate_zeros(CSOUND* csound, std::size_t size);
   void* released(void* block) noexcept {
     release();
     return block;
@@ -38,8 +48,7 @@ class SharedAllocator : Pinned {
   std::atomic<bool> is_installed_ = false;
   std::mutex mutex_;
   std::atomic<std::thread::id> owner_;
-  CS_HASH_TABLE* new_table_ = nullptr;  // the last block, if it has the size of one
-  std::thread::id table_maker_;
+  SmallHashTables hash_tables_;
   decltype(CSOUND::Malloc) allocate_ = nullptr;
   decltype(CSOUND::Calloc) allocate_zeros_ = nullptr;
   decltype(CSOUND::ReAlloc) resize_ = nullptr;

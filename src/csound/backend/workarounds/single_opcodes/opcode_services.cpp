@@ -1,6 +1,6 @@
 // Csound leaves its callers by longjmp, so no function that it calls here owns a destructor across
 // a call back into it.
-#include "csound/backend/workarounds/opcode_services.hpp"
+#include "csound/backend/workarounds/single_opcodes/opcode_services.hpp"
 
 #include <cstdio>
 #include <cstring>
@@ -14,32 +14,41 @@ namespace orchard::csound {
 namespace {
 
 // Most of Csound's services are not told which opcode is asking, and several threads ask at once.
-thread_local Caller* current = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
+thread_local ServiceClient* current = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
 
 // An opcode that is given no delay or no segments may still write one.
 constexpr std::size_t block_slack_bytes = 64;
 
-/// An opcode may be given a copy of the instance, so services go to the one that this names.
+/// An opcode may be given a copy of the instance, so services go to the original, which this finds.
 SharedContext& shared(CSOUND* csound) { return static_cast<SharedContext&>(Context::of(csound)); }
 
-void say(const char* format, va_list arguments) {
-  std::array<char, 400> text{};
-  if (std::vsnprintf(text.data(), text.size(), format, arguments) > 0) current->say(text.data());
+template <typename Service, typename... Arguments>
+auto call_original(Service service, CSOUND* csound, Arguments... arguments) {
+  const SharedContext& context = shared(csound);
+  return call_csound(context.original.*service, context.csound, arguments...);
 }
 
-void print_to_caller(CSOUND* /*csound*/, int attributes, const char* format, va_list arguments) {
+void record_message(const char* format, va_list arguments) {
+  std::array<char, 400> text{};
+  if (std::vsnprintf(text.data(), text.size(), format, arguments) > 0)
+    current->add_to_message(text.data());
+}
+
+void print_to_client(CSOUND* /*csound*/, int attributes, const char* format, va_list arguments) {
+  ORCHARD_MUST_NOT_BLOCK;
   const int type = attributes & CSOUNDMSG_TYPE_MASK;
   if (current == nullptr || (type != CSOUNDMSG_ERROR && type != CSOUNDMSG_WARNING)) return;
   current->has_warned = current->has_warned || type == CSOUNDMSG_WARNING;
-  say(format, arguments);
+  record_message(format, arguments);
 }
 
 int report(const char* format, va_list arguments) {
+  ORCHARD_MUST_NOT_BLOCK;
   if (current == nullptr) return NOTOK;
   if (!current->has_failed && current->text_size > current->text.size() / 2) current->text_size = 0;
   current->has_failed = true;
-  say(format, arguments);
-  current->say("\n");
+  record_message(format, arguments);
+  current->add_to_message("\n");
   return NOTOK;
 }
 
@@ -59,63 +68,69 @@ int performance_error(CSOUND* /*csound*/, OPDS* /*opcode*/, const char* format, 
   return result;
 }
 
-[[noreturn]] void escape_to_caller(CSOUND* csound, int status) {
+[[noreturn]] void escape_to_client(CSOUND* csound, int status) {
   if (current == nullptr) shared(csound).original.LongJmp(shared(csound).csound, status);
   std::longjmp(*current->escape, 1);
 }
 
-void* keep(void* block) {
-  if (current != nullptr && current->is_keeping && block != nullptr)
+void* adopt(void* block) {
+  if (current != nullptr && current->owns_new_memory && block != nullptr)
     current->blocks.push_back(block);
   return block;
 }
 
-/// Whether the block was the caller's.
-bool forget(void* block) { return current != nullptr && std::erase(current->blocks, block) > 0; }
+/// Takes a block off the client's list. False if the client did not own it.
+bool disown(void* block) { return current != nullptr && std::erase(current->blocks, block) > 0; }
 
 void* allocate(CSOUND* csound, std::size_t size) {
-  return keep(shared(csound).original.Malloc(shared(csound).csound, size));
+  ORCHARD_MUST_NOT_BLOCK;
+  return adopt(call_original(&CSOUND::Malloc, csound, size));
 }
 
 void* allocate_zeros(CSOUND* csound, std::size_t size) {
-  void* block = shared(csound).original.Calloc(shared(csound).csound, size);
+  ORCHARD_MUST_NOT_BLOCK;
+  void* block = call_original(&CSOUND::Calloc, csound, size);
   // To size an array, Csound makes a variable and never frees it.
   if (current == nullptr || !current->makes_arrays || size != sizeof(CS_VARIABLE))
-    return keep(block);
+    return adopt(block);
   current->blocks.push_back(block);
   return block;
 }
 
 void* reallocate(CSOUND* csound, void* old, std::size_t size) {
-  void* block = shared(csound).original.ReAlloc(shared(csound).csound, old, size);
-  if (old == nullptr) return keep(block);
-  if (forget(old) && block != nullptr) current->blocks.push_back(block);
+  ORCHARD_MUST_NOT_BLOCK;
+  void* block = call_original(&CSOUND::ReAlloc, csound, old, size);
+  if (old == nullptr) return adopt(block);
+  if (disown(old) && block != nullptr) current->blocks.push_back(block);
   return block;
 }
 
 void free_block(CSOUND* csound, void* block) {
-  forget(block);
+  ORCHARD_MUST_NOT_BLOCK;
+  disown(block);
   // A file's handle is freed when it is closed.
   if (current != nullptr) std::erase(current->files, block);
-  shared(csound).original.Free(shared(csound).csound, block);
+  call_original(&CSOUND::Free, csound, block);
 }
 
-/// Csound's own links the memory to whichever instrument it initialised last.
+/// Csound's own `AuxAlloc` would link the memory to whichever instrument it initialised last.
 void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
+  ORCHARD_MUST_NOT_BLOCK;
   if (memory->auxp != nullptr && memory->size == size) {
     std::memset(memory->auxp, 0, size);
     return;
   }
   free_block(csound, std::exchange(memory->auxp, nullptr));
   const bool doubles = current != nullptr && current->needs_double_memory;
-  memory->auxp = shared(csound).original.Calloc(shared(csound).csound,
-                                                size + (doubles ? size : block_slack_bytes));
+  memory->auxp =
+      call_original(&CSOUND::Calloc, csound, size + (doubles ? size : block_slack_bytes));
   memory->size = size;
   memory->endp = static_cast<char*>(memory->auxp) + size;
   if (current != nullptr) current->blocks.push_back(memory->auxp);
 }
 
-int add_cleanup(CSOUND* /*csound*/, void* opcode, Caller::Function function) {
+int add_cleanup(CSOUND* /*csound*/, void* opcode, ServiceClient::Function function) {
+  ORCHARD_MUST_NOT_BLOCK;
   if (current != nullptr) current->cleanups.emplace_back(function, opcode);
   return OK;
 }
@@ -124,43 +139,46 @@ std::uint32_t next_time() {
   return current != nullptr ? current->clock = current->clock * 1664525U + 1013904223U : 1;
 }
 
-/// Stands in front of a service whose memory is always the caller's, or never.
-template <auto Service, bool IsCallers>
-struct Keeping;
+/// Wraps a service so that the memory which it allocates either always belongs to the client, or
+/// never does because Csound shares it among opcodes.
+template <auto Service, bool IsOwned>
+struct WithOwnership;
 
 template <typename Value, typename... Arguments, Value (*CSOUND::*Service)(CSOUND*, Arguments...),
-          bool IsCallers>
-struct Keeping<Service, IsCallers> {
+          bool IsOwned>
+struct WithOwnership<Service, IsOwned> {
   static Value call(CSOUND* csound, Arguments... arguments) {
-    const bool was_keeping = current != nullptr && std::exchange(current->is_keeping, IsCallers);
-    const Value value = (shared(csound).original.*Service)(shared(csound).csound, arguments...);
-    if (current != nullptr) current->is_keeping = was_keeping;
+    ORCHARD_MUST_NOT_BLOCK;
+    const bool was_owning = current != nullptr && std::exchange(current->owns_new_memory, IsOwned);
+    const Value value = call_original(Service, csound, arguments...);
+    if (current != nullptr) current->owns_new_memory = was_owning;
     return value;
   }
 };
 
-void* open_caller_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
+void* open_client_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
                        const char* search, int contents, int temporary) {
-  void* file = Keeping<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
-                                                        search, contents, temporary);
-  if (current != nullptr && current->is_keeping && file != nullptr && type != CSFILE_FD_R)
+  ORCHARD_MUST_NOT_BLOCK;
+  void* file = WithOwnership<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
+                                                              search, contents, temporary);
+  if (current != nullptr && current->owns_new_memory && file != nullptr && type != CSFILE_FD_R)
     current->files.push_back(file);
   return file;
 }
 
-template <bool IsCallers, auto... Services>
-void set_keeping(CSOUND* csound) {
-  ((csound->*Services = Keeping<Services, IsCallers>::call), ...);
+template <bool IsOwned, auto... Services>
+void set_ownership(CSOUND* csound) {
+  ((csound->*Services = WithOwnership<Services, IsOwned>::call), ...);
 }
 
 }  // namespace
 
-bool Caller::call(Function function, CSOUND* csound, void* state) noexcept {
+bool ServiceClient::call(Function function, CSOUND* csound, void* state) noexcept {
   ORCHARD_MAY_BLOCK;
   std::jmp_buf place;
   escape = &place;
   has_failed = has_warned = false;
-  is_keeping = keeps_all;
+  owns_new_memory = owns_all_memory;
   text_size = 0;
   current = this;
   if (setjmp(place) == 0) {
@@ -173,7 +191,7 @@ bool Caller::call(Function function, CSOUND* csound, void* state) noexcept {
   return !has_failed;
 }
 
-void Caller::say(std::string_view words) noexcept {
+void ServiceClient::add_to_message(std::string_view words) noexcept {
   if (is_one_of(trim(words), {"WARNING:", "INIT ERROR:"})) return;
   for (const char letter : words) {
     const bool is_at_start = text_size == 0 || text[text_size - 1] == '\n';
@@ -181,18 +199,27 @@ void Caller::say(std::string_view words) noexcept {
   }
 }
 
-std::string_view Caller::said() const noexcept {
+std::string_view ServiceClient::message() const noexcept {
   const std::string_view words = trim({text.data(), text_size});
   return words.empty() && has_failed ? "it failed, and Csound gives no reason" : words;
 }
 
-void serve_callers(SharedContext& context) {
+void* allocate_unowned(CSOUND* csound, std::size_t bytes) {
+  return call_original(&CSOUND::Malloc, csound, bytes);
+}
+
+void free_unowned(CSOUND* csound, void* block) noexcept {
+  call_original(&CSOUND::Free, csound, block);
+}
+
+Result<void> redirect_services(SharedContext& context) {
+  if (!context.is_known_version()) return context.unsupported("serve single opcodes");
   CSOUND* csound = context.csound;
   context.original = *csound;
-  library()->set_message_callback(csound, print_to_caller);
+  library()->set_message_callback(csound, print_to_client);
   csound->InitError = init_error;
   csound->PerfError = performance_error;
-  csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape_to_caller);
+  csound->LongJmp = reinterpret_cast<decltype(CSOUND::LongJmp)>(escape_to_client);
   csound->Malloc = allocate;
   csound->Calloc = allocate_zeros;
   csound->ReAlloc = reallocate;
@@ -203,10 +230,11 @@ void serve_callers(SharedContext& context) {
   csound->GetRandSeed = [](CSOUND* /*csound*/, int /*which*/) {
     return 1 + static_cast<int>(next_time() % 0x7FFFFFFEU);
   };
-  csound->FileOpen2 = open_caller_file;
-  set_keeping<true, &CSOUND::RealFFT2Setup, &CSOUND::LPsetup>(csound);
-  set_keeping<false, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile, &CSOUND::LoadSoundFile,
-              &CSOUND::CreateGlobalVariable>(csound);
+  csound->FileOpen2 = open_client_file;
+  set_ownership<true, &CSOUND::RealFFT2Setup, &CSOUND::LPsetup>(csound);
+  set_ownership<false, &CSOUND::ldmemfile2withCB, &CSOUND::PVOCEX_LoadFile, &CSOUND::LoadSoundFile,
+                &CSOUND::CreateGlobalVariable>(csound);
+  return {};
 }
 
 }  // namespace orchard::csound
