@@ -25,7 +25,7 @@ orchard_test_program(orchard_tests unit. ${sources})
 orchard_test_program(orchard_live_tests live. ${live_sources})
 # Csound loads and unloads libjack, whose statics then look leaked. This keeps it loaded.
 target_link_libraries(orchard_live_tests PRIVATE orchard_playback)
-target_link_libraries(orchard_tests PRIVATE orchard_playback PkgConfig::hwy PkgConfig::sndfile)
+target_link_libraries(orchard_tests PRIVATE orchard_playback csound_headers PkgConfig::hwy PkgConfig::sndfile)
 foreach(target orchard_test_support orchard_tests orchard_live_tests)
   orchard_compile_by_folder(${target})
 endforeach()

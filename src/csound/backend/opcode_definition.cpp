@@ -1,8 +1,17 @@
 #include "csound/backend/opcode_definition.hpp"
 
+#include "core/strings.hpp"
 #include "csound/backend/library.hpp"
 
 namespace orchard::csound {
+
+bool OwnOpcodes::lacks_cabbage_opcode(std::string_view name) const {
+  for (const OpcodeDefinition& definition : cabbage) {
+    if (split(definition.name, '.').front() == name) return false;
+  }
+  return name.starts_with("cabbage") ||
+         is_one_of(name, {"strToFile", "fileToStr", "strToArray", "strRemove"});
+}
 
 bool append_opcodes(CSOUND* csound, std::span<const OpcodeDefinition> definitions) {
   return std::ranges::all_of(definitions, [&](const OpcodeDefinition& opcode) {

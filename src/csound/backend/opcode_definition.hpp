@@ -65,6 +65,9 @@ struct OwnOpcodes {
 
   /// Gives null for a document that needs none of Cabbage's opcodes, which then does not get them.
   std::unique_ptr<PanelState> (*make_panel_state)(const Document& document) = nullptr;
+
+  /// Whether this is an opcode of Cabbage's that is not among these. [control]
+  [[nodiscard]] bool lacks_cabbage_opcode(std::string_view name) const;
 };
 
 /// Adds opcodes to an instance. It changes nothing else there, so a plugin that may be unloaded can
