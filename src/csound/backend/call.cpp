@@ -19,8 +19,8 @@ static_assert(sizeof(STRINGDAT) % sizeof(MYFLT) == 0);
 OPDS& header_of(void* opcode) noexcept { return *static_cast<OPDS*>(opcode); }
 INSDS& note_of(void* opcode) noexcept { return *header_of(opcode).insdshead; }
 const TEXT& line_of(void* opcode) noexcept { return header_of(opcode).optext->t; }
-ARRAYDAT& array_in(double* storage) noexcept { return *reinterpret_cast<ARRAYDAT*>(storage); }
-PVSDAT& spectrum_in(double* storage) noexcept { return *reinterpret_cast<PVSDAT*>(storage); }
+ARRAYDAT& array_in(void* storage) noexcept { return *static_cast<ARRAYDAT*>(storage); }
+PVSDAT& spectrum_in(void* storage) noexcept { return *static_cast<PVSDAT*>(storage); }
 
 }  // namespace
 

@@ -52,7 +52,9 @@ struct Library {
 /// our binary, else the system's. After one call has succeeded, [any].
 const Result<Library>& library();
 
-/// Calls one of Csound's functions, which may lock or allocate, from code that must not. [any]
+/// Calls one of Csound's functions, which may lock or allocate, from code that must not. A
+/// callback of ours that calls another also goes through this, since each undoes one lift of the
+/// real-time check. [any]
 template <typename Function, typename... Arguments>
 auto call_csound(Function function, Arguments... arguments) {
   ORCHARD_MAY_BLOCK;

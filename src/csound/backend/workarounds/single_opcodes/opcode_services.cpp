@@ -120,7 +120,7 @@ void allocate_auxiliary(CSOUND* csound, std::size_t size, AUXCH* memory) {
     std::memset(memory->auxp, 0, size);
     return;
   }
-  free_block(csound, std::exchange(memory->auxp, nullptr));
+  call_csound(free_block, csound, std::exchange(memory->auxp, nullptr));
   const bool doubles = current != nullptr && current->needs_double_memory;
   memory->auxp =
       call_original(&CSOUND::Calloc, csound, size + (doubles ? size : block_slack_bytes));
@@ -159,8 +159,8 @@ struct WithOwnership<Service, IsOwned> {
 void* open_client_file(CSOUND* csound, void* handle, int type, const char* name, void* parameter,
                        const char* search, int contents, int temporary) {
   ORCHARD_MUST_NOT_BLOCK;
-  void* file = WithOwnership<&CSOUND::FileOpen2, false>::call(csound, handle, type, name, parameter,
-                                                              search, contents, temporary);
+  void* file = call_csound(WithOwnership<&CSOUND::FileOpen2, false>::call, csound, handle, type,
+                           name, parameter, search, contents, temporary);
   if (current != nullptr && current->owns_new_memory && file != nullptr && type != CSFILE_FD_R)
     current->files.push_back(file);
   return file;
