@@ -21,7 +21,8 @@ namespace orchard::csound {
 /// arrived, and every output is late by `latency_frames`.
 class CsdNode final : public Node, public HasTables, public TakesLiveCode, public PlaysScore {
  public:
-  /// It waits for a Play. A `block_multiple` of 0 promises its own periods, whatever they are.
+  /// The node is silent until a Play. A `block_multiple` of 0 promises that every block holds whole
+  /// control periods, whatever their length.
   /// `values` are set before anything runs; those that fit no input are left out. [control]
   static Result<std::unique_ptr<CsdNode>> load(std::shared_ptr<const Document> document,
                                                const Settings& settings, const Values& values);
@@ -47,7 +48,7 @@ class CsdNode final : public Node, public HasTables, public TakesLiveCode, publi
   [[nodiscard]] double value(PortId port) const noexcept override { return outputs_.value(port); }
 
   [[nodiscard]] double score_seconds() const noexcept override { return layout_.score_seconds; }
-  [[nodiscard]] int late_plays() const noexcept override { return mishaps_.late_plays; }
+  [[nodiscard]] int late_plays() const noexcept override { return faults_.late_plays; }
   Values held_values() override;
   Result<void> share_sine(std::vector<double>& shared) override;
 
@@ -78,14 +79,14 @@ class CsdNode final : public Node, public HasTables, public TakesLiveCode, publi
   const int period_;
   const bool is_buffered_;
   const int latency_;
-  Mishaps mishaps_;
+  FaultCounts faults_;
   Inputs inputs_;
   Outputs outputs_;
   Spares spares_;
   Tables tables_;
   LiveCode live_code_;
   const double seconds_;
-  std::atomic<bool> is_playing_;  // or, at first, about to be
+  std::atomic<bool> is_playing_;  // at first, whether it will play by itself
 
   // The audio thread's own.
   struct Start {
