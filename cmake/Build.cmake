@@ -27,6 +27,8 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow
                     "$<$<COMPILE_LANGUAGE:CXX>:-Wnon-virtual-dtor;-Woverloaded-virtual>")
+# A folder is one object file, so the linker needs these to leave out what a plugin does not use.
+add_compile_options(-ffunction-sections -fdata-sections)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 sees an overlap in ordinary std::string concatenation (its bug 105329).
   add_compile_options(-Wno-restrict)

@@ -25,7 +25,7 @@ struct Block {
 };
 
 /// Whether a wire into an input fades or switches at once, when an edit adds or removes it.
-enum class Joining {
+enum class WireFade {
   faded,
   cut_if_new,  ///< the wire fades, unless the same edit adds the node
   cut
@@ -54,7 +54,9 @@ class Node : Pinned {
   [[nodiscard]] virtual bool is_always_finite() const noexcept { return false; }
 
   /// How wires into the input `port` begin and end. Fixed for the node's life. [any]
-  [[nodiscard]] virtual Joining joining(PortId /*port*/) const noexcept { return Joining::faded; }
+  [[nodiscard]] virtual WireFade wire_fade(PortId /*port*/) const noexcept {
+    return WireFade::faded;
+  }
 
   /// [audio]
   virtual void process(const Block& block) noexcept = 0;

@@ -103,7 +103,7 @@ class Editor : Pinned {
   // editor_cues.cpp
   [[nodiscard]] int present_cue() const;
   static Result<void> gather_cue(const action::GoToCue& move, Transaction& transaction);
-  void announce_learning(const std::string& port, const Json& source);
+  void announce_learning(const std::string& port, const std::string& source);
   void serve_event_nodes();
 
   NodeFactory factory_;

@@ -96,7 +96,13 @@ Result<void> Editor::apply_merged(std::span<const Command> commands, Frame frame
   } else if (first.lone<action::Undo>() != nullptr || first.lone<action::Redo>() != nullptr) {
     outcome = undo_or_redo(first.lone<action::Undo>() != nullptr ? -1 : 1, frame);
   } else if (commands.size() > 1 || !first.actions.empty()) {
+    const std::string waiting_port = assembly_.learner.second;
     outcome = edit(commands, frame);
+    for (const Action& action : first.actions) {
+      const auto* learn = std::get_if<action::Learn>(&action);
+      if (outcome && learn != nullptr && learn->port.empty() && !learn->entry.members().empty())
+        announce_learning(waiting_port, learn->entry.dump());
+    }
   }
   if (outcome) done += commands.size();
   if (outcome || commands.size() == 1) return outcome;
@@ -146,12 +152,7 @@ Result<void> Editor::edit(std::span<const Command> commands, Frame frame) {
   auto deliveries = find_ports(transaction, assembled ? assembled->assembly : assembly_);
   ORCHARD_TRY(deliveries);
 
-  const std::string waiting_port = assembly_.learner.second;
   ORCHARD_TRY(commit(std::move(assembled), format, *deliveries, frame));
-  for (const Action& action : commands.front().actions) {
-    const auto* learn = std::get_if<action::Learn>(&action);
-    if (learn != nullptr && learn->port.empty()) announce_learning(waiting_port, learn->entry);
-  }
   remember(commands, transaction);
   return {};
 }

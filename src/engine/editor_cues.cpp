@@ -71,9 +71,8 @@ Result<void> Editor::gather_cue(const action::GoToCue& move, Transaction& transa
   return {};
 }
 
-void Editor::announce_learning(const std::string& port, const Json& source) {
-  if (port.empty() || source.members().empty()) return;
-  messages_.push_back({Level::print, {"'" + port + "' has learnt " + source.dump()}});
+void Editor::announce_learning(const std::string& port, const std::string& source) {
+  if (!port.empty()) messages_.push_back({Level::print, {"'" + port + "' has learnt " + source}});
 }
 
 /// Makes the edits that the map and the cues have asked for from the audio thread.
@@ -83,13 +82,18 @@ void Editor::serve_event_nodes() {
     const auto done = edit({&command, 1}, frame);
     if (!done)
       messages_.push_back({format_.settings.offline ? Level::error : Level::warning, done.error()});
+    return done.has_value();
   };
   // These pointers outlast the edits below, since an edit keeps an event node that plays.
   auto* map = own_node<nodes::ControllerMap>(assembly_, "map");
   for (nodes::ControllerMap::LearntSource learnt;
        map != nullptr && map->take_learnt_source(learnt);) {
-    if (assembly_.learner.first == learnt.port)
-      carry_out(action::Learn{{}, entry_for(learnt.source)}, 0);
+    const auto [id, port] = assembly_.learner;
+    const Json entry = entry_for(learnt.source);
+    if (id != learnt.port || !carry_out(action::Learn{{}, entry}, 0)) continue;
+    const auto& [kind, number] = entry.members().front();
+    announce_learning(port, fmt::format(R"({{"{}": {}, "channel": {}}})", kind, number.dump(),
+                                        learnt.source.channel));
   }
   auto* list = own_node<CueList>(assembly_, "cues");
   for (CueList::Request request; list != nullptr && list->take_request(request);) {

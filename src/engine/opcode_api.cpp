@@ -6,6 +6,7 @@
 
 #include "core/errors.hpp"
 #include "csound/backend/opcode_unit.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "orchard/opcode.hpp"
 
 namespace orchard {
@@ -79,7 +80,7 @@ struct Opcode::State {
 
   std::string name;
   std::vector<std::shared_ptr<FunctionTable>> tables;  // before the unit, to outlast it
-  csound::Unit unit;
+  csound::UnitGenerator unit;
   std::vector<Copy> reads;
   std::vector<Copy> writes;
   std::vector<Shape> shapes;  // for each input, if any is a spectrum or an array
@@ -195,9 +196,9 @@ Result<void> Opcode::init(double seconds) {
   std::unique_lock lock(state.unit.host());
   const bool has_started = state.unit.init(seconds);
   lock.unlock();
-  state.fault = has_started ? "" : state.unit.said();
+  state.fault = has_started ? "" : state.unit.message();
   if (!has_started) return fail(state.name + ": " + std::string(state.fault));
-  for (auto& [source, bytes] : state.shapes) bytes = source->cargo().shape;
+  for (auto& [source, bytes] : state.shapes) bytes = source->payload().shape;
   State::copy(state.writes);
   return {};
 }
@@ -205,12 +206,12 @@ Result<void> Opcode::init(double seconds) {
 tl::expected<void, std::string_view> Opcode::perform() noexcept {
   State& state = *state_;
   for (const auto& [source, bytes] : state.shapes) {
-    if (state.fault.empty() && source->cargo().shape != bytes)
+    if (state.fault.empty() && source->payload().shape != bytes)
       state.fault = "an input has changed its size, so it must be initialised again";
   }
   if (!state.fault.empty()) return tl::unexpected(state.fault);
   State::copy(state.reads);
-  if (!state.unit.perform()) return tl::unexpected(state.fault = state.unit.said());
+  if (!state.unit.perform()) return tl::unexpected(state.fault = state.unit.message());
   State::copy(state.writes);
   return {};
 }
@@ -223,7 +224,8 @@ std::span<const double> Opcode::values(int output) const noexcept {
   const Variable* variable = state_->output(output);
   if (variable == nullptr) return {};
   if (is_plain(variable->type)) return {variable->value, state_->frames(*variable)};
-  return csound::values_in<double>(is_numeric_array(variable->type) ? variable->cargo().body : "");
+  return csound::values_in<double>(is_numeric_array(variable->type) ? variable->payload().body
+                                                                    : "");
 }
 
 std::string_view Opcode::text(int output) const noexcept {
@@ -234,11 +236,11 @@ std::string_view Opcode::text(int output) const noexcept {
 std::span<const float> Opcode::spectrum(int output) const noexcept {
   const Variable* variable = state_->output(output);
   if (variable == nullptr || !variable->type.is('f') || variable->is_sliding()) return {};
-  return csound::values_in<float>(variable->cargo().body);
+  return csound::values_in<float>(variable->payload().body);
 }
 
 Result<OpcodeFactory> OpcodeFactory::create(const OpcodeSettings& settings) {
-  auto host = csound::OpcodeHost::create(settings);
+  auto host = csound::OpcodeHost::create(settings, csound::own_opcodes());
   ORCHARD_TRY(host);
   return OpcodeFactory(std::move(*host));
 }

@@ -2,6 +2,7 @@
 
 #include "core/errors.hpp"
 #include "csound/backend/opcode_host.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "files/json.hpp"
 
 namespace orchard {
@@ -9,7 +10,7 @@ namespace {
 
 /// An instance that is only asked about its opcodes. Like Csound's library, it is never freed.
 const Result<std::shared_ptr<csound::OpcodeHost>>& catalogue() {
-  static const auto* const host = new auto(csound::OpcodeHost::create({}));
+  static const auto* const host = new auto(csound::OpcodeHost::create({}, csound::own_opcodes()));
   return *host;
 }
 

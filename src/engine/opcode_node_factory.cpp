@@ -4,6 +4,7 @@
 #include "core/errors.hpp"
 #include "core/hash.hpp"
 #include "csound/opcode_node/opcode_node.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "engine/node_factory.hpp"
 #include "files/paths.hpp"
 
@@ -14,7 +15,7 @@ namespace fs = std::filesystem;
 
 /// A node with no "seed" takes one from its name, by a hash that is the same on every system.
 int seed_for(std::string_view name) {
-  return 1 + static_cast<int>(lasting_hash<std::uint32_t>(name) % csound::max_seed);
+  return 1 + static_cast<int>(stable_hash<std::uint32_t>(name) % csound::max_seed);
 }
 
 void note_file(const fs::path& folder, const std::string& name, std::vector<fs::path>& files) {
@@ -87,9 +88,9 @@ Result<std::unique_ptr<Node>> OpcodeNodeFactory::make(const NodeRequest& request
   const fs::path folder = fs::absolute(request.key.folder / ".", ignored).lexically_normal();
   SharedInstance& instance = instances_[{folder, format.period_frames, request.key.fast}];
   if (!instance.host) {
-    auto host =
-        csound::OpcodeHost::create({format.settings.sample_rate, format.period_frames, folder,
-                                    format.settings.allow_system, request.key.fast});
+    auto host = csound::OpcodeHost::create({format.settings.sample_rate, format.period_frames,
+                                            folder, format.settings.allow_system, request.key.fast},
+                                           csound::own_opcodes());
     ORCHARD_TRY(host);
     instance.host = std::move(*host);
   }

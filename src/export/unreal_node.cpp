@@ -36,7 +36,7 @@ std::string cpp_literal(std::string_view text) {
 std::string cpp_identifier(const fs::path& file) {
   std::string letters = file.stem().string();
   std::erase_if(letters, [](char letter) { return !is_alphanumeric(letter); });
-  const auto hash = lasting_hash<std::uint32_t>(file.filename().string());
+  const auto hash = stable_hash<std::uint32_t>(file.filename().string());
   return fmt::format("Orchard_{:.40}_{:08x}", letters.empty() ? "sound" : letters, hash);
 }
 

@@ -23,7 +23,7 @@ std::string local_prefix(std::string_view kind) {
 #endif
   std::error_code ignored;
   const std::string place = host.data() + fs::read_symlink("/proc/self/ns/pid", ignored).string();
-  return std::string(kind) + "-" + std::to_string(lasting_hash<std::uint32_t>(place)) + "-";
+  return std::string(kind) + "-" + std::to_string(stable_hash<std::uint32_t>(place)) + "-";
 }
 
 bool is_abandoned([[maybe_unused]] const fs::path& path, [[maybe_unused]] int process) {

@@ -175,7 +175,7 @@ void Graph::rewire(const Topology& topology, const std::vector<int>& delays, Act
     Wire* wire = active.wires.emplace_back(std::make_shared<Wire>(link, delays[i], format_)).get();
     const bool cuts = (is_through(link) && successors.contains(link.to.vertex)) ||
                       (newcomers.contains(link.to.vertex) &&
-                       link.to.vertex->node->joining(link.to.port) == Joining::cut_if_new);
+                       link.to.vertex->node->wire_fade(link.to.port) == WireFade::cut_if_new);
     (cuts && !std::ranges::binary_search(topology.late_links, i) ? change.cutting_in
                                                                  : change.fading_in)
         .push_back(wire);

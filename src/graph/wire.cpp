@@ -28,7 +28,7 @@ Wire::Wire(const Link& joined, int delay_frames, const Format& format)
       to(link.to, link.is_for_messages),
       delay(delay_frames),
       lanes_(to.type == PortType::audio ? to.channels : 0),
-      is_cut_(link.to.vertex->node->joining(link.to.port) == Joining::cut),
+      is_cut_(link.to.vertex->node->wire_fade(link.to.port) == WireFade::cut),
       period_(format.period_frames),
       values_(to.type == PortType::control ? delay + format.run_frames() + period_ + 1 : 0, false) {
   for (Lane& lane : lanes_) lane.ring.resize(delay);

@@ -153,8 +153,8 @@ constexpr std::array exclusions{
 
 // These are in order of name, for a binary search.
 // clang-format off
-constexpr auto guards =
-    std::to_array<Guard>({
+constexpr auto minimums =
+    std::to_array<InputMinimum>({
     {"adsyn", 2, 0.001}, {"babo", 4, 0.01}, {"babo", 5, 0.01}, {"babo", 6, 0.01}, {"cell", 5, 1},
     {"centroid", 2, 2}, {"ceps", 1, 0}, {"cross2", 2, 2}, {"cross2", 3, 2}, {"expseg", 1, 1e-6},
     {"expsega", 1, 1e-6}, {"expsegb", 1, 1e-6}, {"expsegba", 1, 1e-6}, {"flooper", 3, 0.001},
@@ -178,7 +178,7 @@ constexpr auto guards =
     {"wgpluck2", 2, 1}, {"xadsr", 0, 0.001}, {"zfilter2", 4, 1},
 });
 // clang-format on
-static_assert(std::ranges::is_sorted(guards, {}, &Guard::opcode));
+static_assert(std::ranges::is_sorted(minimums, {}, &InputMinimum::opcode));
 
 constexpr std::uint32_t bit_of(OpcodeTrait trait) { return 1U << static_cast<unsigned>(trait); }
 
@@ -229,8 +229,8 @@ OpcodeTraits opcode_traits(std::string_view opcode) {
     }
   }
   if (traits.has(OpcodeTrait::writes_midi)) traits.flags &= ~bit_of(OpcodeTrait::reads_midi);
-  const auto found = std::ranges::equal_range(guards, opcode, {}, &Guard::opcode);
-  traits.guards = {found.begin(), found.end()};
+  const auto found = std::ranges::equal_range(minimums, opcode, {}, &InputMinimum::opcode);
+  traits.minimums = {found.begin(), found.end()};
   return traits;
 }
 
@@ -238,7 +238,7 @@ std::vector<std::string_view> opcode_trait_entries() {
   std::vector<std::string_view> entries;
   for (const TraitEntry& entry : trait_index().names) entries.push_back(entry.opcode);
   for (const TraitEntry& entry : trait_index().prefixes) entries.push_back(entry.opcode);
-  for (const Guard& guard : guards) entries.push_back(guard.opcode);
+  for (const InputMinimum& guard : minimums) entries.push_back(guard.opcode);
   return entries;
 }
 

@@ -41,7 +41,7 @@ enum class OpcodeTrait : std::uint8_t {
 };
 
 /// The least value of an input. The opcode does not check it, and crashes or hangs below it.
-struct Guard {
+struct InputMinimum {
   std::string_view opcode;
   int input;  ///< counted from 0
   double least;
@@ -52,7 +52,7 @@ struct OpcodeTraits {
   std::uint32_t flags = 0;  ///< one bit for each OpcodeTrait
   /// Why the opcode cannot run alone as a node, or nothing.
   std::string_view exclusion;
-  std::span<const Guard> guards;
+  std::span<const InputMinimum> minimums;
 
   [[nodiscard]] bool has(OpcodeTrait trait) const {
     return (flags >> static_cast<unsigned>(trait) & 1U) != 0;

@@ -63,10 +63,6 @@ bool is_compiler(std::string_view opcode);
 /// Reads the facts from compiled code, and adds the panel's controls to its channels. [control]
 OrchestraFacts find_orchestra_facts(const std::vector<Body>& orchestra, const Panel& panel);
 
-inline OrchestraFacts survey(const std::vector<Body>& orchestra, const Panel& panel) {
-  return find_orchestra_facts(orchestra, panel);
-}
-
 /// Puts the panel's controls first, in its order, with its ranges. Where the code gives a channel
 /// another type, the code's type is kept. [control]
 std::vector<Channel> with_controls(std::vector<Channel> channels, const Panel& panel);

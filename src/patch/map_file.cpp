@@ -93,9 +93,9 @@ Result<std::vector<MapEntry>> parse_map(const Json& map) {
 }
 
 Json entry_for(const nodes::Source& source) {
-  return Json::sorted_object({{source_keys.at(static_cast<std::size_t>(source.kind)),
-                               has_number(source.kind) ? Json(source.number) : Json(true)},
-                              {"channel", source.channel}});
+  return Json::object({{source_keys.at(static_cast<std::size_t>(source.kind)),
+                        has_number(source.kind) ? Json(source.number) : Json(true)},
+                       {"channel", source.channel}});
 }
 
 Result<void> learn(Patch& patch, const action::Learn& command) {

@@ -13,7 +13,7 @@ namespace orchard {
 /// Reads a patch's "map".
 Result<std::vector<nodes::MapEntry>> parse_map(const Json& map);
 
-/// The keys that name this source in an entry of the map.
+/// The keys that name this source in an entry of the map: its kind, and then "channel".
 Json entry_for(const nodes::Source& source);
 
 /// Adds an entry to the patch's map, in the place of any for the same source.

@@ -46,6 +46,14 @@ def test_stock_csound_makes_the_same_sound_with_the_installed_library(tmp_path):
     assert run("csound", "-n", source).returncode != 0
 
 
+@needs_plain_build
+def test_the_library_needs_nothing_that_only_the_engine_uses():
+    needed = succeed(run("readelf", "--dynamic", PLUGIN)).stdout
+    assert "libhwy" in needed
+    assert [name for name in ("sndfile", "soxr", "mysofa", "fmt") if name in needed] == []
+    assert "undefined symbol" not in succeed(run("ldd", "-r", PLUGIN)).stdout
+
+
 def test_a_second_note_starts_afresh_at_any_frame_period_and_full_scale(tmp_path):
     usual = render(tmp_path, every_opcode(tmp_path / "a.csd", ["0 0.25"], "ksmps = 1\n0dbfs = 1"))
     source = every_opcode(tmp_path / "b.csd", ["0 0.25", f"{24037.25 / 48000} 0.25"], "ksmps = 100")

@@ -6,6 +6,7 @@
 
 #include "core/float_mode.hpp"
 #include "csound/backend/instance.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "support/rig.hpp"
 
 namespace orchard::test {
@@ -46,7 +47,8 @@ inline Take play(const FastCase& one, bool fast) {
   std::vector<std::filesystem::path> files;
   const auto document = must(csound::read_document(
       folder.write("case.csd", csd(orchestra, one.score, one.options)), false, files));
-  const auto instance = must(csound::Instance::compile(document, {.offline = true, .fast = fast}));
+  const auto instance = must(
+      csound::Instance::compile(document, {.offline = true, .fast = fast}, csound::own_opcodes()));
   must(instance->start({}, {}));
   const FlushDenormals flush;
   Take take;

@@ -56,7 +56,7 @@ TEST(OpcodeTraits, MatchPrefixesAndSignatures) {
   EXPECT_FALSE(opcode_traits("midion2").has(OpcodeTrait::reads_midi));
   EXPECT_EQ(opcode_traits("logbtwo").exclusion, "");
   EXPECT_NE(opcode_traits("logbtwo:a:a").exclusion, "");
-  EXPECT_EQ(opcode_traits("babo").guards.size(), 3U);
+  EXPECT_EQ(opcode_traits("babo").minimums.size(), 3U);
 }
 
 }  // namespace

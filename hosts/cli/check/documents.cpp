@@ -5,6 +5,7 @@
 
 #include "core/strings.hpp"
 #include "csound/backend/instance.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "engine/registry.hpp"
 #include "files/paths.hpp"
 #include "files/text.hpp"
@@ -130,7 +131,8 @@ const Documents::Facts& Documents::facts_of(const std::filesystem::path& file) {
   std::vector<std::filesystem::path> files;
   const auto document = csound::read_document(file, settings_.allow_system, files);
   if (!document) return entry->second;
-  if (const auto instance = csound::Instance::compile(*document, settings_)) {
+  if (const auto instance =
+          csound::Instance::compile(*document, settings_, csound::own_opcodes())) {
     entry->second = {(*instance)->format().period_frames,
                      find_note_channel(**document, (*instance)->orchestra())};
   }

@@ -6,7 +6,6 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/backend/hooks.hpp"
-#include "csound/opcodes/cabbage.hpp"
 #include "files/typing.hpp"
 #include "language/queries.hpp"
 #include "language/trust.hpp"
@@ -171,7 +170,7 @@ std::optional<Error> diagnose_character(const Place& place, std::string_view lin
 }
 
 Error diagnose_syntax(std::string_view report, std::string_view log, const Document& document,
-                      bool allow_system) {
+                      const Context& context) {
   int line = syntax_error_line(report, document.orchestra);
   // Csound reads the 0 of a misspelt 0dbfs as a number, and reports the wrong line.
   for (const char* spelling : {"\n0dBFS", "\n0DBFS", "\n0dBfs"}) {
@@ -191,8 +190,8 @@ Error diagnose_syntax(std::string_view report, std::string_view log, const Docum
   for (const std::string& name : keys_in(code)) {
     // The opcode's plugin may be missing, but the opcode would be refused even if it were
     // installed.
-    if (!allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
-    if (is_missing_cabbage_opcode(name)) {
+    if (!context.allow_system && reaches_system(name)) return refusal("the opcode " + name, place);
+    if (context.opcodes.lacks_cabbage_opcode(name)) {
       return at(place, "Cabbage's opcode " + name + " is not supported");
     }
   }
@@ -237,7 +236,7 @@ Error diagnose_last_line(std::string_view log, const Source& source) {
   return at(source.place(line), last.empty() ? "Csound stopped with an error" : last);
 }
 
-Error diagnose(std::string_view log, const Document& document, bool allow_system) {
+Error diagnose(std::string_view log, const Document& document, const Context& context) {
   if (const auto start = std::min(log.find("INIT ERROR"), log.find("PERF ERROR")); start != npos) {
     return diagnose_run(log, start, document);
   }
@@ -245,7 +244,7 @@ Error diagnose(std::string_view log, const Document& document, bool allow_system
     std::string_view report = log.substr(start);
     while (report.starts_with("error:")) report = trim(report.substr(6));
     if (!report.starts_with("syntax error")) return diagnose_semantics(report, document);
-    return diagnose_syntax(report, log, document, allow_system);
+    return diagnose_syntax(report, log, document, context);
   }
   return diagnose_last_line(log, document.orchestra);
 }
@@ -292,7 +291,7 @@ Place locate(const Source& source, int line, const std::vector<std::string>& key
 }
 
 Error diagnose_orchestra(std::string_view log, const Document& document, const Context& context) {
-  Error error = diagnose(log, document, context.allow_system);
+  Error error = diagnose(log, document, context);
   if (contains(error.cause, refusal_cause)) return error;
   if (trim(document.orchestra.text()).empty()) error.cause = "the orchestra is empty";
   // Csound says this of `k1 = 0,5`, and gives no line.

@@ -43,9 +43,6 @@ class Instance : Pinned {
                                                    const Settings& settings,
                                                    const OwnOpcodes& opcodes);
 
-  /// The same with `own_opcodes()`, beside which it is defined. [control]
-  static Result<std::unique_ptr<Instance>> compile(const std::shared_ptr<const Document>& document,
-                                                   const Settings& settings);
   ~Instance();
 
   [[nodiscard]] const Format& format() const noexcept { return format_; }
@@ -66,7 +63,6 @@ class Instance : Pinned {
   /// Compiles the orchestra of `code` too, under the trust rule, and runs none of it. The instance
   /// must never start, and cannot be used after a failure. [control]
   Result<CodeFacts> try_code(const Document& code);
-  Result<CodeFacts> rehearse(const Document& code) { return try_code(code); }
 
   /// Compiles code that has passed `try_code`, and runs what is outside its instruments. [control]
   void add_code(const std::string& code);

@@ -105,7 +105,8 @@ void* OpcodeHost::entry(const OpcodeSignature& signature) const {
 }
 
 bool OpcodeHost::writes_tables(const Overload& overload) const {
-  return overload.outputs.empty() || writes_tables_unannounced(overload.signature->name) ||
+  return overload.outputs.empty() ||
+         opcode_traits(overload.signature->name).has(OpcodeTrait::writes_tables_unannounced) ||
          (static_cast<const OENTRY*>(entry(*overload.signature))->flags & TW) != 0;
 }
 
@@ -135,7 +136,8 @@ Result<Overload> OpcodeHost::resolve(std::string_view name, std::optional<std::s
     if (found && signature.reason.empty() && (!best || found->cost < best->cost))
       best = std::move(found);
   }
-  if (best && !as_started_ && draws_random_numbers(name)) return fail(as_started_.error());
+  if (best && !as_started_ && opcode_traits(name).has(OpcodeTrait::draws_random_numbers))
+    return fail(as_started_.error());
   if (best) return std::move(*best);
 
   std::string choices;

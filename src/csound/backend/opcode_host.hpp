@@ -25,8 +25,6 @@ class OpcodeHost : Pinned, public std::enable_shared_from_this<OpcodeHost> {
   static Result<std::shared_ptr<OpcodeHost>> create(const OpcodeSettings& settings,
                                                     const OwnOpcodes& opcodes);
 
-  /// The same with `own_opcodes()`, beside which it is defined. [control]
-  static Result<std::shared_ptr<OpcodeHost>> create(const OpcodeSettings& settings);
   ~OpcodeHost();
 
   [[nodiscard]] const OpcodeSettings& settings() const noexcept { return settings_; }

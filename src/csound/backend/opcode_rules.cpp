@@ -10,22 +10,4 @@ std::string_view exclusion(const OpcodeSignature& signature, bool allow_system) 
   return opcode_traits(signature.name + ":" + signature.out + ":" + signature.in).exclusion;
 }
 
-bool draws_random_numbers(std::string_view opcode) {
-  return opcode_traits(opcode).has(OpcodeTrait::draws_random_numbers);
-}
-
-bool leaves_memory_behind(std::string_view opcode) {
-  return opcode_traits(opcode).has(OpcodeTrait::leaves_memory_behind);
-}
-
-bool writes_tables_unannounced(std::string_view opcode) {
-  return opcode_traits(opcode).has(OpcodeTrait::writes_tables_unannounced);
-}
-
-bool takes_sliding_spectra(std::string_view opcode) {
-  return !opcode_traits(opcode).has(OpcodeTrait::hangs_on_sliding_spectra);
-}
-
-std::span<const Guard> guards_of(std::string_view opcode) { return opcode_traits(opcode).guards; }
-
 }  // namespace orchard::csound

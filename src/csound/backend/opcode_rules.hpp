@@ -13,11 +13,4 @@ namespace orchard::csound {
 /// Why the opcode cannot be used alone with this signature, or nothing.
 std::string_view exclusion(const OpcodeSignature& signature, bool allow_system);
 
-// Each of these reads one of the opcode's traits, which opcode_traits.hpp describes.
-bool draws_random_numbers(std::string_view opcode);
-bool leaves_memory_behind(std::string_view opcode);
-bool writes_tables_unannounced(std::string_view opcode);
-bool takes_sliding_spectra(std::string_view opcode);
-std::span<const Guard> guards_of(std::string_view opcode);
-
 }  // namespace orchard::csound

@@ -20,10 +20,11 @@ constexpr std::size_t slack_bytes = 64;
 
 UnitGenerator::UnitGenerator(std::shared_ptr<OpcodeHost> host, const Overload& overload, int seed)
     : csound_(host->csound()),
-      takes_sliding_(takes_sliding_spectra(overload.signature->name)),
+      takes_sliding_(
+          !opcode_traits(overload.signature->name).has(OpcodeTrait::hangs_on_sliding_spectra)),
       client_(csound_),
       host_(std::move(host)),
-      guards_(guards_of(overload.signature->name)),
+      minimums_(opcode_traits(overload.signature->name).minimums),
       left_out_(overload.defaults.begin() + static_cast<std::ptrdiff_t>(overload.given_inputs),
                 overload.defaults.end()),
       output_slots_(overload.output_slots) {
@@ -62,16 +63,18 @@ UnitGenerator::UnitGenerator(std::shared_ptr<OpcodeHost> host, const Overload& o
   stand_in_->describe(*entry, overload, input_list,
                       take(StandInNote::name_list_bytes(outputs.size())));
   performs_ = (entry->thread & 3U) != 1 && entry->kopadr != nullptr;
-  is_plain_ = performs_ && guards_.empty() && !formats_text_;
+  is_plain_ = performs_ && minimums_.empty() && !formats_text_;
   function_ = &static_cast<OPDS*>(opcode_)->opadr;
   periods_ = &stand_in_->note.kcounter;
   release_periods_ = &stand_in_->note.xtratim;
 
-  client_.owns_all_memory = leaves_memory_behind(overload.signature->name);
+  client_.owns_all_memory =
+      opcode_traits(overload.signature->name).has(OpcodeTrait::leaves_memory_behind);
   client_.makes_arrays = std::ranges::any_of(overload.outputs, &Type::is_array);
-  client_.needs_double_memory = overload.signature->name == "pvsinit";
+  client_.needs_double_memory =
+      opcode_traits(overload.signature->name).has(OpcodeTrait::overruns_its_memory);
   client_.clock = seed;
-  if (draws_random_numbers(overload.signature->name)) {
+  if (opcode_traits(overload.signature->name).has(OpcodeTrait::draws_random_numbers)) {
     own_csound_ = host_->copy_with_seed(seed);
     csound_ = reinterpret_cast<CSOUND*>(own_csound_.data());
   }
@@ -145,7 +148,7 @@ bool UnitGenerator::accepts_arguments() noexcept {
 }
 
 bool UnitGenerator::is_within_limits() noexcept {
-  for (const auto& [opcode, input, least, step] : guards_) {
+  for (const auto& [opcode, input, least, step] : minimums_) {
     if (input >= std::ssize(inputs) || !inputs[input].type.is_number()) continue;
     bool is_met = *sources_[input]->value >= least;
     for (int later = input + step; step > 0 && later < std::ssize(inputs); later += step)
@@ -203,7 +206,7 @@ bool UnitGenerator::init(double seconds) noexcept {
 
 bool UnitGenerator::perform() noexcept {
   if (!performs_) return true;
-  if (!guards_.empty() && !is_within_limits()) return false;
+  if (!minimums_.empty() && !is_within_limits()) return false;
   ++*periods_;
   if (!formats_text_) return client_.call(*function_, csound_, opcode_);
   const ThreadCLocale locale;

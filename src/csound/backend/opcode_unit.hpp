@@ -10,7 +10,7 @@
 
 namespace orchard::csound {
 
-struct Guard;
+struct InputMinimum;
 struct StandInNote;
 
 /// One opcode that runs alone, with all that an instrument would give it. One thread holds it at a
@@ -67,7 +67,7 @@ class UnitGenerator : Pinned {
 
   /// Csound's errors and warnings from the last `init` or `perform`. [audio]
   [[nodiscard]] std::string_view message() const noexcept { return client_.message(); }
-  [[nodiscard]] std::string_view said() const noexcept { return message(); }
+
   [[nodiscard]] bool has_warned() const noexcept { return client_.has_warned; }
 
   std::vector<Variable> inputs;
@@ -101,7 +101,7 @@ class UnitGenerator : Pinned {
   ServiceClient client_;
 
   std::shared_ptr<OpcodeHost> host_;
-  std::span<const Guard> guards_;
+  std::span<const InputMinimum> minimums_;
   std::vector<const Variable*> sources_;  // for each input: its own, or another opcode's output
   std::vector<std::optional<double>> left_out_;  // the defaults of the last inputs
   std::vector<int> output_lengths_;
@@ -110,7 +110,5 @@ class UnitGenerator : Pinned {
   std::vector<std::max_align_t> storage_;
   std::vector<std::max_align_t> own_csound_;
 };
-
-using Unit = UnitGenerator;
 
 }  // namespace orchard::csound

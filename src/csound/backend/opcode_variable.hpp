@@ -37,7 +37,7 @@ class Variable {
   /// The contents of a spectrum or an array. They are empty for another type, and before its opcode
   /// has started. [any]
   [[nodiscard]] Payload payload() const noexcept;
-  [[nodiscard]] Payload cargo() const noexcept { return payload(); }
+
   void write_payload(const Payload& payload) noexcept;
 
   /// Fills an array, which then has one dimension. [control]

@@ -19,7 +19,7 @@ Result<Program::Loaded> Program::load(std::shared_ptr<const Document> document,
   std::unique_ptr<Program> program(new Program);
   program->document_ = std::move(document);
   program->settings_ = settings;
-  program->facts_ = csound::survey((*instance)->orchestra(), program->document_->panel);
+  program->facts_ = find_orchestra_facts((*instance)->orchestra(), program->document_->panel);
   if (const auto& call = program->facts_.system_call; call && !settings.allow_system) {
     return fail(refusal("the opcode " + call->opcode,
                         locate(program->document_->orchestra, call->line, {call->opcode})));

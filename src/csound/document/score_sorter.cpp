@@ -7,6 +7,7 @@
 #include "core/errors.hpp"
 #include "core/strings.hpp"
 #include "csound/backend/instance.hpp"
+#include "csound/opcodes/own_opcodes.hpp"
 #include "language/score_text.hpp"
 #include "language/trust.hpp"
 #include "platform/locale.hpp"
@@ -65,7 +66,7 @@ Result<std::vector<std::string>> sort_score(std::string_view score,
     return fail(refusal("#includestr", source->place(line)));
   document->orchestra = std::move(*orchestra);
   document->score = std::move(*source);
-  auto instance = Instance::compile(document, {.event_capacity = 1});
+  auto instance = Instance::compile(document, {.event_capacity = 1}, own_opcodes());
   ORCHARD_TRY(instance);
   auto sorted = (*instance)->sorted_score();
   ORCHARD_TRY(sorted);

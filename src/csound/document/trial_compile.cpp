@@ -73,10 +73,10 @@ Result<CodeFacts> TrialCompile::add(const Code& code) {
     auto made = program_.compile();
     ORCHARD_TRY(made);
     (*made)->open_to_code();
-    for (const Code& earlier : passed_) ORCHARD_TRY((*made)->rehearse(*earlier));
+    for (const Code& earlier : passed_) ORCHARD_TRY((*made)->try_code(*earlier));
     twin_ = std::move(*made);
   }
-  auto facts = twin_->rehearse(*code);
+  auto facts = twin_->try_code(*code);
   if (!facts) {
     twin_.reset();
   } else if (may_define(code->orchestra.text(), globals_) &&

@@ -46,9 +46,9 @@ class OpcodeNode final : public Node, public ListsHotMemory, public HasScope {
   [[nodiscard]] bool needs_whole_periods() const noexcept override { return true; }
   [[nodiscard]] bool is_always_finite() const noexcept override { return true; }
 
-  [[nodiscard]] Joining joining(PortId port) const noexcept override {
-    if (ports_[port].type != PortType::control) return Joining::faded;
-    return types_[port].letter == 'i' ? Joining::cut : Joining::cut_if_new;
+  [[nodiscard]] WireFade wire_fade(PortId port) const noexcept override {
+    if (ports_[port].type != PortType::control) return WireFade::faded;
+    return types_[port].letter == 'i' ? WireFade::cut : WireFade::cut_if_new;
   }
 
   [[nodiscard]] bool is_idle() const noexcept override {

@@ -2,7 +2,6 @@
 
 #include <memory>
 #include <span>
-#include <string_view>
 
 #include "csound/backend/opcode_definition.hpp"
 
@@ -15,8 +14,5 @@ std::span<const OpcodeDefinition> cabbage_widget_opcodes();
 
 /// The state that these opcodes share, or null if the orchestra names none of them. [control]
 std::unique_ptr<PanelState> make_widget_model(const Document& document);
-
-/// Whether this is an opcode of Cabbage's that Orchard lacks. [control]
-bool is_missing_cabbage_opcode(std::string_view name);
 
 }  // namespace orchard::csound

@@ -5,7 +5,7 @@
 namespace orchard::csound {
 
 int start_opcode_module(CSOUND_* csound) {
-  return append_opcodes(csound, own_opcodes().native) ? 0 : -1;
+  return append_opcodes(csound, native_opcodes()) ? 0 : -1;
 }
 
 int opcode_module_info() { return plugin_module_info(); }

@@ -1,7 +1,5 @@
 #include "csound/opcodes/own_opcodes.hpp"
 
-#include "csound/backend/instance.hpp"
-#include "csound/backend/opcode_host.hpp"
 #include "csound/opcodes/cabbage.hpp"
 #include "csound/opcodes/fast_call.hpp"
 
@@ -18,21 +16,16 @@ std::vector<Entry> joined(std::initializer_list<std::span<const Entry>> families
 
 }  // namespace
 
+const std::vector<OpcodeDefinition>& native_opcodes() {
+  static const auto all = joined({native_tubes(), native_effects(), native_fm()});
+  return all;
+}
+
 const OwnOpcodes& own_opcodes() {
   static const OwnOpcodes opcodes{
-      joined({native_tubes(), native_effects(), native_fm()}),
-      joined({fast_filters(), fast_reverbs(), fast_spectral(), fast_delays()}),
+      native_opcodes(), joined({fast_filters(), fast_reverbs(), fast_spectral(), fast_delays()}),
       joined({cabbage_value_opcodes(), cabbage_widget_opcodes()}), make_widget_model};
   return opcodes;
-}
-
-Result<std::unique_ptr<Instance>> Instance::compile(const std::shared_ptr<const Document>& document,
-                                                    const Settings& settings) {
-  return compile(document, settings, own_opcodes());
-}
-
-Result<std::shared_ptr<OpcodeHost>> OpcodeHost::create(const OpcodeSettings& settings) {
-  return create(settings, own_opcodes());
 }
 
 }  // namespace orchard::csound

@@ -31,7 +31,7 @@ std::uint32_t Description::ladspa_id() const {
   const auto read = std::from_chars(id.data(), id.data() + id.size(), number);
   if (number > 0 && read.ptr == id.data() + id.size()) return number;
   // The range lies above the registered LADSPA ids, and within the 24 bits that hosts may assume.
-  return lasting_hash(lv2_uri(), 1U << 16U, 1U << 24U);
+  return stable_hash(lv2_uri(), 1U << 16U, 1U << 24U);
 }
 
 std::string Description::lv2_uri() const { return "urn:orchard:" + identity(*this, ':'); }
@@ -39,8 +39,8 @@ std::string Description::lv2_uri() const { return "urn:orchard:" + identity(*thi
 std::string Description::clap_id() const { return "orchard." + identity(*this, '.'); }
 
 std::array<std::uint8_t, 16> Description::vst3_id() const {
-  const std::array halves{lasting_hash<std::uint64_t>(lv2_uri()),
-                          lasting_hash<std::uint64_t>(clap_id())};
+  const std::array halves{stable_hash<std::uint64_t>(lv2_uri()),
+                          stable_hash<std::uint64_t>(clap_id())};
   std::array<std::uint8_t, 16> bytes{};
   for (std::size_t i = 0; i < bytes.size(); ++i) {
     bytes[i] = static_cast<std::uint8_t>(halves[i / 8] >> (i % 8 * 8));

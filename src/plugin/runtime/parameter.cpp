@@ -24,7 +24,7 @@ double skew_of(const Port& port) noexcept {
 }  // namespace
 
 std::uint32_t Parameter::id() const noexcept {
-  return lasting_hash(port.name, first_parameter_id, 0x7FFFFFFF);
+  return stable_hash(port.name, first_parameter_id, 0x7FFFFFFF);
 }
 
 int Parameter::steps() const noexcept {

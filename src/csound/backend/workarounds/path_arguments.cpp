@@ -3,6 +3,7 @@
 #include "core/strings.hpp"
 #include "csound/backend/workarounds/disarmed_opcodes.hpp"
 #include "csound/backend/workarounds/file_redirect.hpp"
+#include "language/opcode_traits.hpp"
 #include "language/trust.hpp"
 
 // Csound leaves its callers by longjmp, so no function that it calls here owns a destructor across
@@ -49,9 +50,7 @@ int init_with_path(CSOUND* csound, void* opcode) {
 }  // namespace
 
 bool opens_path_itself(const opcodeListEntry& listed) {
-  return is_one_of(listed.opname,
-                   {"filelen", "filesr", "filenchnls", "filebit", "filepeak", "readf", "readfi",
-                    "directory", "ftsamplebank", "compileorc", "compilecsd"}) &&
+  return opcode_traits(listed.opname).has(OpcodeTrait::opens_path_itself) &&
          listed.intypes[0] == 'S';
 }
 

@@ -1,6 +1,6 @@
 #include "csound/backend/workarounds/single_opcodes/unlisted_opcodes.hpp"
 
-#include "core/strings.hpp"
+#include "language/opcode_traits.hpp"
 
 namespace orchard::csound {
 
@@ -42,8 +42,7 @@ OENTRY* find_entry(const Context& context, const OpcodeSignature& signature) {
     return csound->find_opcode_new(csound, const_cast<char*>("atone"), const_cast<char*>("a"),
                                    const_cast<char*>("ak"));
   }
-  const std::string full =
-      is_one_of(name, {"add", "sub", "mul", "div", "mod"}) ? "##" + name : name;
+  const std::string full = opcode_traits(name).has(OpcodeTrait::is_operator) ? "##" + name : name;
   return find_opcode(csound, full.c_str(), out.c_str(), in.c_str());
 }
 
