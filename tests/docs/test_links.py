@@ -40,10 +40,8 @@ def test_paths_and_make_targets_exist(page):
 
 
 def test_the_code_names_pages_that_exist():
-    files = [path for name in FOLDERS if name not in ("docs", "hosts")
-             for path in (ROOT / name).rglob("*")] + list(ROOT.iterdir())
-    files += [path for host in (ROOT / "hosts").glob("*/*") if host.name != "node_modules"
-              for path in [host, *host.rglob("*")]]
+    files = [path for name in FOLDERS if name != "docs" for path in (ROOT / name).rglob("*")
+             if "node_modules" not in path.parts] + list(ROOT.iterdir())
     named = {(name_of(file), page.decode()) for file in files if file.is_file()
              for page in re.findall(rb"\bdocs/[\w/-]+\.md", file.read_bytes())}
     assert named and {pair for pair in named if not (ROOT / pair[1]).exists()} == set()
