@@ -1,118 +1,24 @@
-// Each workaround is active with the installed Csound, and refuses safely with another version or
-// with an instance that has been altered to look different.
-#include <cstring>
-
-#include "csound/backend/call_scope.hpp"
-#include "csound/backend/channels.hpp"
-#include "csound/backend/hooks.hpp"
-#include "csound/backend/service_client.hpp"
+// The workarounds that documents need.
 #include "csound/backend/workarounds/channel_presets.hpp"
 #include "csound/backend/workarounds/compiled_orchestra.hpp"
 #include "csound/backend/workarounds/disarmed_opcodes.hpp"
 #include "csound/backend/workarounds/expansion_limit.hpp"
 #include "csound/backend/workarounds/fast_replacement.hpp"
 #include "csound/backend/workarounds/file_redirect.hpp"
-#include "csound/backend/workarounds/jump_guard.hpp"
 #include "csound/backend/workarounds/meter_overrun.hpp"
 #include "csound/backend/workarounds/mp3_descriptor.hpp"
 #include "csound/backend/workarounds/opening_tables.hpp"
 #include "csound/backend/workarounds/parse_tree.hpp"
 #include "csound/backend/workarounds/path_arguments.hpp"
-#include "csound/backend/workarounds/peak_meter.hpp"
-#include "csound/backend/workarounds/single_opcodes/instance_copy.hpp"
-#include "csound/backend/workarounds/single_opcodes/lazy_state.hpp"
-#include "csound/backend/workarounds/single_opcodes/opcode_services.hpp"
-#include "csound/backend/workarounds/single_opcodes/stand_in_note.hpp"
-#include "csound/backend/workarounds/single_opcodes/table_memory.hpp"
-#include "csound/backend/workarounds/single_opcodes/type_tag.hpp"
-#include "csound/backend/workarounds/single_opcodes/unlisted_opcodes.hpp"
+#include "csound/backend/workarounds/shared_sine.hpp"
 #include "csound/backend/workarounds/sorted_score.hpp"
 #include "csound/backend/workarounds/user_opcode_override.hpp"
 #include "csound/backend/workarounds/vco2_tables.hpp"
-#include "csound/opcodes/own_opcodes.hpp"
+#include "csound/backend/workarounds_fixture.hpp"
 #include "language/trust.hpp"
-#include "support/rig.hpp"
 
 namespace orchard::csound {
 namespace {
-
-using test::has;
-using test::must;
-
-constexpr int other_version = 6190;
-
-template <typename T>
-::testing::AssertionResult refuses(const Result<T>& result, const char* version = "6.19.0") {
-  return has(test::refusal(result), std::string("with Csound ") + version);
-}
-
-/// An instance with only the workarounds that every instance has.
-class Workarounds : public ::testing::Test {
- protected:
-  Workarounds() {
-    must(library());
-    auto document = std::make_shared<Document>();
-    document->folders = {folder.path()};
-    context = std::make_unique<SharedContext>(document, false, own_opcodes());
-    must(create_instance(*context));
-    csound = context->csound;
-    for (const char* flag : {"-n", "-d", "-m4"}) library()->set_option(csound, flag);
-  }
-
-  void compile(const std::string& code = "", const char* score = "f 0 9") const {
-    const std::string orchestra = "sr = 48000\nksmps = 16\n0dbfs = 1\n" + code + "\n";
-    ASSERT_EQ(library()->compile_orchestra(csound, orchestra.c_str()), 0) << log();
-    ASSERT_TRUE(survives(*context, [&] { return library()->read_score(csound, score); }));
-  }
-
-  void start(const std::string& code = "", const char* score = "f 0 9") const {
-    compile(code, score);
-    ASSERT_EQ(library()->start(csound), 0) << log();
-  }
-
-  [[nodiscard]] std::string log() const { return std::string(context->console.recent()); }
-  [[nodiscard]] double channel(const char* name) const {
-    return *find_channel(csound, name, PortType::control);
-  }
-  [[nodiscard]] int table_length(int number) const { return csound->TableLength(csound, number); }
-
-  /// Runs `work` while the context names a copy that has the table of functions and then only
-  /// zeros.
-  template <typename Work>
-  void with_other_layout(std::size_t private_bytes, Work work) const {
-    std::vector<std::byte> copy(sizeof(CSOUND) + private_bytes);
-    std::memcpy(copy.data(), csound, sizeof(CSOUND));
-    context->csound = reinterpret_cast<CSOUND*>(copy.data());
-    work();
-    context->csound = csound;
-    EXPECT_EQ(std::count(copy.begin() + sizeof(CSOUND), copy.end(), std::byte{0}), private_bytes);
-  }
-
-  /// Whether Csound's report at the end of a section shows the level of a steady 0.625.
-  [[nodiscard]] bool meters_a_note(int version) const {
-    compile("instr 1\nout a(0.625)\nendin", "i 1 0 0.01\ns\nf 0 0.01");
-    library()->set_option(csound, "-m1");
-    context->version = version;
-    PeakMeter meter(*context);
-    EXPECT_EQ(library()->start(csound), 0);
-    const bool is_off = meter.turn_off();
-    context->console.forget();
-    while (csound->PerformKsmps(csound) == 0) continue;
-    EXPECT_TRUE(has(log(), "sect peak amps"));
-    const bool is_metered = log().find("0.625") != std::string::npos;
-    EXPECT_NE(is_off, is_metered) << log();
-    return is_metered;
-  }
-
-  [[nodiscard]] static const OpcodeReplacement& replacement(std::string_view name) {
-    return *std::ranges::find(own_opcodes().fast, name, &OpcodeReplacement::name);
-  }
-
-  CsoundCallScope call_scope;
-  test::Folder folder;
-  std::unique_ptr<SharedContext> context;
-  CSOUND* csound = nullptr;
-};
 
 TEST_F(Workarounds, ThePeakMeterIsTurnedOff) { EXPECT_FALSE(meters_a_note(context->version)); }
 
@@ -135,48 +41,6 @@ TEST_F(Workarounds, AnInstanceWithTooManyChannelsIsMadeSafeOrLeaked) {
   avoid_meter_overrun(*context);
   EXPECT_EQ(csound->GetNchnls(csound), 1U);
 }
-
-/// Counts what reaches Csound's own allocator in the instance that it watches.
-struct AllocationCounts {
-  static AllocationCounts& watch(CSOUND* csound) {
-    csound->CreateGlobalVariable(csound, "counts", sizeof(AllocationCounts));
-    AllocationCounts& counts = of(csound);
-    counts.allocate_zeros = std::exchange(csound->Calloc, [](CSOUND* owner, std::size_t size) {
-      of(owner).usual_tables += size == SmallHashTables::usual_buckets * sizeof(void*) ? 1 : 0;
-      ++of(owner).allocations;
-      return of(owner).allocate_zeros(owner, size);
-    });
-    counts.allocate = std::exchange(csound->Malloc, [](CSOUND* owner, std::size_t size) {
-      of(owner).large_allocations += size >= 4096 ? 1 : 0;
-      return of(owner).allocate(owner, size);
-    });
-    counts.free = std::exchange(csound->Free, [](CSOUND* owner, void* block) {
-      of(owner).watched_frees += block == of(owner).watched ? 1 : 0;
-      of(owner).free(owner, block);
-    });
-    return counts;
-  }
-
-  /// Call it before the instance is destroyed, which frees the counts.
-  void stop(CSOUND* csound) const {
-    csound->Malloc = allocate;
-    csound->Calloc = allocate_zeros;
-    csound->Free = free;
-  }
-
-  static AllocationCounts& of(CSOUND* csound) {
-    return *static_cast<AllocationCounts*>(csound->QueryGlobalVariable(csound, "counts"));
-  }
-
-  decltype(CSOUND::Malloc) allocate;
-  decltype(CSOUND::Calloc) allocate_zeros;
-  decltype(CSOUND::Free) free;
-  int allocations;
-  int large_allocations;
-  int usual_tables;
-  const void* watched;
-  int watched_frees;
-};
 
 TEST_F(Workarounds, TheSharedAllocatorSeesACompileAndShrinksItsHashTables) {
   start();
@@ -443,142 +307,6 @@ TEST_F(Workarounds, DeclaredChannelsArePresetUnlessTheVersionOrASignatureDiffers
   start("chn_k strcat(\"gi\", \"ven\"), 1\nchn_k \"other\", 1, 2, 0.25, 0, 1");
   EXPECT_EQ(channel("given"), 0.75);
   EXPECT_EQ(channel("other"), 0.25);
-}
-
-TEST_F(Workarounds, ACopyOfTheInstanceHasItsOwnRandomGenerators) {
-  start();
-  const InstanceCopy model = must(copy_instance(*context));
-  const auto draw = [&](int seed) {
-    InstanceCopy copy = seeded_copy(*context, model, seed);
-    std::array<MYFLT, 2> values{0, 1};
-    struct {
-      OPDS header;
-      std::array<MYFLT*, 2> arguments;
-    } opcode{{}, {values.data(), &values[1]}};
-    find_opcode(csound, "unirand", "i", "k")
-        ->iopadr(reinterpret_cast<CSOUND*>(copy.data()), &opcode);
-    return values[0];
-  };
-  const double first = draw(5);
-  EXPECT_NE(draw(6), first);
-  EXPECT_EQ(draw(5), first);
-}
-
-TEST_F(Workarounds, TheInstanceIsNotCopiedInAnotherLayout) {
-  start();
-  for (const std::size_t bytes : {0, 100000})
-    with_other_layout(bytes, [&] { EXPECT_TRUE(refuses(copy_instance(*context), "6.18")); });
-
-  // This is how it would look if the generators lay outside the struct.
-  for (const char* name : {"seed", "rndseed"})
-    find_opcode(csound, name, "", "i")->iopadr = [](CSOUND*, void*) { return 0; };
-  EXPECT_TRUE(refuses(copy_instance(*context), "6.18"));
-}
-
-TEST_F(Workarounds, TheInstanceIsNotCopiedInAnotherVersion) {
-  start();
-  context->version = other_version;
-  EXPECT_TRUE(refuses(copy_instance(*context)));
-}
-
-TEST_F(Workarounds, TheStandInNoteIsModelledOnTheHeadersOrRefused) {
-  compile();
-  EXPECT_TRUE(refuses(StandInNote::check(*context), "6.18"));
-  ASSERT_EQ(library()->start(csound), 0);
-  must(StandInNote::check(*context));
-
-  // Csound's own allocation of a note's memory ends up in the stand-in.
-  StandInNote stand_in{};
-  AUXCH memory{};
-  stand_in.begin_init(csound, 1);
-  csound->AuxAlloc(csound, 64, &memory);
-  stand_in.end_init(csound);
-  EXPECT_EQ(stand_in.note.auxchp, &memory);
-  stand_in.free_memory(csound);
-
-  INSDS& model = *csound->GetInstrumentList(csound)[0]->instance;
-  model.csound = nullptr;
-  EXPECT_TRUE(refuses(StandInNote::check(*context), "6.18"));
-  model.csound = csound;
-  context->version = other_version;
-  EXPECT_TRUE(refuses(StandInNote::check(*context)));
-}
-
-TEST_F(Workarounds, TypeTagsAreReadBackOrRefused) {
-  must(check_type_tag(*context));
-  const auto original =
-      std::exchange(csound->GetTypeForArg, [](void* /*value*/) -> CS_TYPE* { return nullptr; });
-  EXPECT_TRUE(refuses(check_type_tag(*context), "6.18"));
-  csound->GetTypeForArg = original;
-  context->version = other_version;
-  EXPECT_TRUE(refuses(check_type_tag(*context)));
-}
-
-TEST_F(Workarounds, ServicesGoToTheClientOrAreRefused) {
-  start();
-  const auto original = csound->AuxAlloc;
-  context->version = other_version;
-  EXPECT_TRUE(refuses(redirect_services(*context)));
-  EXPECT_EQ(csound->AuxAlloc, original);
-
-  context->version = library()->version;
-  must(redirect_services(*context));
-  ServiceClient client(csound);
-  AUXCH memory{};
-  EXPECT_FALSE(client.run(csound, [&] {
-    csound->AuxAlloc(csound, 64, &memory);
-    csound->Die(csound, "the end");
-    return 0;
-  }));
-  EXPECT_TRUE(has(std::string(client.message()), "the end"));
-  EXPECT_EQ(std::ranges::count(client.blocks, memory.auxp), 1);
-}
-
-TEST_F(Workarounds, LazyStateIsMadeAheadOrRefused) {
-  start();
-  context->version = other_version;
-  EXPECT_TRUE(refuses(make_lazy_state(*context, 2000)));
-  context->version = library()->version;
-  must(make_lazy_state(*context, 2000));
-
-  const auto original = std::exchange(csound->Malloc, [](CSOUND* owner, std::size_t size) {
-    ADD_FAILURE() << "Csound allocated " << size << " bytes";
-    return owner->Calloc(owner, size);
-  });
-  std::vector<double> silence(4096);
-  csound->RealFFT(csound, silence.data(), 4096);
-  EXPECT_NEAR(csound->Pow2(csound, 3), 8, 1e-3);
-  EXPECT_NE(make_sine_table(*context), nullptr);
-  csound->Malloc = original;
-}
-
-TEST_F(Workarounds, ATablesSamplesAreFreedOnceOrLeftToCsound) {
-  start("i1 ftgen 1, 0, 16, 10, 1\ni2 ftgen 2, 0, 16, 10, 1");
-  AllocationCounts& counts = AllocationCounts::watch(csound);
-  const auto frees_of_table = [&](int number) {
-    double* values = nullptr;
-    csound->GetTable(csound, &values, number);
-    counts.watched = values;
-    delete_table(*context, number, values);
-    EXPECT_EQ(table_length(number), -1);
-    return std::exchange(counts.watched_frees, 0);
-  };
-  EXPECT_EQ(frees_of_table(1), 1);
-  context->version = other_version;
-  EXPECT_EQ(frees_of_table(2), 0);
-  counts.stop(csound);
-}
-
-TEST_F(Workarounds, OperatorsAreOfferedUnlessTheVersionOrAnEntryDiffers) {
-  const auto offered = [&](const char* name) {
-    return std::ranges::count(unlisted_signatures(*context), name, &OpcodeSignature::name);
-  };
-  EXPECT_GT(offered("add"), 0);
-  EXPECT_EQ(offered("framebuffer"), 2);
-  find_opcode(csound, "framebuffer", "*", "*")->intypes = const_cast<char*>("wl");
-  EXPECT_EQ(offered("framebuffer"), 0);
-  context->version = other_version;
-  EXPECT_EQ(offered("add"), 0);
 }
 
 }  // namespace
