@@ -41,7 +41,7 @@ std::string to_json(const std::vector<ListedOpcode>& opcodes) {
                  .set("description", manual.description)
                  .set("arguments", Json::list_of(manual.arguments))
                  .set("results", Json::list_of(manual.results))
-                 .dump();
+                 .dump_spaced();
   }
   return "[" + lines + "]";
 }
@@ -57,7 +57,7 @@ Result<std::string> resolve_to_json(std::string_view name, std::optional<std::st
       .set("outputs", Json::list_of(overload->outputs, type))
       .set("inputs", Json::list_of(overload->inputs, type))
       .set("defaults", Json::list_of(overload->defaults, number))
-      .dump();
+      .dump_spaced();
 }
 
 }  // namespace orchard

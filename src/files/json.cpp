@@ -128,12 +128,18 @@ bool Json::operator==(const Json& other) const {
 
 std::string Json::dump(int indent) const {
   std::string out;
-  write(out, indent, 0);
+  write(out, indent, indent > 0, 0);
+  return out;
+}
+
+std::string Json::dump_spaced() const {
+  std::string out;
+  write(out, 0, true, 0);
   return out;
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
-void Json::write(std::string& out, int indent, int depth) const {
+void Json::write(std::string& out, int indent, bool is_spaced, int depth) const {
   switch (kind_) {
     case Kind::null:
       out += "null";
@@ -166,10 +172,10 @@ void Json::write(std::string& out, int indent, int depth) const {
   const std::size_t count = items().size() + members().size();
   out += is_list() ? '[' : '{';
   for (std::size_t i = 0; i < count; ++i) {
-    if (i > 0) out += ',';
+    if (i > 0) out += is_spaced && indent == 0 ? ", " : ",";
     start_line(depth + 1);
-    if (is_object()) out.append(json_string(members()[i].first)).append(indent > 0 ? ": " : ":");
-    (is_list() ? items()[i] : members()[i].second).write(out, indent, depth + 1);
+    if (is_object()) out.append(json_string(members()[i].first)).append(is_spaced ? ": " : ":");
+    (is_list() ? items()[i] : members()[i].second).write(out, indent, is_spaced, depth + 1);
   }
   if (count > 0) start_line(depth);
   out += is_list() ? ']' : '}';

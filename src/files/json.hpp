@@ -100,6 +100,9 @@ class Json {
   /// Bytes that are not UTF-8 are replaced, and a number that is not finite becomes null.
   [[nodiscard]] std::string dump(int indent = 0) const;
 
+  /// The value on one line, with a space after each comma and colon.
+  [[nodiscard]] std::string dump_spaced() const;
+
   /// Two values are equal if they would be written alike, so 1 differs from 1.0.
   bool operator==(const Json& other) const;
 
@@ -111,7 +114,7 @@ class Json {
   [[nodiscard]] const Contents& contents() const;
   Contents& own_contents(Kind kind);
   [[nodiscard]] const Json* find(std::string_view key) const;
-  void write(std::string& out, int indent, int depth) const;
+  void write(std::string& out, int indent, bool is_spaced, int depth) const;
 
   Kind kind_ = Kind::null;
   std::uint64_t bits_ = 0;  // of a boolean or a number

@@ -34,6 +34,7 @@ TEST(Json, ACopyIsLeftAloneWhenTheOtherChanges) {
   const Json copy = first;
   first.set("b", 2).erase("a");
   EXPECT_EQ(first.dump(), R"({"b":2,"c":[3]})");
+  EXPECT_EQ(first.dump_spaced(), R"({"b": 2, "c": [3]})");
   EXPECT_EQ(copy.dump(), R"({"a":1,"c":[3]})");
 }
 
