@@ -31,6 +31,40 @@ Result<void> configure(Patch& patch, const action::Configure& change) {
   return {};
 }
 
+/// What each action does to a patch. Every action is listed, so a new one does not compile until it
+/// is too.
+struct PatchEdit {
+  Result<void> operator()(const action::Add& it) const { return patch.add(it.node); }
+  Result<void> operator()(const action::Connect& it) const { return patch.connect(it.connection); }
+  Result<void> operator()(const action::Disconnect& it) const {
+    return patch.disconnect(it.connection);
+  }
+  Result<void> operator()(const action::Expose& it) const { return patch.expose(it.name, it.port); }
+  Result<void> operator()(const action::Configure& it) const { return configure(patch, it); }
+  Result<void> operator()(const action::Learn& it) const { return learn(patch, it); }
+  Result<void> operator()(const action::Set& it) const { return patch.set(it.port, it.value); }
+
+  Result<void> operator()(const action::Remove& it) const {
+    if (patch.find(it.node) != nullptr) unmap(patch, it.node);
+    return patch.remove(it.node);
+  }
+
+  Result<void> operator()(const action::SetChannels& it) const {
+    patch.inputs = it.inputs.value_or(patch.inputs);
+    patch.outputs = it.outputs.value_or(patch.outputs);
+    return {};
+  }
+
+  // The editor carries these out itself.
+  Result<void> operator()(const action::Send& /*it*/) const { return {}; }
+  Result<void> operator()(const action::GoToCue& /*it*/) const { return {}; }
+  Result<void> operator()(const action::Compile& /*it*/) const { return {}; }
+  Result<void> operator()(const action::Undo& /*it*/) const { return {}; }
+  Result<void> operator()(const action::Redo& /*it*/) const { return {}; }
+
+  Patch& patch;
+};
+
 /// A run of commands that can be one edit. It either only adds nodes and wires or only removes
 /// them, so if the graph is sound after the last command, it was sound after each.
 class CommandRun {
@@ -97,23 +131,7 @@ bool changes_structure(const Action& action) {
 }
 
 Result<void> edit(Patch& patch, const Action& action) {
-  using namespace action;
-  if (const auto* it = std::get_if<Add>(&action)) return patch.add(it->node);
-  if (const auto* it = std::get_if<Connect>(&action)) return patch.connect(it->connection);
-  if (const auto* it = std::get_if<Disconnect>(&action)) return patch.disconnect(it->connection);
-  if (const auto* it = std::get_if<Expose>(&action)) return patch.expose(it->name, it->port);
-  if (const auto* it = std::get_if<Configure>(&action)) return configure(patch, *it);
-  if (const auto* it = std::get_if<Learn>(&action)) return learn(patch, *it);
-  if (const auto* it = std::get_if<Set>(&action)) return patch.set(it->port, it->value);
-  if (const auto* it = std::get_if<Remove>(&action)) {
-    if (patch.find(it->node) != nullptr) unmap(patch, it->node);
-    return patch.remove(it->node);
-  }
-  if (const auto* it = std::get_if<SetChannels>(&action)) {
-    patch.inputs = it->inputs.value_or(patch.inputs);
-    patch.outputs = it->outputs.value_or(patch.outputs);
-  }
-  return {};
+  return std::visit(PatchEdit{patch}, action);
 }
 
 }  // namespace orchard

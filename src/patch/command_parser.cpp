@@ -173,7 +173,7 @@ struct CommandForm {
   bool must_be_alone = false;
 };
 
-constexpr std::array<CommandForm, 17> command_forms{{
+constexpr auto command_forms = std::to_array<CommandForm>({
     {"add", read_add},
     {"remove", read_remove},
     {"connect", read_connection<action::Connect>},
@@ -191,7 +191,7 @@ constexpr std::array<CommandForm, 17> command_forms{{
     {"compile", read_compile, true},
     {"learn", read_learn},
     {"cue", read_cue},
-}};
+});
 
 // NOLINTNEXTLINE(misc-no-recursion): the parser limits nesting
 Result<void> read_actions(const Json& object, bool is_in_batch, Command& command) {
