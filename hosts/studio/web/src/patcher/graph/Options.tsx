@@ -22,7 +22,7 @@ export function Options({ patch, name, spec, info, type }: Props) {
   const [added, setAdded] = useState<string[]>([]);
   const keys = new Set([...(info?.options ?? []), ...Object.keys(spec), ...added]);
   const canStart =
-    info?.patch !== undefined ||
+    (type?.files !== undefined && info?.patch !== undefined) ||
     info?.ports.some((port) => port.name === "play" && port.type === "trigger");
   const remake = (change: Partial<NodeSpec>) =>
     edit(remakeCommands(patch, name, name, { ...spec, ...change }));

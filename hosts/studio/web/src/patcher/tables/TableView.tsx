@@ -176,7 +176,7 @@ function LiveTable({ path }: { path: string }) {
 
 type Place = { path: string; name: string };
 
-function Shelf({
+function NodeTables({
   path,
   shown,
   onShow,
@@ -267,7 +267,7 @@ export function TableView() {
         <h2 className="title">Tables</h2>
         <div className="scroll padded">
           {owners.map(({ path }) => (
-            <Shelf key={path} path={path} shown={shown} onShow={setChosen} />
+            <NodeTables key={path} path={path} shown={shown} onShow={setChosen} />
           ))}
         </div>
       </aside>
