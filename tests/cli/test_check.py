@@ -187,7 +187,8 @@ SCORE_ONLY = f"instr 1\nif p4 == 0 then\n{BAD_INIT}\nendif\nix = cpsmidinn(60)\n
     ("opcode Key, i, 0\nxout cpsmidi()\nendop\ninstr 1\nout poscil(0.1, Key())\nendin", True),
     ("massign 0, 0\ninstr 1\nks, kc, kk, kv midiin\nout a(kv / 200)\nendin\nschedule 1, 0, -1",
      True),
-], ids=["none", "unreachable", "by-number", "massign", "in-an-opcode", "midiin"])
+], ids=["none", "unreachable", "by-number", "second-name", "in-a-comment", "massign",
+        "in-an-opcode", "midiin"])
 def test_notes_go_only_where_they_are_expected(tmp_path, orchestra, wants_notes):
     score = "f 0 z" + ("\ni 1 0 z 1" if SCORE_ONLY in orchestra else "")
     csd(tmp_path / "a.csd", orchestra, score)

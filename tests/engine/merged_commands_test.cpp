@@ -126,13 +126,18 @@ TEST(MergedCommands, ALaterOneDoesNotHideARefusal) {
 }
 
 TEST(MergedCommands, AValueDoesNotWaitForAnEditThatIsHeldUp) {
-  Rig rig;
-  must(rig.load_patch("'a': {'type': 'affine'}", "['a.out', 'output.in']"));
-  must(apply_command(*rig.engine, add_affine("first", 0), 4800));
-  const std::vector<Command> commands{add_affine("second", 0), {{action::Set{"a.offset", 1.0}}}};
-  std::size_t done = 0;
-  must(apply_commands(*rig.engine, commands, 0, done));
-  EXPECT_EQ(first_sound(rig.run(512)[0]), 0);
+  const auto play = [](const std::vector<Command>& commands) {
+    Rig rig;
+    must(rig.load_patch("'a': {'type': 'affine'}", "['a.out', 'output.in']"));
+    must(apply_command(*rig.engine, add_affine("first", 0), 4800));
+    std::size_t done = 0;
+    must(apply_commands(*rig.engine, commands, 0, done));
+    return rig.run(512)[0];
+  };
+  const Command set{{action::Set{"a.offset", 1.0}}};
+  const Signal alone = play({set});
+  EXPECT_EQ(alone.back(), 1);
+  EXPECT_EQ(play({add_affine("second", 0), set}), alone);
 }
 
 TEST(MergedCommands, ALaterWireIntoANewOpcodeFadesAndOneInItsBatchDoesNot) {
