@@ -1,5 +1,7 @@
 #include "session/trial_runner.hpp"
 
+#include <algorithm>
+
 #include "core/errors.hpp"
 #include "language/queries.hpp"
 #include "session/subprocess.hpp"

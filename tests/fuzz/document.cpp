@@ -141,6 +141,7 @@ Target document_target() {
        "ksmps\u00A0= 32 ; </CsInstruments>\nS1 = {{\n}}\na1 diskin \u201Ca\\b.wav\u201D\n"
        "</CsInstruments><CsScore>i1 0 1 \"a\"\ne\n</CsScore>\n"
        "<CsFileB filename=\"a.txt\">\nMC4y\n</CsFileB>\n</CsoundSynthesizer>\n<bsbPanel>",
+       // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): it is one long seed
        "<CsInstruments>\n#define A(x#y) #\"$x\\#\" ; z#\ninstr 1, \\ ; a\n+B /* \" */\n$A.(1'(2))\n"
        "S1 = \"a\\\n\\101\"\nendin\n</CsInstruments><CsScore>{ 2 cnt\ni1 $cnt .5e1 c "
        "\"\n}\n</CsScore>",

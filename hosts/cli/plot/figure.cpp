@@ -10,7 +10,7 @@ namespace {
 // In pixels.
 constexpr int left = 56;
 constexpr int right = left + plot_columns;
-constexpr int width = right + 64;
+constexpr int figure_width = right + 64;
 constexpr int top = 30;
 constexpr int bottom_margin = 30;
 constexpr int panel_gap = 24;
@@ -38,7 +38,7 @@ class Figure {
         lane_half_height_(std::max(52 / analysis.lanes(), 10)),
         spectrogram_top_(lane_middle(analysis.lanes() - 1) + lane_half_height_ + 1 + panel_gap),
         bottom_(spectrogram_top_ + plot_rows),
-        canvas_(width, bottom_ + bottom_margin) {}
+        canvas_(figure_width, bottom_ + bottom_margin) {}
 
   Canvas draw() && {
     draw_caption();

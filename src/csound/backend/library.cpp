@@ -80,12 +80,12 @@ Result<Library> load() {
   for (std::size_t i = 0; i < type_names.size(); ++i) bind(api.types[i], type_names[i]);
 
   // The plugin table's layout changes from one version to the next.
-  if (get_version != nullptr && get_version() / 10 != 618) {
-    return unusable(fmt::format("it is version {}.{:02}, not 6.18", get_version() / 1000,
-                                get_version() / 10 % 100));
+  api.version = get_version != nullptr ? get_version() : 0;
+  if (get_version != nullptr && api.version / 10 != 618) {
+    return unusable(fmt::format("it is version {}.{:02}, not 6.18", api.version / 1000,
+                                api.version / 10 % 100));
   }
   if (!missing.empty()) return unusable("it has no function " + missing);
-  api.version = get_version();
   if (get_sample_size() != sizeof(double)) return unusable("it is not the double-precision build");
   const int status = initialize(CSOUNDINIT_NO_SIGNAL_HANDLER | CSOUNDINIT_NO_ATEXIT);
   if (status < 0) return unusable("it failed to initialise");

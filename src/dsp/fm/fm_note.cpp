@@ -201,8 +201,8 @@ double FmNote::move_lfo() noexcept {
 void FmNote::tick(const FmGesture& gesture) noexcept {
   const double delay = 0.07 * (std::exp2(voice_[FmVoice::lfo_delay] / 16.) - 1);
   const double onset = delay > 0 ? std::clamp(seconds_ / delay - 1, 0., 1.) : 1;
-  const auto depth = [&](FmVoice::Common own, FmVoice::Common by_wheel) {
-    return std::min((onset * voice_[own] + gesture.wheel * voice_[by_wheel]) / 99, 1.);
+  const auto depth = [&](FmVoice::Common fixed, FmVoice::Common by_wheel) {
+    return std::min((onset * voice_[fixed] + gesture.wheel * voice_[by_wheel]) / 99, 1.);
   };
   const double lfo = move_lfo();
   const double vibrato =

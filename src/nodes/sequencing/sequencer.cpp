@@ -232,10 +232,10 @@ class Sequencer final : public EventNode {
     while (start < end) {
       Frame until = end;
       if (!bound_->is_clocked && is_playing_) {
-        const double next_tempo_frame = head_.clock().frame_at(next_tempo_beat_);
-        until = std::min(end, nearest_frame(next_tempo_frame));
+        const double next_change = head_.clock().frame_at(next_tempo_beat_);
+        until = std::min(end, nearest_frame(next_change));
         if (until <= start) {
-          set_clock(next_tempo_frame, next_tempo_beat_, start);
+          set_clock(next_change, next_tempo_beat_, start);
           continue;
         }
       }

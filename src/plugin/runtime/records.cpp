@@ -104,7 +104,8 @@ bool decode(const Json& json, T& it) {
     std::size_t next = 0;
     bool is_whole = true;
     each_field(it, [&](auto& field) {
-      is_whole = is_whole && next < json.items().size() && decode(json.items()[next++], field);
+      is_whole = is_whole && next < json.items().size() && decode(json.items()[next], field);
+      ++next;
     });
     return is_whole;
   }
