@@ -71,6 +71,10 @@ endfunction()
 function(orchard_optimise_lightly)
   foreach(target ${ARGN})
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+    # Optimising instrumented code is the slowest part of a sanitizer's build.
+    if(ORCHARD_SANITIZE)
+      target_compile_options(${target} PRIVATE -O0)
+    endif()
   endforeach()
 endfunction()
 

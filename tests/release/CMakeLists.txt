@@ -22,6 +22,8 @@ orchard_release_script(conversation test_conversation.py)
 
 # The rest load our libraries into Python, which cannot be done if they were built with a sanitizer.
 if(ORCHARD_SANITIZE)
+  set_property(TEST release.command_line APPEND PROPERTY ENVIRONMENT
+               LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0)
   return()
 endif()
 
