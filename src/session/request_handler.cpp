@@ -198,6 +198,7 @@ Reply RequestHandler::after_trials(std::vector<Trial::Plan> plans, const Then& t
     ORCHARD_TRY(result);
     return Answer{*result};
   }
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the capture owns the function
   auto poll = [trials = trials_.try_all(std::move(plans), &project_),
                finish]() -> std::optional<Result<Json>> {
     const auto verdict = trials();
@@ -295,6 +296,7 @@ Reply RequestHandler::compile(const Command& command) {
   Trial::Plan plan{trial_options(), file, {}, false, trials_.live_code(name, file)};
   plan.options.values = node->second.values;
   plan.live_code.push_back(code);
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the capture owns the function
   auto poll = [=, this,
                trials = trials_.try_all({plan}, &project_)]() -> std::optional<Result<Json>> {
     const auto verdict = trials();

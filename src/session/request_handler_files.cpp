@@ -125,6 +125,7 @@ Reply RequestHandler::write(const Request& request) {
     return write_file(path, *plan.text);
   };
   enum class WriteTrial { new_text, files_on_disk, file_replaced };
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the capture owns the function
   auto poll = [=, this, stage = WriteTrial::new_text,
                trial = trials_.try_all({plan}, &project_)]() mutable -> Outcome {
     auto verdict = trial();
