@@ -12,6 +12,10 @@ foreach(release ${releases})
   string(MAKE_C_IDENTIFIER orchard_release_${release} program)
   add_executable(${program} ${release}/api.cpp)
   target_link_libraries(${program} PRIVATE Orchard::orchard)
+  if(ORCHARD_SANITIZE)
+    # Csound loads and unloads libjack, whose statics then look leaked. This keeps it loaded.
+    target_link_libraries(${program} PRIVATE orchard_playback_devices)
+  endif()
   add_test(NAME release.cpp_${release}
            COMMAND ${program} ${CMAKE_CURRENT_SOURCE_DIR}/${release}/project
                    ${CMAKE_CURRENT_BINARY_DIR}/${release}-scratch)
