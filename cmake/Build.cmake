@@ -71,8 +71,8 @@ endfunction()
 function(orchard_optimise_lightly)
   foreach(target ${ARGN})
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
-    # Optimising instrumented code is the slowest part of a sanitizer's build.
-    if(ORCHARD_SANITIZE)
+    # These sanitizers' tests are short, so building quickly matters more than running quickly.
+    if(ORCHARD_SANITIZE MATCHES "^(thread|realtime)$")
       target_compile_options(${target} PRIVATE -O0)
     endif()
   endforeach()
